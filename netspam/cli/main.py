@@ -1,0 +1,50 @@
+"""The `netspam` command. A module of this package with a `register(app)` adds its command."""
+
+import importlib
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+import netspam.cli
+from netspam import __version__
+from netspam.errors import NetSpamError
+
+USAGE_ERROR = 2
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"netspam {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Find fake reviews, show only trusted ones and recommend hotels."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_options)
+    for found in pkgutil.iter_modules(netspam.cli.__path__):
+        module = importlib.import_module(f"netspam.cli.{found.name}")
+        if hasattr(module, "register"):
+            module.register(app)
+    return app
+
+
+def main() -> None:
+    try:
+        build_app()(prog_name="netspam")
+    except NetSpamError as error:
+        print(f"netspam: {error}", file=sys.stderr)
+        sys.exit(USAGE_ERROR)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"netspam: {place}{error.strerror or error}", file=sys.stderr)
+        sys.exit(USAGE_ERROR)

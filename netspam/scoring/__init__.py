@@ -1,0 +1,1 @@
+"""From a review table to scores, reasons and verdicts."""

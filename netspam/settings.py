@@ -1,0 +1,87 @@
+"""Typed settings. Flags win over `NETSPAM_*` variables, and those over a TOML file."""
+
+import tomllib
+from pathlib import Path
+from typing import Any, Literal, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict
+
+from netspam.errors import InputError
+
+Mode = Literal["auto", "unsupervised", "semi-supervised"]
+MethodName = Literal["combined", "netspam", "paper", "trust-graph", "rdn", "checklist"]
+
+
+class DetectorSettings(BaseModel):
+    """What shapes a model and its verdicts. Saved with the model."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    method: MethodName = "combined"
+    mode: Mode = "auto"
+    spam_threshold: float = Field(0.7, gt=0, le=1)
+    suspect_threshold: float = Field(0.5, gt=0, le=1)
+    levels: int = Field(20, ge=1, le=100)
+    extra_columns: tuple[str, ...] = ()
+    lexicon_file: Path | None = None
+    trust_graph_start: Literal["suspects", "ones"] = "suspects"
+    trust_graph_rounds: int = Field(30, ge=1, le=1000)
+    weak_label_file: Path | None = None
+    checklist_weights: Literal["original", "revised"] = "revised"
+    checklist_pass_mark: int = Field(70, ge=1, le=95)
+    checklist_words_file: Path | None = None
+    seed: int = Field(0, ge=0, lt=2**31)
+
+    @model_validator(mode="after")
+    def _thresholds_in_order(self) -> Self:
+        if self.suspect_threshold > self.spam_threshold:
+            raise ValueError("suspect_threshold must not be above spam_threshold")
+        return self
+
+
+class Settings(BaseSettings, DetectorSettings):
+    """Every setting of the command line and the service."""
+
+    model_config = SettingsConfigDict(env_prefix="NETSPAM_", extra="forbid")
+
+    database_url: str = "sqlite:///netspam.db"
+
+    def for_detector(self) -> dict[str, Any]:
+        """Keyword arguments for `SpamDetector`."""
+        return self.model_dump(include=set(DetectorSettings.model_fields))
+
+
+AnySettings = TypeVar("AnySettings", bound=DetectorSettings)
+
+
+def validated(kind: type[AnySettings], values: dict[str, Any]) -> AnySettings:
+    """Settings of the given kind, or an `InputError` that names the first bad one."""
+    try:
+        return kind(**values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        name = ".".join(map(str, first["loc"]))
+        cause = "no such setting" if first["type"] == "extra_forbidden" else first["msg"]
+        cause = cause.removeprefix("Value error, ")
+        raise InputError(f"setting {name}: {cause}" if name else f"settings: {cause}") from None
+
+
+def load_settings(config: Path | None = None, **flags: Any) -> Settings:
+    """Join the three sources. A flag that is None was not given."""
+    given = {name: value for name, value in flags.items() if value is not None}
+    from_file = _read_toml(config) if config else {}
+    try:
+        from_environment = EnvSettingsSource(Settings)()
+    except ValueError as error:
+        raise InputError(f"NETSPAM_* variables: {error}; write lists as JSON") from None
+    return validated(Settings, from_file | from_environment | given)
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except ValueError as error:
+        raise InputError(f"{path}: not a TOML file: {error}") from None

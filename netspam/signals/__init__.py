@@ -1,0 +1,12 @@
+"""The named signals. Every module of this package is loaded, so a new one enrols itself."""
+
+import importlib
+import pkgutil
+
+from netspam.signals.registry import SIGNALS, Scope, Signal, signal
+from netspam.signals.sheet import Sheet
+
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f"{__name__}.{_module.name}")
+
+__all__ = ["SIGNALS", "Scope", "Sheet", "Signal", "signal"]

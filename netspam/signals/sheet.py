@@ -1,0 +1,55 @@
+"""A corpus with the values of its signals, each computed when first asked for."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from netspam.corpus import Corpus
+from netspam.signals.registry import SIGNALS
+from netspam.text.models import TextModels
+
+Shared = TypeVar("Shared")
+
+
+class Sheet:
+    def __init__(
+        self,
+        corpus: Corpus,
+        text_models: TextModels | None = None,
+        *,
+        relations: pd.DataFrame | None = None,
+        values: dict[str, np.ndarray] | None = None,
+    ) -> None:
+        """`values` are signals already known: from an earlier shuffle, or from the store."""
+        self.corpus = corpus
+        self.text_models = text_models or TextModels()
+        self.relations = relations
+        self.values = values or {}
+        self._shared: dict[Callable[..., Any], Any] = {}
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        """The signal's values; all NaN when it is off."""
+        if name not in self.values:
+            if not self.has(name) or not len(self.corpus):
+                return np.broadcast_to(np.float32("nan"), len(self.corpus))
+            # Single precision halves the memory and hides the order in which sums were taken.
+            self.values[name] = SIGNALS[name].compute(self).astype(np.float32)
+        return self.values[name]
+
+    def has(self, name: str) -> bool:
+        return _columns_of(name) <= self.corpus.available
+
+    def shared(self, compute: Callable[["Sheet"], Shared]) -> Shared:
+        """The result of `compute(sheet)`, worked out once for all signals that use it."""
+        if compute not in self._shared:
+            self._shared[compute] = compute(self)
+        result: Shared = self._shared[compute]
+        return result
+
+
+@cache
+def _columns_of(name: str) -> frozenset[str]:
+    return frozenset(SIGNALS[name].columns())
