@@ -1,0 +1,125 @@
+"""Facts about distinct words, worked out once per word and remembered between calls."""
+
+import hashlib
+import struct
+import unicodedata
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from netspam.text import wordlists
+from netspam.text.characters import characters_per_word
+
+Fact = TypeVar("Fact")
+
+# Bits of `flags`.
+FUNCTION, STOCK, FIRST_PERSON, SECOND_PERSON, CONTRAST, SYMBOL, NUMBER = (1 << n for n in range(7))
+
+_LISTS = (
+    (FUNCTION, frozenset().union(*wordlists.FUNCTION_WORDS.values())),
+    (STOCK, wordlists.STOCK_WORDS),
+    (FIRST_PERSON, wordlists.FIRST_PERSON),
+    (SECOND_PERSON, wordlists.SECOND_PERSON),
+    (CONTRAST, wordlists.CONTRASTS),
+)
+_FLAGS = {
+    word: sum(flag for flag, listed in _LISTS if word in listed)
+    for _, words in _LISTS
+    for word in words
+}
+_FACTS = np.dtype(
+    [("hash", "<u8"), ("letters", "<u2"), ("digits", "<u2"), ("flags", "u1"), ("span", "u1")]
+)
+_PACK = struct.Struct("<8sHHBB").pack
+_LONGEST_WORD = 40
+_REMEMBERED = 200_000
+
+
+class WordCache(dict[str, Fact]):
+    """`describe(word)`, remembered up to a bound. Lookups of known words never enter Python."""
+
+    def __init__(self, describe: Callable[[str], Fact]) -> None:
+        self.describe = describe
+
+    def __missing__(self, word: str) -> Fact:
+        fact = self.describe(word)
+        if len(word) <= _LONGEST_WORD:
+            if len(self) >= _REMEMBERED:
+                self.clear()
+            self[word] = fact
+        return fact
+
+
+def word_hash(word: str) -> bytes:
+    return hashlib.blake2b(word.encode(), digest_size=8).digest()
+
+
+def normalise(word: str) -> str:
+    """One spelling for case, compatibility forms and invisible characters."""
+    word = unicodedata.normalize("NFKC", word).replace("İ", "i").lower()
+    if word.isalnum():
+        return word
+    hidden = "\ufe0e\ufe0f\u034f"
+    return "".join(c for c in word if c not in hidden and unicodedata.category(c) != "Cf") or word
+
+
+def _describe(word: str) -> bytes:
+    flags = _FLAGS.get(word, 0)
+    letters, digits = len(word), 0
+    if not word.isalpha():
+        letters, digits = sum(map(str.isalpha, word)), sum(map(str.isdecimal, word))
+        if not letters:
+            flags |= NUMBER if digits else SYMBOL
+    span = characters_per_word(word[0])
+    return _PACK(word_hash(word), min(letters, 0xFFFF), min(digits, 0xFFFF), flags, span)
+
+
+@cache
+def _stemmer() -> Any:
+    from nltk.stem.snowball import EnglishStemmer
+
+    return EnglishStemmer()
+
+
+def _stem(word: str) -> str:
+    english = 3 < len(word) <= _LONGEST_WORD and word.isascii() and word[0].isalpha()
+    return str(_stemmer().stem(word)) if english else word
+
+
+_facts = WordCache(_describe)
+_stems = WordCache(_stem)
+_stem_hashes = WordCache(lambda word: word_hash(_stems[word]))
+
+
+class Vocabulary:
+    """Distinct lower-case words. Their order follows the rows, so no result may depend on it."""
+
+    def __init__(self, words: list[str]) -> None:
+        self.words = words
+        facts = self.table(_facts, _FACTS)
+        self.hashes = facts["hash"].copy()
+        self.letters = facts["letters"].copy()
+        self.digits = facts["digits"].copy()
+        self.flags = facts["flags"].copy()
+        self.span = facts["span"].copy()
+        """Tokens to a word: 1, or more in scripts without spaces."""
+        self.widest = int(self.span.max(initial=1))
+
+    def table(self, packed: WordCache[bytes], dtype: Any) -> np.ndarray:
+        """A record per word, from a cache of packed records."""
+        return np.frombuffer(b"".join(map(packed.__getitem__, self.words)), dtype)
+
+    @cached_property
+    def stems(self) -> list[str]:
+        return list(map(_stems.__getitem__, self.words))
+
+    @cached_property
+    def stem_hashes(self) -> np.ndarray:
+        return self.table(_stem_hashes, "<u8")
+
+    @cached_property
+    def word_share(self) -> np.ndarray:
+        """How much of a word each token is, in twelfths, so that sums are exact."""
+        return np.where(self.flags & SYMBOL, 0, 12 // self.span).astype(np.uint8)
