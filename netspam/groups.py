@@ -109,6 +109,10 @@ class Timeline:
         return self.before()
 
     @cached_property
+    def moment_stop(self) -> np.ndarray:
+        return self.after()
+
+    @cached_property
     def group_start(self) -> np.ndarray:
         return self.keys.searchsorted(self.keys >> _TIME_BITS << _TIME_BITS)
 

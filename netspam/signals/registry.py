@@ -30,6 +30,8 @@ class Signal:
     scope: Scope
     needs: tuple[str, ...]
     """The columns, and the other signals, that `compute` reads."""
+    uses: tuple[str, ...]
+    """Signals that it reads too, but can do without."""
     group: str
     says: Sentence
     """A format string with `{value}`, or a function of the value."""
@@ -57,6 +59,7 @@ def signal(
     scope: Scope,
     *,
     needs: Iterable[str] = (),
+    uses: Iterable[str] = (),
     group: str,
     says: Sentence,
     name: str | None = None,
@@ -70,7 +73,9 @@ def signal(
         if key in SIGNALS:
             raise ValueError(f"signal {key!r} is defined twice")
         looks_ahead = scope is not Scope.REVIEW if hindsight is None else hindsight
-        SIGNALS[key] = Signal(key, compute, scope, tuple(needs), group, says, looks_ahead, learned)
+        SIGNALS[key] = Signal(
+            key, compute, scope, tuple(needs), tuple(uses), group, says, looks_ahead, learned
+        )
         return compute
 
     return register

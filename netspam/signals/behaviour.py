@@ -1,0 +1,59 @@
+"""NetSpam's behavioural features (Kadam and Halgaonkar 2018), each in [0, 1]."""
+
+import numpy as np
+
+from netspam.signals.registry import Scope, signal
+from netspam.signals.reviewer import flag
+from netspam.signals.sheet import Sheet
+
+GROUP = "netspam"
+BURST_DAYS = 28
+EARLY_DAYS = 7
+NEGATIVE_STARS = 2
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=["reviewer_span"],
+    group=GROUP,
+    says="all the author's reviews fall within two weeks",
+    learned=False,
+)
+def bst(sheet: Sheet) -> np.ndarray:
+    span = sheet["reviewer_span"]
+    return flag(1 - span / BURST_DAYS > 0.5, span)
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=["reviewer_stars"],
+    group=GROUP,
+    says="the author's mean rating is two stars or less",
+    learned=False,
+)
+def nr(sheet: Sheet) -> np.ndarray:
+    return flag(sheet["reviewer_stars"] <= NEGATIVE_STARS, sheet["reviewer_stars"])
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["product_age"],
+    group=GROUP,
+    says="posted within days of the product's first review",
+    hindsight=False,
+    learned=False,
+)
+def etf(sheet: Sheet) -> np.ndarray:
+    return flag(1 - sheet["product_age"] / EARLY_DAYS > 0.5, sheet["product_age"])
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["star_gap"],
+    group=GROUP,
+    says=lambda share: f"the rating is {4 * share:.1f} stars from the product's mean",
+    learned=False,
+)
+def dev(sheet: Sheet) -> np.ndarray:
+    """The deviation itself; the network applies its threshold, which labels may move."""
+    return np.abs(sheet["star_gap"]) / 4

@@ -1,0 +1,195 @@
+"""Signals from strictly earlier reviews: what is known when a review arrives.
+
+Each looks back over a bounded number of reviews, so that the few rows which the store fetches
+for a new review give the same value as the whole file does.
+"""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from netspam.findings import counted
+from netspam.groups import DAY, Timeline, ratio
+from netspam.signals.product import same_rating_codes
+from netspam.signals.registry import Compute, Scope, Sentence, signal
+from netspam.signals.reviewer import BOTTOM_STARS, DATED, TOP_STARS, flag, of_named
+from netspam.signals.sheet import Sheet
+
+AUTHOR_LOOKBACK = 40
+PRODUCT_LOOKBACK = 100
+Window = tuple[np.ndarray, np.ndarray]
+
+
+def _earlier(scope: Scope, needs: Iterable[str], says: Sentence) -> Callable[[Compute], Compute]:
+    return signal(scope, needs=needs, group="past", says=says, hindsight=False)
+
+
+def _latest(line: Timeline, count: int) -> Window:
+    """Up to `count` rows before each. A moment that does not fit whole is left out."""
+    stop = line.moment_start
+    start = np.maximum(stop - count, line.group_start)
+    cut = line.moment_start[start] < start
+    return np.where(cut, line.moment_stop[start], start), stop
+
+
+def _author_window(sheet: Sheet) -> Window:
+    return _latest(sheet.corpus.reviewer_timeline, AUTHOR_LOOKBACK)
+
+
+def _product_window(sheet: Sheet) -> Window:
+    return _latest(sheet.corpus.product_timeline, PRODUCT_LOOKBACK)
+
+
+def _days_back(line: Timeline, position: np.ndarray, exists: np.ndarray) -> np.ndarray:
+    return line.per_row(np.where(exists, (line.keys - line.keys[position]) / DAY, np.nan))
+
+
+def _author_mean(sheet: Sheet, values: np.ndarray) -> np.ndarray:
+    line = sheet.corpus.reviewer_timeline
+    return line.per_row(line.mean(values, *sheet.shared(_author_window)))
+
+
+def _product_mean(sheet: Sheet, values: np.ndarray) -> np.ndarray:
+    line = sheet.corpus.product_timeline
+    return line.per_row(line.mean(values, *sheet.shared(_product_window)))
+
+
+def _first_timers(sheet: Sheet) -> np.ndarray:
+    return flag(sheet["earlier_by_author"] == 0, sheet["earlier_by_author"])
+
+
+@_earlier(
+    Scope.REVIEWER,
+    DATED,
+    lambda n: f"the author had {counted(n, 'review')} before" if n else "the author's first review",
+)
+def earlier_by_author(sheet: Sheet) -> np.ndarray:
+    line = sheet.corpus.reviewer_timeline
+    earlier = np.minimum(line.moment_start - line.group_start, AUTHOR_LOOKBACK)
+    return of_named(sheet, line.per_row(earlier))
+
+
+@_earlier(Scope.REVIEWER, DATED, lambda n: f"{counted(n, 'day')} since the author's last review")
+def author_pause(sheet: Sheet) -> np.ndarray:
+    line = sheet.corpus.reviewer_timeline
+    return _days_back(line, line.moment_start - 1, line.moment_start > line.group_start)
+
+
+@_earlier(Scope.REVIEWER, DATED, lambda n: f"the author had been posting for {counted(n, 'day')}")
+def author_tenure(sheet: Sheet) -> np.ndarray:
+    start, stop = sheet.shared(_author_window)
+    return _days_back(sheet.corpus.reviewer_timeline, start, start < stop)
+
+
+@_earlier(Scope.REVIEWER, (*DATED, "rating"), "the author's earlier ratings average {value:.1f}")
+def author_earlier_stars(sheet: Sheet) -> np.ndarray:
+    return _author_mean(sheet, sheet.corpus.stars)
+
+
+@_earlier(
+    Scope.REVIEWER,
+    (*DATED, "rating"),
+    "{value:.0%} of the author's earlier ratings are one or five stars",
+)
+def author_earlier_extremes(sheet: Sheet) -> np.ndarray:
+    stars = sheet.corpus.stars
+    return _author_mean(sheet, flag((stars >= TOP_STARS) | (stars <= BOTTOM_STARS), stars))
+
+
+@_earlier(Scope.PRODUCT, ["posted_at"], lambda n: f"the product had {counted(n, 'review')} before")
+def earlier_of_product(sheet: Sheet) -> np.ndarray:
+    line = sheet.corpus.product_timeline
+    return line.per_row(line.moment_start - line.group_start)
+
+
+@_earlier(Scope.PRODUCT, ["posted_at", "rating"], "the product's recent mean was {value:.1f} stars")
+def recent_stars(sheet: Sheet) -> np.ndarray:
+    return _product_mean(sheet, sheet.corpus.stars)
+
+
+@_earlier(
+    Scope.PRODUCT,
+    ["recent_stars"],
+    lambda gap: f"{abs(gap):.1f} stars {'above' if gap > 0 else 'below'} the recent mean",
+)
+def recent_star_gap(sheet: Sheet) -> np.ndarray:
+    return sheet.corpus.stars - sheet["recent_stars"]
+
+
+@_earlier(Scope.PRODUCT, ["posted_at"], "the product had been getting {value:.1f} reviews a month")
+def recent_pace(sheet: Sheet) -> np.ndarray:
+    line, (start, stop) = sheet.corpus.product_timeline, sheet.shared(_product_window)
+    return 30 * line.per_row(stop - start) / (1 + _days_back(line, start, start < stop))
+
+
+@_earlier(
+    Scope.PRODUCT,
+    ["recent_pace"],
+    "the product's last week had {value:.1f} times its usual number of reviews",
+)
+def last_week_pace(sheet: Sheet) -> np.ndarray:
+    line, (start, stop) = sheet.corpus.product_timeline, sheet.shared(_product_window)
+    week = line.per_row(stop - np.maximum(start, line.before(7 * DAY)))
+    return (week + 1) / (sheet["recent_pace"] * 7 / 30 + 1)
+
+
+@_earlier(
+    Scope.PRODUCT,
+    ["earlier_by_author"],
+    "{value:.0%} of the product's recent reviews were their author's first",
+)
+def recent_first_timers(sheet: Sheet) -> np.ndarray:
+    return _product_mean(sheet, sheet.shared(_first_timers))
+
+
+@_earlier(
+    Scope.PRODUCT,
+    ["earlier_by_author"],
+    "{value:.0%} of the product's last ten reviews were their author's first",
+)
+def latest_first_timers(sheet: Sheet) -> np.ndarray:
+    line = sheet.corpus.product_timeline
+    return line.per_row(line.mean(sheet.shared(_first_timers), *_latest(line, 10)))
+
+
+@_earlier(
+    Scope.PRODUCT,
+    ["earlier_by_author"],
+    "the product's recent reviewers typically had {value:.1f} reviews before",
+)
+def recent_experience(sheet: Sheet) -> np.ndarray:
+    return np.expm1(_product_mean(sheet, np.log1p(sheet["earlier_by_author"]).round(2)))
+
+
+def _recent_with_same_rating(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
+    """Per row: how many recent reviews gave its rating, and how many of them were first ones."""
+    line, window = sheet.corpus.product_timeline, sheet.shared(_product_window)
+    star, first = same_rating_codes(sheet) % 6, sheet.shared(_first_timers) == 1
+    alike, firsts = np.full((2, len(line.rows)), np.nan)
+    for value in range(1, 6):
+        own = np.flatnonzero(star[line.rows] == value)
+        start, stop = window[0][own], window[1][own]
+        alike[own] = line.sum(star == value, start, stop)
+        firsts[own] = line.sum((star == value) & first, start, stop)
+    return line.per_row(alike), line.per_row(firsts)
+
+
+@_earlier(
+    Scope.PRODUCT,
+    ["earlier_by_author", "rating"],
+    "{value:.0%} of the product's recent reviews gave this rating",
+)
+def recent_same_rating(sheet: Sheet) -> np.ndarray:
+    start, stop = sheet.shared(_product_window)
+    recent = sheet.corpus.product_timeline.per_row(stop - start)
+    return ratio(sheet.shared(_recent_with_same_rating)[0], recent)
+
+
+@_earlier(
+    Scope.PRODUCT,
+    ["recent_first_timers", "earlier_by_author", "rating"],
+    "about {value:.0%} of the recent reviews with this rating were their author's first",
+)
+def recent_same_rating_first_timers(sheet: Sheet) -> np.ndarray:
+    alike, firsts = sheet.shared(_recent_with_same_rating)
+    return (firsts + 3 * sheet["recent_first_timers"]) / (alike + 3)

@@ -1,0 +1,229 @@
+"""The product, and where the review stands among the product's other reviews."""
+
+import numpy as np
+
+from netspam.findings import counted
+from netspam.groups import DAY, Groups, Timeline, ratio
+from netspam.signals.registry import Scope, signal
+from netspam.signals.reviewer import BOTTOM_STARS, TOP_STARS, flag
+from netspam.signals.sheet import Sheet
+
+PRODUCT, TIMING, COMPANY = "product", "timing", "company"
+# A share among few reviews leans toward the product's own share, as if by this many more.
+_LEAN = 3
+
+
+def same_rating_codes(sheet: Sheet) -> np.ndarray:
+    """Codes that reviews share when they give one product the same whole star."""
+    star = np.nan_to_num(sheet.corpus.stars + 0.5).astype(np.int64)
+    return sheet.corpus.product * 6 + star
+
+
+def same_rating_timeline(sheet: Sheet) -> Timeline:
+    return Timeline(same_rating_codes(sheet), sheet.corpus.time)
+
+
+@signal(Scope.PRODUCT, group=PRODUCT, says=lambda n: f"the product has {counted(n, 'review')}")
+def product_reviews(sheet: Sheet) -> np.ndarray:
+    return sheet.corpus.by_product.size
+
+
+@signal(
+    Scope.PRODUCT, needs=["rating"], group=PRODUCT, says="the product's mean rating is {value:.1f}"
+)
+def product_stars(sheet: Sheet) -> np.ndarray:
+    return sheet.corpus.by_product.mean(sheet.corpus.stars).round(6)
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["product_stars"],
+    group="rating",
+    says=lambda gap: (
+        f"{abs(gap):.1f} stars {'above' if gap > 0 else 'below'} the product's mean rating"
+    ),
+)
+def star_gap(sheet: Sheet) -> np.ndarray:
+    return sheet.corpus.stars - sheet["product_stars"]
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["rating"],
+    group="rating",
+    says="{value:.0%} of the product's reviews give this rating",
+)
+def same_rating_share(sheet: Sheet) -> np.ndarray:
+    alike = Groups(same_rating_codes(sheet)).size
+    return alike / sheet.corpus.by_product.size + 0 * sheet.corpus.stars
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["posted_at"],
+    group=TIMING,
+    says=lambda days: f"posted {counted(days, 'day')} after the product's first review",
+    hindsight=False,
+)
+def product_age(sheet: Sheet) -> np.ndarray:
+    time = sheet.corpus.time
+    return (time - sheet.corpus.by_product.min(time)) / DAY
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["posted_at"],
+    group=TIMING,
+    says=lambda days: f"posted {counted(days, 'day')} before the product's latest review",
+)
+def review_age(sheet: Sheet) -> np.ndarray:
+    time = sheet.corpus.time
+    return (sheet.corpus.by_product.max(time) - time) / DAY
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["posted_at"],
+    group=TIMING,
+    says="{value:.0%} of the product's reviews came before it",
+)
+def lateness(sheet: Sheet) -> np.ndarray:
+    line = sheet.corpus.product_timeline
+    earlier = line.moment_start - line.group_start
+    return line.per_row(earlier / (line.group_stop - line.group_start))
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["posted_at"],
+    group=TIMING,
+    says=lambda n: f"the product got {counted(n, 'review')} in that month",
+)
+def month_reviews(sheet: Sheet) -> np.ndarray:
+    line = sheet.corpus.product_timeline
+    return line.per_row(line.after(15 * DAY) - line.before(15 * DAY))
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["posted_at"],
+    group=TIMING,
+    says="reviews of the product came {value:.1f} times as fast that week as in the months around",
+)
+def week_pace(sheet: Sheet) -> np.ndarray:
+    line = sheet.corpus.product_timeline
+    week = line.after(3 * DAY) - line.before(3 * DAY)
+    season = line.after(90 * DAY) - line.before(90 * DAY)
+    return line.per_row(week / (1 + (season - week) * 7 / 174))
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["posted_at", "product_stars"],
+    group=TIMING,
+    says="ratings in that month differ by {value:+.1f} stars from the product's mean",
+)
+def month_star_shift(sheet: Sheet) -> np.ndarray:
+    line = sheet.corpus.product_timeline
+    month = line.mean(sheet.corpus.stars, line.before(15 * DAY), line.after(15 * DAY))
+    return line.per_row(month) - sheet["product_stars"]
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["one_off"],
+    group=COMPANY,
+    says="{value:.0%} of the product's reviews come from one-off accounts",
+)
+def product_one_offs(sheet: Sheet) -> np.ndarray:
+    return sheet.corpus.by_product.mean(sheet["one_off"])
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["one_off", "product_one_offs", "rating"],
+    group=COMPANY,
+    says="about {value:.0%} of those who gave the product this rating are one-off accounts",
+)
+def same_rating_one_offs(sheet: Sheet) -> np.ndarray:
+    alike, one_off = Groups(same_rating_codes(sheet)), sheet["one_off"]
+    share = _among_others(sheet, alike.sum(one_off), alike.sum(~np.isnan(one_off)))
+    return share + 0 * sheet.corpus.stars
+
+
+def _one_offs_around(name: str, period: str, days: int, same_rating: bool) -> None:
+    def compute(sheet: Sheet) -> np.ndarray:
+        line = sheet.shared(same_rating_timeline) if same_rating else sheet.corpus.product_timeline
+        window, one_off = (line.before(days * DAY), line.after(days * DAY)), sheet["one_off"]
+        total, known = line.sum(one_off, *window), line.sum(~np.isnan(one_off), *window)
+        return _among_others(sheet, line.per_row(total), line.per_row(known))
+
+    who = "gave the product this rating" if same_rating else "reviewed the product"
+    signal(
+        Scope.PRODUCT,
+        name=name,
+        needs=["one_off", "product_one_offs", "posted_at", *["rating"] * same_rating],
+        group=COMPANY,
+        says=f"about {{value:.0%}} of those who {who} in that {period} are one-off accounts",
+    )(compute)
+
+
+_one_offs_around("week_one_offs", "week", 3, same_rating=False)
+_one_offs_around("month_one_offs", "month", 15, same_rating=False)
+_one_offs_around("year_one_offs", "year", 180, same_rating=False)
+_one_offs_around("month_same_rating_one_offs", "month", 15, same_rating=True)
+_one_offs_around("year_same_rating_one_offs", "year", 180, same_rating=True)
+
+
+def _among_others(sheet: Sheet, total: np.ndarray, known: np.ndarray) -> np.ndarray:
+    own = sheet["one_off"]
+    total, known = total - np.nan_to_num(own), known - ~np.isnan(own)
+    return (total + _LEAN * sheet["product_one_offs"]) / (known + _LEAN)
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["one_off", "rating"],
+    group=COMPANY,
+    says="one-off accounts rate the product {value:+.1f} stars against regular reviewers",
+)
+def one_off_star_shift(sheet: Sheet) -> np.ndarray:
+    products, stars, one_off = sheet.corpus.by_product, sheet.corpus.stars, sheet["one_off"]
+    of_one_offs = products.mean(np.where(one_off == 1, stars, np.nan))
+    return (of_one_offs - products.mean(np.where(one_off == 0, stars, np.nan))).round(6)
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["reviewer_reviews"],
+    group=COMPANY,
+    says="the product's typical reviewer has {value:.1f} reviews",
+)
+def product_regulars(sheet: Sheet) -> np.ndarray:
+    return np.exp(sheet.corpus.by_product.mean(np.log(sheet["reviewer_reviews"], dtype=float)))
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["rating"],
+    group=PRODUCT,
+    says="{value:.0%} of the product's ratings are one or five stars",
+)
+def product_extremes(sheet: Sheet) -> np.ndarray:
+    stars = sheet.corpus.stars
+    extreme = (stars >= TOP_STARS) | (stars <= BOTTOM_STARS)
+    return sheet.corpus.by_product.mean(flag(extreme, stars))
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["posted_at"],
+    group=TIMING,
+    says="the product got {value:.1f} times its average number of reviews in that year",
+)
+def year_pace(sheet: Sheet) -> np.ndarray:
+    corpus = sheet.corpus
+    line, products = corpus.product_timeline, corpus.by_product
+    year = line.per_row(line.after(180 * DAY) - line.before(180 * DAY))
+    years = (products.max(corpus.time) - products.min(corpus.time)) / (360 * DAY)
+    return ratio(year * np.maximum(years, 1), products.size)

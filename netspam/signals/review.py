@@ -1,0 +1,59 @@
+"""What a review and its author's profile say by themselves."""
+
+import numpy as np
+
+from netspam.findings import counted
+from netspam.groups import DAY, ratio
+from netspam.signals.registry import Scope, Sentence, signal
+from netspam.signals.sheet import Sheet
+
+PROFILE = "profile"
+
+
+@signal(Scope.REVIEW, needs=["rating"], group="rating", says="a rating of {value:.2g} out of 5")
+def stars(sheet: Sheet) -> np.ndarray:
+    return sheet.corpus.stars
+
+
+@signal(
+    Scope.REVIEW,
+    needs=["posted_at", "reviewer_joined_at"],
+    group=PROFILE,
+    says=lambda days: f"the account was {counted(days, 'day')} old",
+)
+def account_age(sheet: Sheet) -> np.ndarray:
+    corpus = sheet.corpus
+    return np.maximum(corpus.time - _column(sheet, "reviewer_joined_at"), 0) / DAY
+
+
+@signal(
+    Scope.REVIEW,
+    needs=["helpful_votes", "total_votes"],
+    group=PROFILE,
+    says="{value:.0%} of the readers who voted found it helpful",
+    hindsight=True,
+)
+def helpful_share(sheet: Sheet) -> np.ndarray:
+    return ratio(_column(sheet, "helpful_votes"), _column(sheet, "total_votes"))
+
+
+def _column(sheet: Sheet, name: str) -> np.ndarray:
+    return sheet.corpus.numbers.get(name, np.full(len(sheet.corpus), np.nan))
+
+
+def _as_given(name: str, column: str, says: Sentence, hindsight: bool = False) -> None:
+    signal(Scope.REVIEW, needs=[column], group=PROFILE, says=says, name=name, hindsight=hindsight)(
+        lambda sheet: _column(sheet, column)
+    )
+
+
+def _profile_shows(noun: str) -> Sentence:
+    return lambda count: f"the author's profile shows {counted(count, noun)}"
+
+
+_as_given("profile_reviews", "reviewer_review_count", _profile_shows("review"))
+_as_given("profile_friends", "reviewer_friend_count", _profile_shows("friend"))
+_as_given("profile_contributions", "reviewer_contributions", _profile_shows("contribution"))
+_as_given("is_verified", "verified", lambda yes: f"{'a' if yes else 'not a'} verified purchase")
+_as_given("media", "media_count", lambda count: f"it has {counted(count, 'picture')}")
+_as_given("helpful", "helpful_votes", lambda n: f"it has {counted(n, 'helpful vote')}", True)

@@ -1,0 +1,180 @@
+"""The author's whole record. An anonymous author has an unknown record, so these are NaN."""
+
+import numpy as np
+
+from netspam.findings import counted
+from netspam.groups import DAY, Groups, mix
+from netspam.signals.registry import Scope, signal
+from netspam.signals.sheet import Sheet
+
+GROUP = "reviewer"
+NAMED = ("reviewer_id",)
+DATED = ("reviewer_id", "posted_at")
+RATED = ("reviewer_id", "rating")
+TOP_STARS, BOTTOM_STARS = 4.5, 1.5
+
+
+def of_named(sheet: Sheet, values: np.ndarray) -> np.ndarray:
+    return np.where(sheet.corpus.anonymous, np.nan, values)
+
+
+def flag(condition: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """The condition as 0 or 1, and NaN where what it rests on is unknown."""
+    return np.where(np.isnan(basis), np.nan, condition)
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=NAMED,
+    group=GROUP,
+    says=lambda n: "the author's only review" if n == 1 else f"the author has {n:,.0f} reviews",
+)
+def reviewer_reviews(sheet: Sheet) -> np.ndarray:
+    return of_named(sheet, sheet.corpus.by_reviewer.size)
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=DATED,
+    group=GROUP,
+    says=lambda days: f"the author has posted on {counted(days, 'day')} in all",
+)
+def active_days(sheet: Sheet) -> np.ndarray:
+    corpus = sheet.corpus
+    line = corpus.reviewer_timeline
+    opens_a_day = line.per_row(np.diff(line.keys, prepend=-DAY) > DAY / 2)
+    days = corpus.by_reviewer.sum(opens_a_day)
+    return of_named(sheet, np.where(days > 0, days, np.nan))
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=DATED,
+    group=GROUP,
+    says=lambda days: (
+        f"{counted(days, 'day')} lie between the author's first and last review"
+        if days >= 1
+        else "the author came, posted and did not come back"
+    ),
+)
+def reviewer_span(sheet: Sheet) -> np.ndarray:
+    authors, time = sheet.corpus.by_reviewer, sheet.corpus.time
+    return of_named(sheet, (authors.max(time) - authors.min(time)) / DAY)
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=DATED,
+    group=GROUP,
+    says=lambda n: f"the author posted up to {counted(n, 'review')} in a day",
+)
+def busiest_day(sheet: Sheet) -> np.ndarray:
+    line = sheet.corpus.reviewer_timeline
+    in_a_day = line.per_row(line.after(DAY - 1) - line.moment_start)
+    return of_named(sheet, sheet.corpus.by_reviewer.max(in_a_day))
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=NAMED,
+    group=GROUP,
+    says=lambda once: f"the author posted on {'one occasion' if once else 'several occasions'}",
+    learned=False,
+)
+def one_off(sheet: Sheet) -> np.ndarray:
+    """1 for an account that posted on one day only; without dates, once only."""
+    corpus = sheet.corpus
+    span = corpus.by_reviewer.max(corpus.time) - corpus.by_reviewer.min(corpus.time)
+    return of_named(sheet, (corpus.by_reviewer.size == 1) | (span < DAY))
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=RATED,
+    group=GROUP,
+    says="{value:.0%} of the author's ratings are five stars",
+)
+def five_star_share(sheet: Sheet) -> np.ndarray:
+    stars = sheet.corpus.stars
+    return of_named(sheet, sheet.corpus.by_reviewer.mean(flag(stars >= TOP_STARS, stars)))
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=RATED,
+    group=GROUP,
+    says="{value:.0%} of the author's ratings are one star",
+)
+def one_star_share(sheet: Sheet) -> np.ndarray:
+    stars = sheet.corpus.stars
+    return of_named(sheet, sheet.corpus.by_reviewer.mean(flag(stars <= BOTTOM_STARS, stars)))
+
+
+@signal(Scope.REVIEWER, needs=RATED, group=GROUP, says="the author's mean rating is {value:.1f}")
+def reviewer_stars(sheet: Sheet) -> np.ndarray:
+    return of_named(sheet, sheet.corpus.by_reviewer.mean(sheet.corpus.stars).round(6))
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=RATED,
+    group=GROUP,
+    says="the author's ratings lie within {value:.2g} stars of each other",
+)
+def reviewer_star_range(sheet: Sheet) -> np.ndarray:
+    authors, stars = sheet.corpus.by_reviewer, sheet.corpus.stars
+    return of_named(sheet, authors.max(stars) - authors.min(stars))
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=NAMED,
+    group=GROUP,
+    says=lambda n: f"the author has {counted(n, 'review')} of this product",
+)
+def reviews_of_same_product(sheet: Sheet) -> np.ndarray:
+    corpus = sheet.corpus
+    return of_named(sheet, Groups.of(mix(corpus.reviewer, corpus.product)).size)
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=NAMED,
+    group=GROUP,
+    says=lambda n: f"the site shows this one review under {counted(n, 'product')}",
+    learned=False,
+)
+def times_shown(sheet: Sheet) -> np.ndarray:
+    corpus = sheet.corpus
+    if corpus.text.null_count == len(corpus):
+        return of_named(sheet, np.ones(len(corpus)))
+    return of_named(sheet, Groups.of(corpus.writing).size)
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=NAMED,
+    group="labels",
+    says=lambda n: f"a moderator marked {n:,.0f} of the author's other reviews as spam",
+    hindsight=False,
+    learned=False,
+)
+def author_spam_labels(sheet: Sheet) -> np.ndarray:
+    return _other_labels(sheet, 1)
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=NAMED,
+    group="labels",
+    says=lambda n: f"a moderator marked {n:,.0f} of the author's other reviews as genuine",
+    hindsight=False,
+    learned=False,
+)
+def author_genuine_labels(sheet: Sheet) -> np.ndarray:
+    return _other_labels(sheet, 0)
+
+
+def _other_labels(sheet: Sheet, label: int) -> np.ndarray:
+    marked = sheet.corpus.label == label
+    return sheet.corpus.by_reviewer.sum(marked) - marked

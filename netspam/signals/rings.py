@@ -1,0 +1,169 @@
+"""Rings: accounts that review the same products, at the same time, the same way.
+
+Three steps, each of which a cluster can run after one shuffle: `meetings` per product,
+`close_pairs` per pair of accounts, and `rings_among` on the few pairs that remain.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netspam.groups import DAY, Groups, Timeline, mix, ranges, ratio
+from netspam.signals.bursts import surprise
+from netspam.signals.sheet import Sheet
+
+INPUTS = ("reviewer_reviews", "reviews_of_same_product", "times_shown")
+"""The signals that `meetings` reads. Its own scope is the product."""
+
+FEWEST_PRODUCTS = 3
+FEWEST_ACCOUNTS = 3
+FEWEST_REVIEWS = 12
+# The reviews that two accounts share must be this much of each one's record.
+_SMALLEST_OVERLAP = 0.2
+_SMALLEST_UNDATED_OVERLAP = 0.6
+_LONGEST_RECORD = 100
+# A product's window holds about this many reviewers, so that a meeting says as much anywhere.
+_USUAL_CROWD = 6
+_LARGEST_CROWD = 120
+_WINDOW_DAYS = (2, 45)
+_PAIRS_AT_ONCE = 4_000_000
+
+
+@dataclass(frozen=True)
+class Meetings:
+    """For each review that could be part of a ring, the reviews posted around it."""
+
+    rows: np.ndarray
+    start: np.ndarray
+    stop: np.ndarray
+    """`rows[start[i]:stop[i]]` are of one product, time and side with `rows[i]`, itself too."""
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """A row for each time that two accounts met. Accounts and reviews are integer keys."""
+
+    account: np.ndarray
+    other: np.ndarray
+    review: np.ndarray
+    other_review: np.ndarray
+    product: np.ndarray
+
+    def take(self, rows: np.ndarray) -> "Pairs":
+        return Pairs(*(column[rows] for column in vars(self).values()))
+
+    @classmethod
+    def joined(cls, parts: list["Pairs"]) -> "Pairs":
+        if not parts:
+            return cls(*np.empty((5, 0), np.int64))
+        return cls(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
+
+
+def find_rings(sheet: Sheet) -> list[np.ndarray]:
+    """The rows of each ring's reviews."""
+    corpus, met = sheet.corpus, meetings(sheet)
+    account, record = corpus.reviewer[met.rows], sheet["reviewer_reviews"][met.rows]
+    product = corpus.product[met.rows]
+    parts = []
+    for own in _batches_by_account(account, met.stop - met.start):
+        which, other = ranges(met.start[own], met.stop[own])
+        own = own[which]
+        close = close_pairs(
+            account[own],
+            account[other],
+            record[own],
+            record[other],
+            corpus_size=len(corpus),
+            dated="posted_at" in corpus.available,
+        )
+        own, other = own[close], other[close]
+        parts.append(
+            Pairs(account[own], account[other], met.rows[own], met.rows[other], product[own])
+        )
+    return rings_among(Pairs.joined(parts))
+
+
+def meetings(sheet: Sheet) -> Meetings:
+    corpus, record = sheet.corpus, sheet["reviewer_reviews"]
+    eligible = (record >= FEWEST_PRODUCTS) & (record <= _LONGEST_RECORD)
+    eligible &= (sheet["times_shown"] == 1) & (sheet["reviews_of_same_product"] == 1)
+    eligible &= ~((corpus.stars > 2.25) & (corpus.stars < 3.75))
+    time = corpus.time if "posted_at" in corpus.available else np.zeros(len(corpus))
+    side = corpus.product * 2 + (corpus.stars < 3)
+    line = Timeline(side, np.where(eligible, time, np.nan))
+
+    keys, products = line.keys, corpus.by_product
+    lifetime = (products.max(time) - products.min(time))[line.rows] / DAY
+    days = np.clip(_USUAL_CROWD / 2 * lifetime / (line.group_stop - line.group_start), *_WINDOW_DAYS)
+    reach = (days * DAY).astype(np.int64)
+    start, stop = keys.searchsorted(keys - reach), keys.searchsorted(keys + reach, "right")
+    return Meetings(line.rows, start, np.where(stop - start > _LARGEST_CROWD, start, stop))
+
+
+def close_pairs(
+    account: np.ndarray,
+    other: np.ndarray,
+    record: np.ndarray,
+    other_record: np.ndarray,
+    *,
+    corpus_size: int,
+    dated: bool,
+) -> np.ndarray:
+    """Which meetings are between accounts that meet far too often. Needs all of an account's."""
+    pair = mix(account, other)
+    order = np.argsort(pair)
+    edges = np.flatnonzero(np.diff(pair[order], prepend=~pair[order[:1]], append=~pair[order[-1:]]))
+    shared = np.empty(len(pair))
+    shared[order] = np.repeat(np.diff(edges), np.diff(edges))
+    overlap = _SMALLEST_OVERLAP if dated else _SMALLEST_UNDATED_OVERLAP
+    close = (shared >= FEWEST_PRODUCTS) & (account != other)
+    close &= shared >= overlap * np.maximum(record, other_record)
+    rows = np.flatnonzero(close)
+    if len(rows):
+        # On a small site everybody meets everybody, so meetings count against their chance.
+        accounts, crowds = np.unique(account[account != other], return_counts=True)
+        expected = crowds[accounts.searchsorted(account[rows])] * other_record[rows] / corpus_size
+        close[rows] = surprise(shared[rows], expected) >= 0.6 * np.log(corpus_size)
+    return close
+
+
+def rings_among(pairs: Pairs) -> list[np.ndarray]:
+    """The reviews of each group of accounts that is close throughout, not just a chain."""
+    if not len(pairs.account):
+        return []
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    accounts, ends = np.unique(np.r_[pairs.account, pairs.other], return_inverse=True)
+    one, two = np.split(ends, 2)
+    links = coo_array((np.ones(len(ends)), (ends, np.r_[two, one])), (len(accounts),) * 2).tocsr()
+    links = (links > 0).astype(np.int32)
+    in_triangle = (links @ links).multiply(links).tocsr()
+    ring_of = connected_components(in_triangle, directed=False)[1]
+    inside = ring_of[one] == ring_of[two]
+
+    reviews, first = np.unique(
+        np.r_[pairs.review[inside], pairs.other_review[inside]], return_index=True
+    )
+    author = np.r_[one[inside], two[inside]][first]
+    product = np.tile(pairs.product[inside], 2)[first]
+    ring = ring_of[author]
+    on_product = Groups.of(mix(ring, product)).size
+    kept = on_product >= FEWEST_ACCOUNTS
+    kept &= Groups(author).sum(kept) >= FEWEST_PRODUCTS
+    rings = Groups(ring)
+    size = rings.sum(kept)
+    # The mean number of members on a product: three, unless the ring is more than a chain.
+    density = ratio(rings.sum(kept * on_product), size)
+    kept &= (size >= FEWEST_REVIEWS) & (density >= FEWEST_ACCOUNTS)
+    order = np.argsort(ring[kept], kind="stable")
+    cuts = np.flatnonzero(np.diff(ring[kept][order])) + 1
+    return np.split(reviews[kept][order], cuts) if kept.any() else []
+
+
+def _batches_by_account(account: np.ndarray, pairs: np.ndarray) -> list[np.ndarray]:
+    """Positions in batches of whole accounts, to bound the pairs in memory."""
+    order = np.argsort(account)
+    targets = np.arange(_PAIRS_AT_ONCE, pairs.sum(), _PAIRS_AT_ONCE)
+    cuts = account[order].searchsorted(account[order[np.cumsum(pairs[order]).searchsorted(targets)]])
+    return [batch for batch in np.split(order, cuts) if pairs[batch].any()]
