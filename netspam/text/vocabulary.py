@@ -15,13 +15,16 @@ from netspam.text.characters import characters_per_word
 Fact = TypeVar("Fact")
 
 # Bits of `flags`.
-FUNCTION, STOCK, FIRST_PERSON, SECOND_PERSON, CONTRAST, SYMBOL, NUMBER = (1 << n for n in range(7))
+FUNCTION, STOCK, FIRST_PERSON, SECOND_PERSON, NEGATION, CONTRAST, SYMBOL, NUMBER = (
+    1 << bit for bit in range(8)
+)
 
 _LISTS = (
     (FUNCTION, frozenset().union(*wordlists.FUNCTION_WORDS.values())),
     (STOCK, wordlists.STOCK_WORDS),
     (FIRST_PERSON, wordlists.FIRST_PERSON),
     (SECOND_PERSON, wordlists.SECOND_PERSON),
+    (NEGATION, frozenset().union(*wordlists.NEGATIONS.values())),
     (CONTRAST, wordlists.CONTRASTS),
 )
 _FLAGS = {
@@ -123,3 +126,17 @@ class Vocabulary:
     def word_share(self) -> np.ndarray:
         """How much of a word each token is, in twelfths, so that sums are exact."""
         return np.where(self.flags & SYMBOL, 0, 12 // self.span).astype(np.uint8)
+
+
+class HashIndex:
+    """Finds hashes in a fixed list."""
+
+    def __init__(self, hashes: np.ndarray) -> None:
+        order = np.argsort(hashes)
+        self._sorted = np.append(hashes[order], np.uint64(2**64 - 1))
+        self._places = np.append(order, -1)
+
+    def find(self, hashes: np.ndarray) -> np.ndarray:
+        """The place of each in the list, or -1."""
+        at = self._sorted.searchsorted(hashes)
+        return np.where(self._sorted[at] == hashes, self._places[at], -1)

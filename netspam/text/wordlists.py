@@ -1,13 +1,13 @@
 """Short word lists. `copy_keys` depends on the two marked as fixed: never change those."""
 
 
-def _words(text: str) -> frozenset[str]:
+def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
 # Fixed.
 FUNCTION_WORDS = {
-    "en": _words("""
+    "en": words("""
         a about above after again all also am an and any are aren't as at be because been before
         being below between both but by can can't could couldn't did didn't do does doesn't doing
         don't down during each even ever few for from further get got had hadn't has hasn't have
@@ -17,50 +17,50 @@ FUNCTION_WORDS = {
         there there's these they they're this those through to too under until up us very was
         wasn't we we'd we'll we're we've were weren't what when where which while who why will with
         won't would wouldn't you you'd you'll you're you've your yours"""),
-    "de": _words("""
+    "de": words("""
         aber alle alles als am an auch auf aus bei bis das dass dem den der des die doch ein eine
         einem einen einer es für ganz gibt gut habe haben hat hatte hier ich im immer in ist kann
         kein keine leider man mehr mit nach nicht nichts noch nur oder schon sehr sich sie sind so
         über um und uns vom von vor war waren was wenn wie wieder wir wird wurde zu zum zur"""),
-    "es": _words("""
+    "es": words("""
         a al algo bien buen buena bueno como con cuando de del desde el en era es esta está estaba
         este están fue gracias ha habitación hay la las le lo los más me mi mucho muy nada ni no
         nos o para pero poco por porque que se sin sobre son su sus también tiene todo todos un una
         y ya"""),
-    "fr": _words("""
+    "fr": words("""
         à a au aussi aux avec avons beaucoup bien bon bonne c'est c'était ce cet cette chambre
         d'un d'une dans de des du elle en est et étaient était été il j'ai je la le les mais merci
         même n'est ne nous on ou par pas peu plus pour qu'il que qui rien sans se sont sur tout
         très trop un une vous y"""),
-    "it": _words("""
+    "it": words("""
         a abbiamo al alla anche bene buona che ci come con da dal dei del della di e è ed era gli
         ha ho i il in la le lo ma mi molto nel nella non ottima ottimo per più poco se si siamo
         sono stato tutti tutto un una"""),
-    "nl": _words("""
+    "nl": words("""
         aan al alles als bij dat de die dit een en er erg geen goed goede hebben heel het ik in is
         maar met naar niet nog om ook op te uit van veel voor waren was we wel wij zeer zijn"""),
-    "pt": _words("""
+    "pt": words("""
         a ao as bem boa bom com como da das de do dos e é ela ele em era essa estava eu foi mais
         mas muito na não no nos o os ótima ótimo para pela pelo por que se sem são só também tem
         tudo um uma"""),
-    "pl": _words("""
+    "pl": words("""
         ale bardzo bez był była było co dla do i jak jest na nie od oraz po polecam się są tak to w
         wszystko z za że"""),
-    "sv": _words("""
+    "sv": words("""
         att av bra de den det en ett för från har i inte jag med men mycket och om på som till var
         vi är"""),
-    "tr": _words("""
+    "tr": words("""
         ama bir biraz bu çok da daha de değil en gayet gibi güzel her için ile iyi kadar olarak var
         ve yok"""),
-    "id": _words("""
+    "id": words("""
         ada bagus dan dari dengan di ini itu juga kami karena ke sangat saya sekali sudah tapi
         tidak untuk yang"""),
-    "vi": _words("các cho có của đã được không là một này nhưng ở rất thì tôi tốt và với"),
-    "ru": _words("а без бы был была было в все всё для до за и из как мы на не но от очень по с у"),
+    "vi": words("các cho có của đã được không là một này nhưng ở rất thì tôi tốt và với"),
+    "ru": words("а без бы был была было в все всё для до за и из как мы на не но от очень по с у"),
 }
 
 # Fixed. What any review may say, so that strangers often say it alike.
-STOCK_WORDS = _words("""
+STOCK_WORDS = words("""
     absolutely advertised always amazing anyone area arrived awesome awful back bad bathroom
     beautiful bed beds best better bought breakfast buy came cheap clean close come comfortable
     comfy condition convenient courteous customer definitely delicious delivery described easy
@@ -73,28 +73,28 @@ STOCK_WORDS = _words("""
     stay stayed staying super supposed sure terrible thank thanks thing time use used value visit
     well wonderful work worked works worst worth""")
 
-FIRST_PERSON = _words("""
+FIRST_PERSON = words("""
     i me my mine myself we us our ours ourselves i'm i've i'd i'll we're we've we'd we'll""")
-SECOND_PERSON = _words("you your yours yourself yourselves you're you've you'd you'll")
+SECOND_PERSON = words("you your yours yourself yourselves you're you've you'd you'll")
 
 NEGATIONS = {
-    "en": _words("""
+    "en": words("""
         not no never none nothing nobody nowhere neither nor without hardly barely scarcely rarely
         seldom cannot ain't aren't can't couldn't didn't doesn't don't hadn't hasn't haven't isn't
         shouldn't wasn't weren't won't wouldn't aint arent cant couldnt didnt doesnt dont hadnt
         hasnt havent isnt shouldnt wasnt werent wont wouldnt"""),
-    "de": _words("nicht nichts nie niemals kein keine keinen keinem keiner kaum ohne"),
-    "es": _words("no ni nunca jamás nada sin tampoco ningún ninguna"),
-    "fr": _words("pas jamais rien aucun aucune sans ni"),
-    "it": _words("non mai niente nulla nessun nessuna senza né"),
-    "nl": _words("niet nooit geen niets zonder"),
-    "pt": _words("não nunca nada nem sem nenhum nenhuma"),
-    "pl": _words("nie nigdy bez"),
-    "sv": _words("inte aldrig ingen inget utan"),
-    "id": _words("tidak bukan tanpa kurang"),
-    "vi": _words("không chưa chẳng"),
-    "ru": _words("не нет ни никогда без"),
-    "zh": _words("不 没 沒 无 無 未"),
+    "de": words("nicht nichts nie niemals kein keine keinen keinem keiner kaum ohne"),
+    "es": words("no ni nunca jamás nada sin tampoco ningún ninguna"),
+    "fr": words("pas jamais rien aucun aucune sans ni"),
+    "it": words("non mai niente nulla nessun nessuna senza né"),
+    "nl": words("niet nooit geen niets zonder"),
+    "pt": words("não nunca nada nem sem nenhum nenhuma"),
+    "pl": words("nie nigdy bez"),
+    "sv": words("inte aldrig ingen inget utan"),
+    "id": words("tidak bukan tanpa kurang"),
+    "vi": words("không chưa chẳng"),
+    "ru": words("не нет ни никогда без"),
+    "zh": words("不 没 沒 无 無 未"),
 }
 # A negation reaches no further than these: "not cheap but lovely", "not only clean".
-CONTRASTS = _words("but however although though yet only aber sondern mais pero sino maar ale но")
+CONTRASTS = words("but however although though yet only aber sondern mais pero sino maar ale но")

@@ -1,0 +1,89 @@
+"""Copied and lightly edited text, across accounts or products, over the whole corpus."""
+
+import numpy as np
+
+from netspam.signals.registry import Scope, signal
+from netspam.signals.sheet import Sheet
+from netspam.signals.wording import tokens_of
+from netspam.text import copies
+from netspam.text.copies import CopyGroups
+from netspam.text.sketches import sketch
+
+__all__ = ["CopyGroups", "copy_groups"]
+
+
+def copy_groups(sheet: Sheet) -> CopyGroups:
+    """The groups of copies. Worked out once per sheet, however it is called."""
+    return sheet.shared(_find_groups)
+
+
+def _find_groups(sheet: Sheet) -> CopyGroups:
+    corpus, count = sheet.corpus, len(sheet.corpus)
+    groups = CopyGroups(np.full(count, -1), np.zeros(count), *np.zeros((2, count), np.int64))
+    if corpus.text.null_count >= count - 1:
+        return groups
+    texts, firsts, back = np.unique(corpus.text_hash, return_index=True, return_inverse=True)
+    sketches = sketch(sheet.shared(tokens_of), firsts)
+    keys, owner = copies.band_rows(sketches)
+    edges = copies.confirmed_edges(keys, owner, texts, sketches.pairs, sketches.detail)
+    if not len(edges.first) and len(texts) == count:
+        return groups
+    component, closest = copies.locate(copies.components(edges), texts)
+    repeated = (closest > 0) | (np.bincount(back) > 1)
+    rows = np.flatnonzero((repeated & (sketches.keys[:, 0] != 0))[back])
+    if len(rows):
+        writing = corpus.writing[rows]
+        found = copies.describe_groups(
+            component=component[back[rows]],
+            closest=closest[back[rows]],
+            text=corpus.text_hash[rows],
+            writing=writing,
+            author=np.where(corpus.anonymous[rows], writing, corpus.reviewer[rows].astype("u8")),
+            product=corpus.product[rows],
+            stars=corpus.stars[rows],
+        )
+        for everywhere, here in zip(groups, found, strict=True):
+            everywhere[rows] = here
+    return groups
+
+
+@signal(
+    Scope.CORPUS,
+    needs=["text"],
+    group="similarity",
+    says=lambda value: (
+        f"{value:.0%} of its wording stands in another review"
+        if value
+        else "its text is no copy of another review"
+    ),
+)
+def copy_resemblance(sheet: Sheet) -> np.ndarray:
+    return copy_groups(sheet).resemblance
+
+
+@signal(
+    Scope.CORPUS,
+    needs=["text"],
+    group="similarity",
+    says=lambda value: (
+        f"{value:,.0f} accounts posted this text or nearly the same"
+        if value > 1
+        else "no other account posted this text"
+    ),
+)
+def copy_authors(sheet: Sheet) -> np.ndarray:
+    return copy_groups(sheet).authors
+
+
+@signal(
+    Scope.CORPUS,
+    needs=["text"],
+    group="similarity",
+    says=lambda value: (
+        f"this text or nearly the same was posted for {value:,.0f} products"
+        if value > 1
+        else "this text was posted for no other product"
+    ),
+)
+def copy_products(sheet: Sheet) -> np.ndarray:
+    return copy_groups(sheet).products

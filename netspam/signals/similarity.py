@@ -1,0 +1,108 @@
+"""How much a review resembles its author's others and its product's others."""
+
+import numpy as np
+
+from netspam.signals.registry import Scope, signal
+from netspam.signals.sheet import Sheet
+from netspam.signals.wording import tokens_of
+from netspam.text import lsa
+from netspam.text.neighbours import nearest_cosine, pair_cosines
+
+# Cosines are rounded, so that the last bits of a sum can never move a level or a threshold.
+_DECIMALS = 4
+
+
+def _vectors(sheet: Sheet) -> np.ndarray:
+    return lsa.vectors(sheet.shared(tokens_of), sheet.text_models.lsa)
+
+
+def _one_per_writing(
+    sheet: Sheet, groups: np.ndarray, usable: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The usable rows that have company; one for each writing in a group; and the way back."""
+    rows = np.flatnonzero(usable)
+    rows = rows[np.bincount(groups[rows])[groups[rows]] > 1]
+    keys = sheet.corpus.writing[rows] + groups[rows].astype(np.uint64)
+    _, firsts, back = np.unique(keys, return_index=True, return_inverse=True)
+    return rows, rows[firsts], back
+
+
+def _nearest(sheet: Sheet, groups: np.ndarray) -> np.ndarray:
+    written = sheet.shared(tokens_of).lengths > 0
+    nearest = np.zeros(len(groups))
+    if np.bincount(groups[written]).max(initial=0) > 1:
+        vectors = sheet.shared(_vectors)
+        rows, chosen, back = _one_per_writing(sheet, groups, vectors.any(axis=1))
+        nearest[rows] = nearest_cosine(vectors, chosen, groups[chosen])[back]
+    return nearest.round(_DECIMALS)
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["text"],
+    group="similarity",
+    says="its content is {value:.0%} like that of the closest other review of this product",
+)
+def product_similarity(sheet: Sheet) -> np.ndarray:
+    return _nearest(sheet, sheet.corpus.product)
+
+
+# It does not name `reviewer_id`, or `similarity` would be off wherever all are anonymous.
+@signal(
+    Scope.REVIEWER,
+    needs=["text"],
+    group="similarity",
+    says="its content is {value:.0%} like that of the closest other review by its author",
+)
+def reviewer_similarity(sheet: Sheet) -> np.ndarray:
+    return _nearest(sheet, sheet.corpus.reviewer)
+
+
+@signal(
+    Scope.REVIEW,
+    needs=["product_similarity", "reviewer_similarity", "copy_resemblance"],
+    group="similarity",
+    says="its content is {value:.0%} like that of the closest other review",
+    hindsight=True,
+)
+def similarity(sheet: Sheet) -> np.ndarray:
+    nearby = np.maximum(sheet["product_similarity"], sheet["reviewer_similarity"])
+    return np.maximum(nearby, sheet["copy_resemblance"])
+
+
+def _author_cosines(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the largest cosine among each reviewer's texts, per row."""
+    corpus, tokens = sheet.corpus, sheet.shared(tokens_of)
+    _, rows, _ = _one_per_writing(sheet, corpus.reviewer, tokens.lengths > 0)
+    count = len(corpus.by_reviewer.sizes)
+    mean, largest = np.zeros((2, count))
+    if len(rows):
+        authors = corpus.reviewer[rows]
+        total, others, best = pair_cosines(tokens, rows, authors, corpus.text_hash[rows])
+        # Summed as whole numbers, which is the same in any order.
+        totals = np.bincount(authors, np.rint(total * 2**24), count) / 2**24
+        mean = totals / np.maximum(np.bincount(authors, others, count), 1)
+        np.maximum.at(largest, authors, best)
+    return mean.round(_DECIMALS)[corpus.reviewer], largest.round(_DECIMALS)[corpus.reviewer]
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=["text", "reviewer_id"],
+    group="similarity",
+    says="its author's reviews share {value:.0%} of their wording on average",
+)
+def acs(sheet: Sheet) -> np.ndarray:
+    """NetSpam's ACS."""
+    return sheet.shared(_author_cosines)[0]
+
+
+@signal(
+    Scope.REVIEWER,
+    needs=["text", "reviewer_id"],
+    group="similarity",
+    says="its author's two closest reviews share {value:.0%} of their wording",
+)
+def mcs(sheet: Sheet) -> np.ndarray:
+    """NetSpam's MCS."""
+    return sheet.shared(_author_cosines)[1]

@@ -1,0 +1,179 @@
+"""What a review's own words say: length, style and sentiment."""
+
+import numpy as np
+
+from netspam.groups import ratio
+from netspam.signals.registry import Scope, signal
+from netspam.signals.sheet import Sheet
+from netspam.text.sentiment import Sentiment, sentiment
+from netspam.text.tokens import EXCLAIMED, SENTENCE_END, Tokens, tokenize
+from netspam.text.vocabulary import FIRST_PERSON, SECOND_PERSON
+
+
+def tokens_of(sheet: Sheet) -> Tokens:
+    """Use as `sheet.shared(tokens_of)`."""
+    return tokenize(sheet.corpus.text)
+
+
+def sentiment_of(sheet: Sheet) -> Sentiment:
+    """Use as `sheet.shared(sentiment_of)`."""
+    languages = sheet.corpus.strings.get("language")
+    return sentiment(sheet.shared(tokens_of), sheet.text_models.lexicon, languages)
+
+
+def _letters(sheet: Sheet) -> np.ndarray:
+    tokens = sheet.shared(tokens_of)
+    return tokens.count(tokens.facts.letters)
+
+
+def _first_person(sheet: Sheet) -> np.ndarray:
+    tokens = sheet.shared(tokens_of)
+    return tokens.count(tokens.facts.flags & FIRST_PERSON > 0)
+
+
+def _marked(tokens: Tokens, mark: int) -> np.ndarray:
+    return np.concatenate([part.sum(part.breaks & mark > 0) for part in tokens.batches()])
+
+
+def _sentences(sheet: Sheet) -> np.ndarray:
+    return _marked(sheet.shared(tokens_of), SENTENCE_END)
+
+
+def _words(value: float) -> str:
+    return "1 word" if value == 1 else f"{value:,.0f} words"
+
+
+@signal(
+    Scope.REVIEW,
+    needs=["text"],
+    group="wording",
+    says='addresses the reader: {value:.0%} of its personal pronouns are "you" or "your"',
+)
+def pp1(sheet: Sheet) -> np.ndarray:
+    """NetSpam's PP1. 0 with no pronouns, and so in any language but English."""
+    tokens = sheet.shared(tokens_of)
+    second = tokens.count(tokens.facts.flags & SECOND_PERSON > 0)
+    return second / np.maximum(second + sheet.shared(_first_person), 1)
+
+
+@signal(
+    Scope.REVIEW,
+    needs=["text"],
+    group="wording",
+    says="{value:.0%} of its sentences end in an exclamation mark",
+)
+def res(sheet: Sheet) -> np.ndarray:
+    """NetSpam's RES."""
+    return _marked(sheet.shared(tokens_of), EXCLAIMED) / np.maximum(sheet.shared(_sentences), 1)
+
+
+@signal(
+    Scope.REVIEW,
+    needs=["text"],
+    group="wording",
+    says=lambda value: f"its text is {_words(value)} long" if value else "it has no words of text",
+)
+def text_words(sheet: Sheet) -> np.ndarray:
+    return sheet.shared(tokens_of).words
+
+
+@signal(
+    Scope.REVIEW,
+    needs=["title"],
+    group="wording",
+    says=lambda value: f"its title is {_words(value)} long" if value else "it has no title",
+)
+def title_words(sheet: Sheet) -> np.ndarray:
+    titles = sheet.corpus.strings.get("title")
+    if titles is None or titles.null_count == len(titles):
+        return np.zeros(len(sheet.corpus))
+    return tokenize(titles).words
+
+
+@signal(
+    Scope.REVIEW,
+    needs=["text"],
+    group="wording",
+    says="its words and sentences are as long as those of school grade {value:.0f}",
+)
+def readability(sheet: Sheet) -> np.ndarray:
+    """The automated readability index."""
+    words = sheet.shared(tokens_of).words
+    word_length = ratio(sheet.shared(_letters), words)
+    return 4.71 * word_length + 0.5 * ratio(words, sheet.shared(_sentences)) - 21.43
+
+
+@signal(
+    Scope.REVIEW, needs=["text"], group="wording", says="{value:.0%} of its letters are capitals"
+)
+def capitals_share(sheet: Sheet) -> np.ndarray:
+    return np.minimum(ratio(sheet.shared(tokens_of).capitals, sheet.shared(_letters)), 1)
+
+
+@signal(
+    Scope.REVIEW,
+    needs=["text"],
+    group="wording",
+    says='{value:.0%} of its words are "I", "we", "my" or the like',
+)
+def first_person_rate(sheet: Sheet) -> np.ndarray:
+    return ratio(sheet.shared(_first_person), sheet.shared(tokens_of).words)
+
+
+@signal(
+    Scope.REVIEW, needs=["text"], group="wording", says="{value:.1%} of its characters are digits"
+)
+def digits_share(sheet: Sheet) -> np.ndarray:
+    tokens = sheet.shared(tokens_of)
+    digits = tokens.count(tokens.facts.digits)
+    return ratio(digits, digits + sheet.shared(_letters))
+
+
+def _tone(value: float) -> str:
+    return "positive" if value > 0 else "negative" if value < 0 else "neutral"
+
+
+@signal(
+    Scope.REVIEW, needs=["text"], group="wording", says=lambda value: f"its text is {_tone(value)}"
+)
+def sentiment_polarity(sheet: Sheet) -> np.ndarray:
+    return sheet.shared(sentiment_of).polarity
+
+
+@signal(
+    Scope.REVIEW,
+    needs=["text"],
+    group="wording",
+    says=lambda value: (
+        f"{value:.0%} of its praise and blame is on one side"
+        if value
+        else "its text has no words of praise or blame"
+    ),
+)
+def sentiment_strength(sheet: Sheet) -> np.ndarray:
+    return sheet.shared(sentiment_of).strength
+
+
+@signal(
+    Scope.REVIEW,
+    needs=["text"],
+    group="wording",
+    says=lambda value: f"its text is {_tone(value)}: {value:+.2f} on a scale of -1 to +1",
+)
+def sentiment_valence(sheet: Sheet) -> np.ndarray:
+    return sheet.shared(sentiment_of).valence
+
+
+@signal(
+    Scope.REVIEW,
+    needs=["sentiment_valence", "rating"],
+    group="wording",
+    says=lambda value: (
+        f"its text goes against its rating, by {value:.2f} on a scale of 0 to 1"
+        if value
+        else "its text does not go against its rating"
+    ),
+)
+def sentiment_mismatch(sheet: Sheet) -> np.ndarray:
+    """1 for glowing words under the lowest rating, or damning words under the highest."""
+    return np.maximum(sheet["sentiment_valence"] * (3 - sheet.corpus.stars) / 2, 0) + 0.0

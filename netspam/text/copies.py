@@ -1,0 +1,185 @@
+"""From sketches to groups of copies, in steps that a cluster can run between shuffles.
+
+    distinct texts -> `sketch` -> `band_rows`, shuffled by key -> `confirmed_edges`
+    -> `components`, over the edges alone -> `describe_groups`, shuffled by component
+
+A text is known by its 64-bit hash throughout, so no step depends on how rows are partitioned.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netspam.groups import Groups, mix
+from netspam.text.sketches import LEAST_DETAIL, Sketches, resemblance
+
+LEAST_RESEMBLANCE = 0.5
+NEIGHBOURS = 4
+"""How many of the following texts in its bucket each text is compared with."""
+
+_PAIRS_AT_ONCE = 1 << 16
+_BOILERPLATE_WRITINGS = 5
+_BOILERPLATE_RATING_SPREAD = 0.7
+
+
+class Edges(NamedTuple):
+    """Pairs of text hashes that are copies of each other."""
+
+    first: np.ndarray
+    second: np.ndarray
+    resemblance: np.ndarray
+
+
+class Components(NamedTuple):
+    """Every text that has an edge, by rising hash."""
+
+    text: np.ndarray
+    component: np.ndarray
+    """The smallest text hash that it is connected to."""
+    resemblance: np.ndarray
+    """To its closest copy."""
+
+
+class CopyGroups(NamedTuple):
+    """Per review. Outside any group: -1, 0, 0 and 0."""
+
+    group: np.ndarray
+    """Codes from 0."""
+    resemblance: np.ndarray
+    authors: np.ndarray
+    products: np.ndarray
+
+
+def band_rows(sketches: Sketches) -> tuple[np.ndarray, np.ndarray]:
+    """A row per key: the key, and the index of its sketch."""
+    owner, band = np.nonzero(sketches.keys)
+    return sketches.keys[owner, band], owner
+
+
+def confirmed_edges(
+    keys: np.ndarray, owner: np.ndarray, texts: np.ndarray, pairs: np.ndarray, detail: np.ndarray
+) -> Edges:
+    """The copies among texts that share a key. All rows of a key must be in the same call.
+
+    `owner` indexes `texts` (hashes), `pairs` and `detail`. Rows may repeat.
+    """
+    first, second = _candidates(keys, owner, texts)
+    alike = np.zeros(len(first))
+    for start in range(0, len(first), _PAIRS_AT_ONCE):
+        part = slice(start, start + _PAIRS_AT_ONCE)
+        alike[part] = resemblance(pairs[first[part]], pairs[second[part]])
+    # The less that two texts say, the more of it they must share.
+    shared_detail = np.sqrt(alike) * np.minimum(detail[first], detail[second])
+    kept = (alike >= LEAST_RESEMBLANCE) & (shared_detail >= LEAST_DETAIL)
+    return Edges(texts[first[kept]], texts[second[kept]], alike[kept])
+
+
+def _candidates(
+    keys: np.ndarray, owner: np.ndarray, texts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    order = np.argsort(keys)
+    repeated = keys[order[1:]] == keys[order[:-1]]
+    if not repeated.any():
+        return owner[:0], owner[:0]
+    shared = order[np.append(repeated, False) | np.append(False, repeated)]
+    keys, owner = keys[shared], owner[shared]
+    # Each bucket has an order of its own, so that every band brings other neighbours.
+    turn = mix(keys, texts[owner])
+    order = np.lexsort((turn, keys))
+    order = order[np.append(True, turn[order[1:]] != turn[order[:-1]])]
+    keys, owner = keys[order], owner[order]
+    found = []
+    for step in range(1, NEIGHBOURS + 1):
+        together = keys[step:] == keys[:-step]
+        one, other = owner[step:][together], owner[:-step][together]
+        found.append(np.minimum(one, other) * len(texts) + np.maximum(one, other))
+    distinct = np.sort(np.concatenate(found))
+    return np.divmod(distinct[np.diff(distinct, prepend=-1) > 0], len(texts))
+
+
+def components(edges: Edges) -> Components:
+    """Edges may come from many calls, in any order and more than once."""
+    texts, ends = np.unique(np.concatenate([edges.first, edges.second]), return_inverse=True)
+    first, second = ends.reshape(2, -1)
+    closest = np.zeros(len(texts))
+    np.maximum.at(closest, ends, np.tile(edges.resemblance, 2))
+    # Roots hook onto smaller roots, and paths are halved: a few rounds, even for long chains.
+    root = np.arange(len(texts))
+    while len(first):
+        np.minimum.at(root, np.maximum(first, second), np.minimum(first, second))
+        while not np.array_equal(above := root[root], root):
+            root = above
+        apart = root[first] != root[second]
+        first, second = root[first[apart]], root[second[apart]]
+    return Components(texts, texts[root], closest)
+
+
+def locate(found: Components, texts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The component and resemblance of each text. One without edges is a component alone."""
+    if not len(found.text):
+        return texts, np.zeros(len(texts))
+    at = np.minimum(found.text.searchsorted(texts), len(found.text) - 1)
+    linked = found.text[at] == texts
+    return np.where(linked, found.component[at], texts), np.where(linked, found.resemblance[at], 0)
+
+
+def describe_groups(
+    *,
+    component: np.ndarray,
+    closest: np.ndarray,
+    text: np.ndarray,
+    writing: np.ndarray,
+    author: np.ndarray,
+    product: np.ndarray,
+    stars: np.ndarray,
+) -> CopyGroups:
+    """Which components are copying. Takes all reviews of each, as whole-number keys.
+
+    Only reviews whose text has band keys belong here. An anonymous review's `author` is its
+    `writing`.
+    """
+    members = Groups.of(component)
+    once = _firsts(writing)
+    writings = members.sum(once)
+    authors = members.sum(_firsts(mix(component, author)))
+    products = np.minimum(members.sum(_firsts(mix(component, product))), writings)
+    same_text = Groups.of(text)
+    verbatim = same_text.sum(once)
+    # An author who repeats a review, on one product or on all its variants, copies nobody.
+    spread = _distinct_shelves(members, author, product, writing)
+    copied = (authors > 1) | spread
+    copied &= ~_boilerplate(members, once, verbatim, writings, stars)
+    group = np.full(len(component), -1)
+    group[copied] = np.unique(component[copied], return_inverse=True)[1]
+    return CopyGroups(
+        group,
+        np.where(verbatim > 1, 1, closest) * copied,
+        (authors * copied).astype(np.int64),
+        (products * copied).astype(np.int64),
+    )
+
+
+def _firsts(keys: np.ndarray) -> np.ndarray:
+    firsts = np.zeros(len(keys), bool)
+    firsts[np.unique(keys, return_index=True)[1]] = True
+    return firsts
+
+
+def _distinct_shelves(
+    members: Groups, author: np.ndarray, product: np.ndarray, writing: np.ndarray
+) -> np.ndarray:
+    """Whether the group's writings stand under different sets of products."""
+    placed = _firsts(mix(writing, product))
+    by_writing = Groups.of(writing)
+    shelf = by_writing.sum(np.where(placed, mix(product) >> np.uint64(40), 0).astype(float))
+    return np.asarray(members.max(shelf) != members.min(shelf))
+
+
+def _boilerplate(
+    members: Groups, once: np.ndarray, verbatim: np.ndarray, writings: np.ndarray, stars: np.ndarray
+) -> np.ndarray:
+    """A site's stand-in for a text is never edited, and says nothing about the rating."""
+    rated = np.where(once, stars, np.nan)
+    variance = (members.mean(rated**2) - members.mean(rated) ** 2).round(6)
+    unedited = members.max(verbatim) >= np.maximum(0.9 * writings, _BOILERPLATE_WRITINGS)
+    return np.asarray(unedited & (variance >= _BOILERPLATE_RATING_SPREAD**2))

@@ -1,0 +1,142 @@
+"""Latent semantic analysis: each text as a direction among 100 topics.
+
+Vectors are whole numbers of length `LENGTH`. Their dot products are then exact in single
+precision, so a cosine does not depend on the order of the sum or on the rest of the batch.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from netspam.groups import mix
+from netspam.text.tokens import Tokens
+from netspam.text.vocabulary import FUNCTION, NUMBER, SYMBOL, HashIndex
+
+DIMENSIONS = 100
+LENGTH = 4000
+FEWEST_TERMS = 8
+"""A text with fewer distinct terms is no evidence."""
+FEWEST_TEXTS = 300
+"""With fewer, 100 topics would fold unrelated texts onto each other."""
+
+_RARE_BELOW = 3
+_MOST_TERMS = 12_000
+_LEAST_COVERED = 0.5
+_OVERSAMPLING = 10
+_POWER_ROUNDS = 2
+_TEXT_BITS = np.uint64(16)
+
+
+@dataclass(eq=False)
+class Lsa:
+    terms: np.ndarray
+    """Hashes of stems, in rising order."""
+    topics: np.ndarray
+    """A row per term, already multiplied by its inverse document frequency. Half precision."""
+
+    @cached_property
+    def index(self) -> HashIndex:
+        return HashIndex(self.terms)
+
+    @cached_property
+    def loadings(self) -> np.ndarray:
+        return self.topics.astype(np.float32)
+
+    @classmethod
+    def fit(cls, tokens: Tokens, seed: int = 0) -> "Lsa | None":
+        """None where the sample is too small to have topics."""
+        if len(tokens) < FEWEST_TEXTS:
+            return None
+        parts = list(_term_counts(tokens))
+        sizes = np.concatenate([part[0] for part in parts])
+        terms, weights = (np.concatenate([part[n] for part in parts]) for n in (1, 2))
+        distinct, codes, texts = np.unique(terms, return_inverse=True, return_counts=True)
+        commonest = np.argsort(-texts, kind="stable")[:_MOST_TERMS]
+        kept = np.sort(commonest[texts[commonest] >= _RARE_BELOW])
+        usable = sizes >= FEWEST_TERMS
+        if usable.sum() < FEWEST_TEXTS or len(kept) < 2 * DIMENSIONS:
+            return None
+        rarity = np.log((1 + len(tokens)) / (1 + texts)) + 1
+        rows = np.concatenate([[0], np.cumsum(sizes)])
+        matrix = sparse.csr_array((weights * rarity[codes], codes, rows))[usable][:, kept]
+        norms = np.sqrt(matrix.power(2).sum(axis=1))
+        matrix.data /= np.repeat(norms, np.diff(matrix.indptr))
+        topics = _right_singular_vectors(matrix, seed) * rarity[kept, None]
+        return cls(distinct[kept], topics.astype(np.float16))
+
+
+def vectors(tokens: Tokens, lsa: Lsa | None) -> np.ndarray:
+    """A row per text; zeros where it is too short.
+
+    Without a model, or where the model knows under half of a text's terms, each term stands for
+    a fixed random direction instead. The cosine is then close to that of the terms themselves.
+    """
+    result = np.zeros((len(tokens), DIMENSIONS), np.int16)
+    start = 0
+    for sizes, terms, weights in _term_counts(tokens):
+        owner = np.repeat(np.arange(len(sizes)), sizes)
+        unplaced = sizes >= FEWEST_TERMS
+        placed = np.zeros((len(sizes), DIMENSIONS), np.float32)
+        if lsa is not None:
+            columns = lsa.index.find(terms)
+            known = np.bincount(owner[columns >= 0], minlength=len(sizes))
+            covered = unplaced & (known >= _LEAST_COVERED * sizes)
+            unplaced &= ~covered
+            used = (columns >= 0) & covered[owner]
+            rows = np.concatenate([[0], np.cumsum(known * covered)])
+            shape = (len(sizes), len(lsa.terms))
+            placed = sparse.csr_array((weights[used], columns[used], rows), shape) @ lsa.loadings
+        if unplaced.any():
+            used = unplaced[owner]
+            placed += _scattered(owner[used], terms[used], weights[used], len(sizes))
+        norms = np.sqrt(np.square(placed, dtype=float).sum(axis=1, keepdims=True))
+        result[start : start + len(sizes)] = np.rint(placed * (LENGTH / np.maximum(norms, 1e-9)))
+        start += len(sizes)
+    return result
+
+
+def _scattered(owner: np.ndarray, terms: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray:
+    """Each term adds to or takes from four dimensions that its hash picks."""
+    picks = mix(terms).view(np.uint16).reshape(-1, 4)
+    cells = owner[:, None] * DIMENSIONS + (picks >> 1) % DIMENSIONS
+    signed = np.where(picks & 1, weights[:, None], -weights[:, None])
+    return np.bincount(cells.ravel(), signed.ravel(), count * DIMENSIONS).reshape(count, -1)
+
+
+def _term_counts(tokens: Tokens) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Per batch: distinct terms per text; those terms, text by text; and their weights there."""
+    telling = tokens.facts.flags & (FUNCTION | NUMBER | SYMBOL) == 0
+    for part in tokens.batches():
+        kept = telling.take(part.ids)
+        keys = part.owner[kept].astype(np.uint64) << (np.uint64(64) - _TEXT_BITS)
+        keys |= part.terms(part.facts.stem_hashes)[kept] >> _TEXT_BITS
+        keys.sort()
+        edges = np.ones(len(keys) + 1, bool)
+        edges[1:-1] = keys[1:] != keys[:-1]
+        firsts = np.flatnonzero(edges)
+        keys = keys[firsts[:-1]]
+        owner = (keys >> (np.uint64(64) - _TEXT_BITS)).astype(np.intp)
+        repeats = np.minimum(firsts[1:] - firsts[:-1], len(_DAMPED)) - 1
+        yield np.bincount(owner, minlength=len(part)), keys << _TEXT_BITS, _DAMPED[repeats]
+
+
+_DAMPED = (1 + np.log(np.arange(1, 65))).astype(np.float32)
+
+
+def _right_singular_vectors(matrix: sparse.csr_array, seed: int) -> np.ndarray:
+    """The leading ones, by subspace iteration (Halko, Martinsson and Tropp 2011).
+
+    scikit-learn's version would cost more to import than this takes to run.
+    """
+    width = DIMENSIONS + _OVERSAMPLING
+    basis = np.random.default_rng(seed).standard_normal((matrix.shape[1], width))
+    for _ in range(_POWER_ROUNDS + 1):
+        basis = np.linalg.qr(matrix.T @ (matrix @ basis))[0]
+    projected = matrix @ basis
+    strengths, turns = np.linalg.eigh(projected.T @ projected)
+    # Directions that hold none of the sample are rounding noise, and differ between machines.
+    turns[:, strengths < 1e-9 * strengths[-1]] = 0
+    return np.asarray(basis @ turns[:, ::-1][:, :DIMENSIONS])
