@@ -45,7 +45,31 @@ class Settings(BaseSettings, DetectorSettings):
 
     model_config = SettingsConfigDict(env_prefix="NETSPAM_", extra="forbid")
 
-    database_url: str = "sqlite:///netspam.db"
+    database_url: str = Field("sqlite:///netspam.db", repr=False)
+    api_key: str = Field("", repr=False)
+    host: str = "127.0.0.1"
+    port: int = Field(8000, ge=0, le=65535)
+    workers: int = Field(1, ge=1, le=64)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    rating_scale: str = "1-5"
+
+    run_jobs: bool = True
+    rescore_after_reviews: int = Field(1000, ge=1)
+    rescore_interval_seconds: float = Field(600, gt=0)
+    rescore_delay_seconds: float = Field(5, ge=0)
+    train_after_reviews: int = Field(20_000, ge=1)
+    train_after_labels: int = Field(50, ge=1)
+    train_interval_seconds: float = Field(86_400, gt=0)
+    train_tolerance: float = Field(0.005, ge=0, le=1)
+    models_kept: int = Field(5, ge=2)
+
+    max_body_bytes: int = Field(8 * 2**20, ge=1024)
+    max_text_characters: int = Field(20_000, ge=1)
+    max_batch_reviews: int = Field(1000, ge=1)
+    max_upload_bytes: int = Field(256 * 2**20, ge=1024)
+    max_unpacked_bytes: int = Field(2**30, ge=1024)
+    requests_per_second: float = Field(10_000, gt=0)
+    session_hours: float = Field(12, gt=0)
 
     def for_detector(self) -> dict[str, Any]:
         """Keyword arguments for `SpamDetector`."""

@@ -1,0 +1,76 @@
+"""Rows of the store as plain data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Generic, Literal, TypeVar
+
+from netspam.findings import Direction, Reason, Verdict
+
+Label = Literal["spam", "genuine"]
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Page(Generic[Item]):
+    items: list[Item]
+    next_cursor: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Review:
+    """What a platform says about a review."""
+
+    review_id: str
+    reviewer_id: str | None = None
+    product_id: str
+    rating: float | None = None
+    rating_scale: str = "1-5"
+    stars: float | None = None
+    posted_at: datetime | None = None
+    text: str | None = None
+    title: str | None = None
+    label: Label | None = None
+    verified: bool | None = None
+    language: str | None = None
+    reviewer_joined_at: datetime | None = None
+    media_count: float | None = None
+    helpful_votes: float | None = None
+    total_votes: float | None = None
+    reviewer_review_count: float | None = None
+    reviewer_friend_count: float | None = None
+    reviewer_contributions: float | None = None
+    extras: dict[str, float] | None = None
+
+    @property
+    def writing(self) -> str | None:
+        """What the engine reads: the text, else the title."""
+        return self.text or self.title
+
+
+@dataclass(frozen=True, kw_only=True)
+class JudgedReview(Review):
+    """A review with its result. `seq` is 0 until it is stored."""
+
+    score: float
+    verdict: Verdict
+    spamicity: float | None
+    sentiment: str | None
+    sentiment_strength: float | None
+    similarity: float | None
+    reasons: list[Reason] = field(default_factory=list)
+    looks_like: Direction | None
+    model_version: int
+    earlier_by_author: int | None
+    stored_at: datetime
+    seq: int = 0
+    revision: int = 0
+    labelled_by: str | None = None
+    checklist_overrides: dict[str, Any] | None = None
+
+    @classmethod
+    def from_row(cls, row: Mapping[Any, Any]) -> "JudgedReview":
+        return cls(**{**row, "reasons": row["reasons"] or []})
+
+    def as_row(self) -> dict[str, Any]:
+        return vars(self) | {"reasons": self.reasons or None}

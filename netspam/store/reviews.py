@@ -1,0 +1,104 @@
+"""Reviews one at a time. Every write keeps the totals, the copy index and the history in step."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
+
+from netspam.store import campaigns, copies, history, relations, state
+from netspam.store.database import in_parts
+from netspam.store.records import JudgedReview
+from netspam.store.tables import events, products, reviews
+from netspam.store.tallies import Tally
+
+_BY_ID = select(reviews).where(reviews.c.review_id == bindparam("review_id"))
+_INSERT = insert(reviews)
+_UPDATE = update(reviews).where(reviews.c.seq == bindparam("target"))
+
+
+def get(connection: Connection, review_id: str) -> JudgedReview | None:
+    row = connection.execute(_BY_ID, {"review_id": review_id}).mappings().first()
+    return None if row is None else JudgedReview.from_row(row)
+
+
+def with_ids(connection: Connection, review_ids: Sequence[str]) -> list[JudgedReview]:
+    """Those that exist, in no particular order."""
+    return _having(connection, "review_id", review_ids)
+
+
+def with_seqs(connection: Connection, seqs: Sequence[int]) -> list[JudgedReview]:
+    return _having(connection, "seq", seqs)
+
+
+def by_reviewer(connection: Connection, reviewer_id: str) -> list[JudgedReview]:
+    return _having(connection, "reviewer_id", [reviewer_id])
+
+
+def _having(connection: Connection, name: str, values: Sequence[object]) -> list[JudgedReview]:
+    queries = (select(reviews).where(reviews.c[name].in_(part)) for part in in_parts(values))
+    rows = (row for query in queries for row in connection.execute(query).mappings())
+    return [JudgedReview.from_row(row) for row in rows]
+
+
+def add(connection: Connection, review: JudgedReview, *, by: str | None) -> JudgedReview:
+    labels = int(review.label is not None)
+    stored = replace(review, seq=state.add(connection, last_seq=1, edits=1, labels=labels).last_seq)
+    connection.execute(_INSERT, stored.as_row())
+    copies.add(connection, [stored.seq], [stored.writing])
+    history.record(connection, [(None, stored)], "submitted", by=by)
+    tally = Tally()
+    tally.count(stored, +1)
+    tally.apply(connection)
+    return stored
+
+
+def change(
+    connection: Connection,
+    pairs: Sequence[tuple[JudgedReview, JudgedReview]],
+    cause: history.Cause | None,
+    *,
+    by: str | None = None,
+    decision_id: str | None = None,
+) -> None:
+    """Replace each review as it was with the review as it is. No cause, no history."""
+    if not pairs:
+        return
+    tally, rows = Tally(), []
+    for before, after in pairs:
+        tally.count(before, -1)
+        tally.count(after, +1)
+        row = after.as_row() | {"revision": before.revision + 1}
+        row["target"] = row.pop("seq")
+        rows.append(row)
+        if before.writing != after.writing:
+            copies.remove(connection, [before.seq], [before.writing])
+            copies.add(connection, [after.seq], [after.writing])
+    connection.execute(_UPDATE, rows)
+    tally.apply(connection)
+    if cause:
+        history.record(connection, pairs, cause, by=by, decision_id=decision_id)
+        relabelled = [after.seq for before, after in pairs if before.label != after.label]
+        state.add(connection, edits=len(pairs), labels=len(relabelled))
+        campaigns.recount_for(connection, relabelled)
+
+
+def remove(connection: Connection, gone: Sequence[JudgedReview]) -> None:
+    """Leave no trace of the reviews: history, copy keys, campaigns and feedback on them."""
+    tally = Tally()
+    for part in in_parts(gone):
+        seqs = [review.seq for review in part]
+        connection.execute(delete(reviews).where(reviews.c.seq.in_(seqs)))
+        connection.execute(delete(events).where(events.c.seq.in_(seqs)))
+        copies.remove(connection, seqs, [review.writing for review in part])
+        campaigns.drop_members(connection, seqs)
+        relations.remove_feedback_on(connection, [review.review_id for review in part])
+        for review in part:
+            tally.count(review, -1)
+    tally.apply(connection)
+    state.add(connection, edits=len(gone))
+    # A product that only these reviews had named goes with them.
+    described = func.coalesce(products.c.name, products.c.city, products.c.address)
+    bare = (products.c.review_count == 0) & described.is_(None)
+    bare &= products.c.latitude.is_(None) & products.c.amenities.is_(None)
+    for ids in in_parts(list({review.product_id for review in gone})):
+        connection.execute(delete(products).where(bare, products.c.product_id.in_(ids)))

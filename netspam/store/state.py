@@ -1,0 +1,30 @@
+"""The one row that holds the live model's version, totals, and what the jobs have caught up on."""
+
+from typing import Any
+
+from sqlalchemy import Connection, Row, select, update
+
+from netspam.store.tables import state
+
+MILLION = 1_000_000
+_ALL = select(state)
+
+
+def read(connection: Connection) -> Row[Any]:
+    return connection.execute(_ALL).one()
+
+
+def put(connection: Connection, **values: Any) -> None:
+    connection.execute(update(state), values)
+
+
+def add(connection: Connection, **amounts: int) -> Row[Any]:
+    """Add to counters; returns the row as it then stands."""
+    sums = {name: state.c[name] + amount for name, amount in amounts.items()}
+    return connection.execute(update(state).values(sums).returning(state)).one()
+
+
+def trusted_mean(row: Row[Any]) -> float | None:
+    """The mean of all trusted ratings, in stars."""
+    count: int = row.trusted_rated_count
+    return row.trusted_star_sum / MILLION / count if count else None
