@@ -32,15 +32,15 @@ def _find_groups(sheet: Sheet) -> CopyGroups:
     repeated = (closest > 0) | (np.bincount(back) > 1)
     rows = np.flatnonzero((repeated & (sketches.keys[:, 0] != 0))[back])
     if len(rows):
-        writing = corpus.writing[rows]
         found = copies.describe_groups(
             component=component[back[rows]],
             closest=closest[back[rows]],
             text=corpus.text_hash[rows],
-            writing=writing,
-            author=np.where(corpus.anonymous[rows], writing, corpus.reviewer[rows].astype("u8")),
+            writing=corpus.writing[rows],
+            reviewer=corpus.reviewer[rows],
+            anonymous=corpus.anonymous[rows],
             product=corpus.product[rows],
-            stars=corpus.stars[rows],
+            stars=corpus.stars[rows] if "rating" in corpus.available else None,
         )
         for everywhere, here in zip(groups, found, strict=True):
             everywhere[rows] = here

@@ -32,7 +32,7 @@ def _nearest(sheet: Sheet, groups: np.ndarray) -> np.ndarray:
     nearest = np.zeros(len(groups))
     if np.bincount(groups[written]).max(initial=0) > 1:
         vectors = sheet.shared(_vectors)
-        rows, chosen, back = _one_per_writing(sheet, groups, vectors.any(axis=1))
+        rows, chosen, back = _one_per_writing(sheet, groups, np.asarray(vectors.any(axis=1)))
         nearest[rows] = nearest_cosine(vectors, chosen, groups[chosen])[back]
     return nearest.round(_DECIMALS)
 

@@ -19,7 +19,9 @@ NEIGHBOURS = 4
 
 _PAIRS_AT_ONCE = 1 << 16
 _BOILERPLATE_WRITINGS = 5
-_BOILERPLATE_RATING_SPREAD = 0.7
+_BOILERPLATE_SPREAD = 0.7
+_BOILERPLATE_RATINGS = 4
+_SCRAPED_REPEATS = 3
 
 
 class Edges(NamedTuple):
@@ -129,26 +131,32 @@ def describe_groups(
     closest: np.ndarray,
     text: np.ndarray,
     writing: np.ndarray,
-    author: np.ndarray,
+    reviewer: np.ndarray,
+    anonymous: np.ndarray,
     product: np.ndarray,
-    stars: np.ndarray,
+    stars: np.ndarray | None,
 ) -> CopyGroups:
-    """Which components are copying. Takes all reviews of each, as whole-number keys.
+    """Which components are copying. Takes all reviews of each, with ids as whole numbers.
 
-    Only reviews whose text has band keys belong here. An anonymous review's `author` is its
-    `writing`.
+    Only reviews whose text has band keys belong here. `stars` is None where the whole data has
+    no ratings.
     """
     members = Groups.of(component)
     once = _firsts(writing)
     writings = members.sum(once)
-    authors = members.sum(_firsts(mix(component, author)))
+    author = np.where(anonymous, writing, reviewer.astype(np.uint64))
+    new_author = _firsts(mix(component, author, anonymous))
+    authors = members.sum(new_author)
     products = np.minimum(members.sum(_firsts(mix(component, product))), writings)
-    same_text = Groups.of(text)
-    verbatim = same_text.sum(once)
-    # An author who repeats a review, on one product or on all its variants, copies nobody.
-    spread = _distinct_shelves(members, author, product, writing)
-    copied = (authors > 1) | spread
-    copied &= ~_boilerplate(members, once, verbatim, writings, stars)
+    verbatim = Groups.of(text).sum(once)
+    # One author's repeats on one product, or on all its variants, are noise. So are a few that
+    # lack a name: a scraper that meets a review on several sites garbles its date and author.
+    named = members.sum(new_author & ~anonymous)
+    several_authors = (named > 1) | (authors > _SCRAPED_REPEATS)
+    copied = several_authors | _under_different_products(members, product, writing)
+    if stars is not None:
+        unedited = members.max(verbatim) >= 0.9 * writings
+        copied &= ~(unedited & _rated_like_boilerplate(members, np.where(once, stars, np.nan)))
     group = np.full(len(component), -1)
     group[copied] = np.unique(component[copied], return_inverse=True)[1]
     return CopyGroups(
@@ -165,21 +173,19 @@ def _firsts(keys: np.ndarray) -> np.ndarray:
     return firsts
 
 
-def _distinct_shelves(
-    members: Groups, author: np.ndarray, product: np.ndarray, writing: np.ndarray
+def _under_different_products(
+    members: Groups, product: np.ndarray, writing: np.ndarray
 ) -> np.ndarray:
-    """Whether the group's writings stand under different sets of products."""
-    placed = _firsts(mix(writing, product))
-    by_writing = Groups.of(writing)
-    shelf = by_writing.sum(np.where(placed, mix(product) >> np.uint64(40), 0).astype(float))
-    return np.asarray(members.max(shelf) != members.min(shelf))
+    """False where each of the group's writings stands under all of the group's products."""
+    placed = Groups.of(writing).sum(_firsts(mix(writing, product)))
+    return np.asarray(members.min(placed) < members.sum(_firsts(mix(members.codes, product))))
 
 
-def _boilerplate(
-    members: Groups, once: np.ndarray, verbatim: np.ndarray, writings: np.ndarray, stars: np.ndarray
-) -> np.ndarray:
-    """A site's stand-in for a text is never edited, and says nothing about the rating."""
-    rated = np.where(once, stars, np.nan)
-    variance = (members.mean(rated**2) - members.mean(rated) ** 2).round(6)
-    unedited = members.max(verbatim) >= np.maximum(0.9 * writings, _BOILERPLATE_WRITINGS)
-    return np.asarray(unedited & (variance >= _BOILERPLATE_RATING_SPREAD**2))
+def _rated_like_boilerplate(members: Groups, stars: np.ndarray) -> np.ndarray:
+    """Copies push a rating one way. A site's stand-in for a text comes with any, or with none."""
+    rated = ~np.isnan(stars)
+    count = members.sum(rated)
+    variance = (members.mean(stars**2) - members.mean(stars) ** 2).round(6)
+    distinct = members.sum(rated & _firsts(mix(members.codes, stars)))
+    scattered = (variance >= _BOILERPLATE_SPREAD**2) | (distinct >= _BOILERPLATE_RATINGS)
+    return np.asarray((count == 0) | (scattered & (count >= _BOILERPLATE_WRITINGS)))

@@ -4,6 +4,7 @@ import struct
 import unicodedata
 from collections.abc import Sequence
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -14,13 +15,14 @@ from netspam.text.tokens import Tokens
 from netspam.text.vocabulary import WordCache
 
 ENGLISH, UNDETERMINED = "en", "und"
-Declared = pa.Array | Sequence[str | None] | None
+Declared: TypeAlias = pa.Array | Sequence[str | None] | None
 
 _SCRIPTS = {
     "CJK": "zh", "HIRAGANA": "ja", "KATAKANA": "ja", "HANGUL": "ko", "THAI": "th", "GREEK": "el",
     "HEBREW": "he", "ARABIC": "ar", "DEVANAGARI": "hi", "CYRILLIC": "ru",
 }  # fmt: skip
-_GUESSES = sorted({*wordlists.FUNCTION_WORDS, *_SCRIPTS.values()} - {ENGLISH})
+_LISTS = (wordlists.FUNCTION_WORDS, wordlists.STOCK_WORDS, wordlists.LANGUAGE_CLUES)
+_GUESSES = sorted({*_SCRIPTS.values()}.union(*_LISTS) - {ENGLISH})
 _NAMES = {
     "en": "eng english", "de": "deu ger german deutsch", "es": "spa spanish español",
     "fr": "fra fre french français", "it": "ita italian italiano", "nl": "nld dut dutch",
@@ -34,11 +36,12 @@ _CODES = {name: code for code, names in _NAMES.items() for name in names.split()
 _SHARED = wordlists.words("""
     ada ale bin com come con dan del den die el era est hat ho im la las los ma man med men met
     non ok os par per plus pour sans sin son till un van war hotel restaurant restaurants super
-    service location top""")
+    service location top personal personnel petit prix rapport pro meg da
+    de di du le al um er""")
 _PACK = struct.Struct("<IBB").pack
 _CLUES = np.dtype([("votes", "<u4"), ("english", "u1"), ("foreign", "u1")])
 _LONG_ENOUGH = 12
-_LEAST_ENGLISH = 0.08
+_LEAST_ENGLISH = 0.03
 
 
 def language_code(name: str | None) -> str:
@@ -59,10 +62,11 @@ def languages_of(tokens: Tokens, declared: Declared = None) -> np.ndarray:
 
 def _guess(tokens: Tokens) -> np.ndarray:
     clues = tokens.facts.table(_clues, _CLUES)
+    # Foreign clues count double, so that a weak one can count half.
     english, foreign = tokens.count(clues["english"]), tokens.count(clues["foreign"])
     words = tokens.words
     unlike_english = (words >= _LONG_ENOUGH) & (english < _LEAST_ENGLISH * words)
-    others = np.flatnonzero(((foreign > english) & (foreign >= 2)) | unlike_english)
+    others = np.flatnonzero((foreign >= np.maximum(2 * english + 1, 2)) | unlike_english)
     codes = np.array([ENGLISH], object).repeat(len(tokens))
     for start in range(0, len(others), 4096):
         rows = others[start : start + 4096]
@@ -84,16 +88,16 @@ def _vote(tokens: Tokens, votes: np.ndarray) -> np.ndarray:
 
 
 @cache
-def _function_votes() -> dict[str, int]:
+def _listed_votes() -> dict[str, int]:
     votes: dict[str, int] = {}
     for place, code in enumerate(_GUESSES):
-        for word in wordlists.FUNCTION_WORDS.get(code, ()):
+        for word in frozenset().union(*(listed.get(code, ()) for listed in _LISTS)):
             votes[word] = votes.get(word, 0) | 1 << place
     return votes
 
 
 def _describe(word: str) -> bytes:
-    votes = _function_votes().get(word, 0)
+    votes = _listed_votes().get(word, 0)
     if not word.isascii():
         if not word[0].isalpha():
             return _PACK(0, 0, 0)
@@ -101,15 +105,16 @@ def _describe(word: str) -> bytes:
         if script in _SCRIPTS:
             votes |= 1 << _GUESSES.index(_SCRIPTS[script])
         # An accent alone proves little: English has its cafés.
-        return _PACK(votes, 0, 1 if script == "LATIN" else 2)
+        return _PACK(votes, 0, 1 if script == "LATIN" and not votes else 2)
     english = (
         word in wordlists.FUNCTION_WORDS[ENGLISH]
-        or word in wordlists.STOCK_WORDS
+        or word in wordlists.STOCK_WORDS[ENGLISH]
         or word in english_weights()
     )
     if word in _SHARED or len(word) == 1 or (english and votes):
         return _PACK(votes, 0, 0)
-    return _PACK(votes, english, bool(votes))
+    # Nor do three letters: "small bra" is not Swedish.
+    return _PACK(votes, english, bool(votes) * (2 if len(word) > 3 else 1))
 
 
 _clues = WordCache(_describe)

@@ -112,7 +112,7 @@ def read_lexicon(path: Path | str) -> Entries:
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
         raise InputError(f"lexicon file {path}, line {line}: not UTF-8 text") from None
-    rows = []
+    rows: list[tuple[str, float, str]] = []
     for number, text in enumerate(map(str.strip, lines), 1):
         if text and not text.startswith("#"):
             try:

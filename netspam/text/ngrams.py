@@ -65,8 +65,8 @@ class Batch:
         shifts, kinds = _alphabet()
         entries = np.minimum(points, len(kinds) - 1).astype(np.intp)
         self._points = points + shifts.take(entries)
-        self._kinds = kinds.take(entries)
-        letter, inked = self._kinds == _LETTER, self._kinds != _SPACE
+        kinds = kinds.take(entries)
+        letter, inked, self.unspaced = kinds == _LETTER, kinds != _SPACE, kinds == _UNSPACED
         parted = ~(letter[1:] & letter[:-1])
         self.token_starts = np.flatnonzero(inked[1:] & parted) + 1
         self.token_stops = np.flatnonzero(inked[:-1] & parted) + 1
@@ -91,9 +91,8 @@ class Batch:
             hashes += points[step : count + step]
         inside = np.zeros(count, bool)
         inside[: 1 - _RUN] = self._text[: 1 - _RUN] == self._text[_RUN - 1 :]
-        unspaced = self._kinds == _UNSPACED
-        np.copyto(hashes, pairs, where=unspaced)
-        return _bucket(hashes), inside | unspaced
+        np.copyto(hashes, pairs, where=self.unspaced)
+        return _bucket(hashes), inside | self.unspaced
 
     def words(self) -> Grams:
         """Tokens and pairs of tokens."""

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from netspam.groups import mix
-from netspam.text.tokens import Tokens, tokenize
+from netspam.text.tokens import Tokens, chain, tokenize
 from netspam.text.vocabulary import FUNCTION, STOCK, SYMBOL
 
 BANDS = 12
@@ -19,10 +19,13 @@ FEWEST_WORDS = 12
 LEAST_DETAIL = 6.0
 TOKENS_READ = 400
 
-_HASHES_PER_BAND = 4
-_ORDINARY, _STOCK, _FUNCTION = 1.0, 0.25, 0.125
-_TEXTS_AT_ONCE = 512
-_MULTIPLIERS = (mix(np.arange(64)) >> np.uint64(32)).astype(np.uint32) | np.uint32(1)
+_STOCK, _FUNCTION = 0.25, 0.125
+_TEXTS_AT_ONCE = 128
+_HALF, _PAIR_SHIFT = np.uint64(32), np.uint64(54)
+# A key joins three words, which survive edits well, and one pair, which strangers seldom share.
+_WORD_DRAWS, _PAIR_DRAWS = np.split(
+    (mix(np.arange(4 * BANDS)) >> _HALF).astype(np.uint32) | np.uint32(1), [3 * BANDS]
+)
 
 
 class Sketches(NamedTuple):
@@ -52,33 +55,40 @@ def sketch(tokens: Tokens, rows: np.ndarray | None = None) -> Sketches:
     for start in range(0, len(long_enough), _TEXTS_AT_ONCE):
         chosen = long_enough[start : start + _TEXTS_AT_ONCE]
         part = tokens.take(rows[chosen], TOKENS_READ)
-        keys[chosen], detail[chosen] = _band_keys(part, worth)
-        pairs[chosen] = _pair_bits(part)
+        keys[chosen], pairs[chosen], detail[chosen] = _sketch_batch(part, worth)
     keys[detail < LEAST_DETAIL] = 0
     return Sketches(keys, pairs, detail)
 
 
-def _band_keys(tokens: Tokens, worth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Weighted MinHash over the distinct words: a word wins in proportion to its worth."""
-    terms = (tokens.terms(tokens.facts.hashes) >> np.uint64(32)).astype(np.int64)
-    _, firsts = np.unique(tokens.owner << 32 | terms, return_index=True)
-    owner, weights = tokens.owner[firsts], worth[tokens.ids[firsts]]
-    starts = owner.searchsorted(np.arange(len(tokens)))
-    terms, handicap = terms[firsts].astype(np.uint32), 1 / np.maximum(weights, np.float32(1e-9))
-    count = BANDS * _HASHES_PER_BAND
-    draws = (_MULTIPLIERS[:count, None] * terms).astype(np.float32)
-    draws *= handicap
-    winners = np.minimum.reduceat(draws, starts, axis=1).view(np.uint32)
-    winners = winners.reshape(_HASHES_PER_BAND, -1)
-    keys = mix(np.repeat(np.arange(BANDS), len(tokens)), *winners) | np.uint64(1)
-    return keys.view(np.int64).reshape(BANDS, -1).T, np.bincount(owner, weights, len(tokens))
+def _sketch_batch(tokens: Tokens, worth: np.ndarray) -> Sketches:
+    terms, weights = tokens.terms(tokens.facts.hashes), worth.take(tokens.ids)
+    words = (terms >> _HALF).astype(np.int64)
+    firsts = np.unique(tokens.owner << 32 | words, return_index=True)[1]
+    owner, texts = tokens.owner[firsts], np.arange(len(tokens))
+    detail = np.bincount(owner, weights[firsts], len(tokens))
+    by_word = _min_hashes(words[firsts], weights[firsts], owner.searchsorted(texts), _WORD_DRAWS)
 
-
-def _pair_bits(tokens: Tokens) -> np.ndarray:
-    owner, pairs = tokens.pairs()
+    inside = tokens.owner[1:] == tokens.owner[:-1]
+    owner, pairs = tokens.owner[1:][inside], chain(terms[:-1], terms[1:])[inside]
+    pair_weights = np.maximum(weights[:-1], weights[1:])[inside]
+    by_pair = _min_hashes(pairs >> _HALF, pair_weights, tokens.offsets[:-1] - texts, _PAIR_DRAWS)
     bits = np.zeros(len(tokens) * PAIR_BITS, bool)
-    bits[owner * PAIR_BITS + (pairs >> np.uint64(54)).astype(np.intp)] = True
-    return np.packbits(bits).view(np.uint64).reshape(len(tokens), -1)
+    bits[owner * PAIR_BITS + (pairs >> _PAIR_SHIFT).astype(np.intp)] = True
+
+    first, second, third = by_word.reshape(3, -1)
+    keys = mix(first << _HALF | second, third << _HALF | by_pair.ravel()) | np.uint64(1)
+    packed = np.packbits(bits).view("<u8").reshape(len(tokens), -1)
+    return Sketches(keys.view(np.int64).reshape(BANDS, -1).T, packed, detail)
+
+
+def _min_hashes(
+    items: np.ndarray, weights: np.ndarray, starts: np.ndarray, multipliers: np.ndarray
+) -> np.ndarray:
+    """Per multiplier and text, the smallest draw. An item wins in proportion to its weight."""
+    draws = (multipliers[:, None] * items.astype(np.uint32)).astype(np.float32)
+    draws *= 1 / np.maximum(weights, np.float32(1e-9))
+    # Positive floats are in the order of their bits, and whole numbers compare faster.
+    return np.minimum.reduceat(draws.view(np.int32), starts, axis=1).astype(np.uint64)
 
 
 # The number of pairs that sets so many bits, on average.

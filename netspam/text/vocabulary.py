@@ -21,7 +21,7 @@ FUNCTION, STOCK, FIRST_PERSON, SECOND_PERSON, NEGATION, CONTRAST, SYMBOL, NUMBER
 
 _LISTS = (
     (FUNCTION, frozenset().union(*wordlists.FUNCTION_WORDS.values())),
-    (STOCK, wordlists.STOCK_WORDS),
+    (STOCK, frozenset().union(*wordlists.STOCK_WORDS.values())),
     (FIRST_PERSON, wordlists.FIRST_PERSON),
     (SECOND_PERSON, wordlists.SECOND_PERSON),
     (NEGATION, frozenset().union(*wordlists.NEGATIONS.values())),

@@ -59,8 +59,7 @@ FUNCTION_WORDS = {
     "ru": words("а без бы был была было в все всё для до за и из как мы на не но от очень по с у"),
 }
 
-# Fixed. What any review may say, so that strangers often say it alike.
-STOCK_WORDS = words("""
+_ENGLISH_STOCK = words("""
     absolutely advertised always amazing anyone area arrived awesome awful back bad bathroom
     beautiful bed beds best better bought breakfast buy came cheap clean close come comfortable
     comfy condition convenient courteous customer definitely delicious delivery described easy
@@ -72,6 +71,57 @@ STOCK_WORDS = words("""
     restaurants return room rooms satisfied say seller service shipping size spacious staff stars
     stay stayed staying super supposed sure terrible thank thanks thing time use used value visit
     well wonderful work worked works worst worth""")
+# The words of a site's notices and disclosures, which stand in many reviews or in place of them.
+_NOTICES = words("""
+    available collected comment comments community content details discount exchange feedback
+    guest guidelines hidden honest leave left meet moderation opinion opinions part policy
+    promotion provide provided rated rating received removed review reviewer reviews score text
+    unbiased user violated violates violating written""")
+# Fixed. What any review may say, so that strangers often say it alike.
+STOCK_WORDS = {
+    "en": _ENGLISH_STOCK | _NOTICES,
+    "de": words("""
+        ambiente bedienung bequem danke empfehlen empfehlenswert essen freundlich freundliche
+        freundliches frühstück gerne gute guter gutes klasse kommen lage lecker leckeres leistung
+        lieferung nett nette nettes perfekt preis preise qualität ruhig sauber saubere schlecht
+        schnell schnelle schön schöne teuer toll tolle tolles zimmer zufrieden"""),
+    "es": words("""
+        agradable amable amables atención atento bastante buenas buenos calidad cama cerca céntrico
+        comida cómoda cómodas cómodo desayuno encantó excelente habitaciones limpia limpias
+        limpieza limpio lugar mala malo perfecta perfecto personal precio producto recomendable
+        recomiendo servicial servicio sucio trato ubicación volveré"""),
+    "fr": words("""
+        accueil accueillant agréable aimable calme chambres confort confortable confortables
+        déjeuner emplacement hôtel l'accueil l'emplacement l'hôtel literie livraison parfait
+        parfaite personnel petit prix proche produit propre propres propreté qualité rapide rapport
+        recommande séjour serviable situé sympa sympathique"""),
+    "it": words("""
+        accogliente buono camere colazione consigliato consiglio cordiale disponibile gentile
+        perfetta perfetto personale posizione prezzo prodotto pulita pulite pulito pulizia qualità
+        servizio struttura"""),
+    "nl": words("""
+        aanrader heerlijk kamer kamers lekker ligging locatie mooi mooie netjes ontbijt personeel
+        prijs schone schoon vriendelijk"""),
+    "pt": words("""
+        atendimento confortável excelente funcionários gostei limpeza limpo localização manhã
+        preço produto qualidade quarto quartos recomendo"""),
+    "ru": words("""
+        вежливый завтрак номер номера отель отлично отличный персонал понравилось расположение
+        рекомендую спасибо хороший хорошо чисто чистый"""),
+    "zh": frozenset(
+        "的了是很也都还非常不错好酒店房间位置服务态度干净卫生方便交通早餐前台热情"
+        "舒适环境满意推荐下次会再来住性价比高"
+    ),
+}
+
+# Of use only in telling languages apart.
+LANGUAGE_CLUES = {
+    "da": words("af blev dejlig der det en er et godt har ikke jeg med meget og på til var vi"),
+    "fi": words("ei erittäin että hyvä ja kanssa kun mutta myös niin oli ovat siisti todella"),
+    "cs": words("a ale byl byla bylo jako je jsme jsou na pokoj pro se také velmi že"),
+    "ro": words("a că cu dar de din este foarte fost în la mai nu pe pentru și sunt"),
+    "hu": words("a az egy és hogy is jó meg minden nagyon nem szép volt"),
+}
 
 FIRST_PERSON = words("""
     i me my mine myself we us our ours ourselves i'm i've i'd i'll we're we've we'd we'll""")
