@@ -1,0 +1,284 @@
+"""The trust graph (Giang and Lenoir 2021, after Wang and others).
+
+With `squash(x) = 2 / (1 + exp(-x)) - 1`, each round computes
+
+    agreement   = the trustiness of those who agree with a review, less that of those who do not
+    honesty     = |reliability of the product| * squash(agreement)
+    trustiness  = squash(sum of the honesty of the author's reviews)
+    reliability = squash(sum over trusted authors of trustiness * (stars - 3))
+
+A round costs time linear in the reviews: agreement comes from running sums, never from pairs.
+It sees only who sides with whom, so it misses fakes that rate as everyone else does.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from netspam.corpus import Corpus
+from netspam.findings import Reason, counted, reason
+from netspam.groups import DAY, Groups, Timeline, mix
+from netspam.methods.base import Method, Opinion, State
+from netspam.signals import Sheet
+from netspam.signals.bursts import bursts_of
+from netspam.signals.copies import copy_groups
+
+Start = Literal["suspects", "ones"]
+
+WINDOW_DAYS = 90
+"""Reviews of a product this many days apart, or fewer, are compared."""
+MIDPOINT = 3
+SUSPECT_START = -0.02
+SETTLED = 1e-4
+_DEVIANT_QUANTILE, _SMALLEST_DEVIATION = 0.95, 2.0
+# Undated reviews are compared with each other, at a moment far from any real date.
+_NO_DATE = -(2.0**33)
+# Terms are whole multiples of this, so sums are exact and the order of rows cannot tip a balance.
+_GRAIN = 2.0**-24
+# Half stars run from 2 to 10, so a star either way stays clear of the next group's codes.
+_RATING_CODES = 11
+_DISAGREEMENT_ALONE = 0.49
+_HABITUAL_DISTRUST = -0.8
+"""The trustiness that takes at least three dishonest reviews."""
+
+
+@dataclass(frozen=True)
+class TrustGraph:
+    """Per review, each in [-1, 1], where higher is better and 0 is no evidence."""
+
+    honesty: np.ndarray
+    trustiness: np.ndarray
+    """Of its author."""
+    reliability: np.ndarray
+    """Of its product."""
+
+
+class _Windows:
+    """Sums over a group's reviews near in time. Rows come sorted by group, rating and time."""
+
+    def __init__(self, codes: np.ndarray, half_stars: np.ndarray, seconds: np.ndarray) -> None:
+        reach = WINDOW_DAYS * DAY
+        by_time = Timeline(codes, seconds)
+        self._time_order = by_time.rows
+        self._all = [
+            by_time.per_row(edge).astype(np.intp)
+            for edge in (by_time.before(reach), by_time.after(reach))
+        ]
+        keys = Timeline(codes * _RATING_CODES + half_stars, seconds).keys
+        half_star = np.diff(Timeline(np.arange(2), np.zeros(2)).keys)
+        steps = range(-2, 3, 1 if (half_stars % 2).any() else 2)
+        self._alike = [
+            (keys.searchsorted(shifted - reach), keys.searchsorted(shifted + reach, "right"))
+            for shifted in (keys + step * half_star for step in steps)
+        ]
+
+    def sums(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Per review, the sum over those that agree and over all, itself included in both."""
+        running, alike = np.zeros(len(values) + 1), np.zeros(len(values))
+        np.cumsum(values, out=running[1:])
+        for start, stop in self._alike:
+            alike += running[stop]
+            alike -= running[start]
+        np.cumsum(values[self._time_order], out=running[1:])
+        return alike, running[self._all[1]] - running[self._all[0]]
+
+
+class _Graph:
+    """The rated reviews, sorted by product, rating and time so that memory is read in order."""
+
+    def __init__(self, corpus: Corpus) -> None:
+        half_stars = np.nan_to_num(np.floor(2 * corpus.stars + 0.5)).astype(np.int64)
+        seconds = np.where(np.isnan(corpus.time), _NO_DATE, corpus.time)
+        rated = np.where(np.isnan(corpus.stars), np.nan, seconds)
+        self.rows = rows = Timeline(corpus.product * _RATING_CODES + half_stars, rated).rows
+        self.reviewer, self.product = corpus.reviewer[rows], corpus.product[rows]
+        self.stars, half_stars, seconds = corpus.stars[rows], half_stars[rows], seconds[rows]
+        self._windows = _Windows(self.product, half_stars, seconds)
+        pairs = Groups.of(mix(self.reviewer, self.product))
+        self.voice = 1 / pairs.size
+        """An author's repeats on one product are noise: together they count once."""
+        repeats = np.flatnonzero(self.voice < 1)
+        self._repeats = repeats = repeats[np.argsort(pairs.codes[repeats], kind="stable")]
+        own = Groups.of(pairs.codes[repeats]).codes
+        self._own = _Windows(own, half_stars[repeats], seconds[repeats])
+
+    def others(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Sums over other authors' reviews in the window: those that agree, and all."""
+        sums, repeated = self._windows.sums(values), values[self._repeats]
+        for total, own in zip(sums, self._own.sums(repeated), strict=True):
+            total -= values
+            total[self._repeats] += repeated - own
+        return sums
+
+    def per_row(self, values: np.ndarray, size: int) -> np.ndarray:
+        """In the corpus's order, with 0 for unrated reviews."""
+        spread = np.zeros(size)
+        spread[self.rows] = values
+        return spread
+
+
+def _graph_of(sheet: Sheet) -> _Graph:
+    return _Graph(sheet.corpus)
+
+
+def _in_suspect_burst(sheet: Sheet) -> np.ndarray:
+    """Per review, the index in `bursts_of` of the burst that it pushes, or -1."""
+    burst_of = np.full(len(sheet.corpus), -1)
+    for index, burst in enumerate(bursts_of(sheet)):
+        burst_of[burst.members] = index
+    return burst_of
+
+
+def _duplicates(sheet: Sheet) -> np.ndarray:
+    return np.asarray(copy_groups(sheet).group >= 0)
+
+
+def _deviants(graph: _Graph) -> np.ndarray:
+    """The rows whose rating is unusually far from the mean of the others in its window."""
+    weights = _grains(graph.voice)
+    count, total = graph.others(weights)[1], graph.others(_grains(weights * graph.stars))[1]
+    compared = np.flatnonzero(count > 0)
+    if not len(compared):
+        return compared
+    deviation = np.abs(graph.stars[compared] - total[compared] / count[compared])
+    threshold = max(np.quantile(deviation, _DEVIANT_QUANTILE), _SMALLEST_DEVIATION)
+    return graph.rows[compared[deviation > threshold]]
+
+
+def solve(sheet: Sheet, start: Start = "suspects", rounds: int = 30) -> TrustGraph:
+    """Iterate until nothing moves, or for `rounds` rounds. Labels are not read."""
+    corpus = sheet.corpus
+    if not len(corpus):
+        return TrustGraph(*np.zeros((3, 0)))
+    graph = sheet.shared(_graph_of)
+    authors, products = len(corpus.by_reviewer.sizes), len(corpus.by_product.sizes)
+    trustiness, reliability = np.ones(authors), np.ones(products)
+    condemned = np.zeros(len(corpus), bool)
+    if start == "suspects":
+        in_burst, duplicate = sheet.shared(_in_suspect_burst) >= 0, _duplicates(sheet)
+        condemned, suspect = in_burst & duplicate, in_burst | duplicate
+        suspect[_deviants(graph)] = True
+        trustiness[corpus.reviewer[suspect]] = reliability[corpus.product[suspect]] = SUSPECT_START
+
+    share = graph.voice
+    if "text" in corpus.available:
+        # One review shown under several variants of a product speaks once about its author.
+        share = np.minimum(
+            share, 1 / Groups.of(mix(corpus.reviewer, corpus.writing)).size[graph.rows]
+        )
+    held, lean = np.flatnonzero(condemned[graph.rows]), graph.stars - MIDPOINT
+    honesty, say = np.zeros(len(graph.rows)), _grains(trustiness[graph.reviewer] * graph.voice)
+    for _ in range(rounds):
+        agreeing, everyone = graph.others(say)
+        previous = honesty
+        honesty = np.abs(reliability)[graph.product] * _squash(2 * agreeing - everyone)
+        honesty[held] = -1
+        trustiness = _squash(np.bincount(graph.reviewer, _grains(honesty * share), authors))
+        say = _grains(trustiness[graph.reviewer] * graph.voice)
+        praise = _grains(np.maximum(say, 0) * lean)
+        reliability = _squash(np.bincount(graph.product, praise, products))
+        if np.abs(honesty - previous).max(initial=0) < SETTLED:
+            break
+    return TrustGraph(
+        graph.per_row(honesty, len(corpus)),
+        trustiness[corpus.reviewer],
+        reliability[corpus.product],
+    )
+
+
+def _squash(values: np.ndarray) -> np.ndarray:
+    halves = values / 2
+    return np.tanh(halves, out=halves)
+
+
+def _grains(values: np.ndarray) -> np.ndarray:
+    """Rounded to whole grains, by way of a number so large that a grain is its last digit."""
+    carrier = 1.5 * 2**52 * _GRAIN
+    rounded = values + carrier
+    rounded -= carrier
+    return rounded
+
+
+class TrustGraphMethod(Method):
+    """Suspicion falls with honesty and trustiness.
+
+    Honest people disagree too, so disagreement alone stays under 0.5. Past that it takes a suspect
+    burst, a copied text, or an author who is at odds with trusted reviewers again and again.
+    """
+
+    name = "trust-graph"
+    reason_codes = ("low_honesty", "low_trustiness", "suspect_burst", "duplicate_text")
+
+    def fit(self, sheet: Sheet) -> State:
+        return {}
+
+    def assess(self, state: State, sheet: Sheet) -> Opinion:
+        if not len(sheet.corpus):
+            return Opinion(np.zeros(0), lambda rows: [])
+        solved = solve(sheet, self.settings.trust_graph_start, self.settings.trust_graph_rounds)
+        doubt = _DISAGREEMENT_ALONE * (2 - solved.honesty - solved.trustiness) / 4
+        grounds = _grounds(sheet, solved).any(axis=0)
+        suspicion = doubt + grounds * _weight_of_grounds(solved)
+        return Opinion(suspicion, partial(_explain, sheet, solved))
+
+
+def _grounds(sheet: Sheet, solved: TrustGraph) -> np.ndarray:
+    """Three rows of flags: in a suspect burst, a duplicate, by a habitually dishonest author."""
+    in_burst = sheet.shared(_in_suspect_burst) >= 0
+    return np.array([in_burst, _duplicates(sheet), solved.trustiness < _HABITUAL_DISTRUST])
+
+
+def _weight_of_grounds(solved: TrustGraph) -> np.ndarray:
+    """They count fully for a dishonest review, a fifth for an undecided one, not for an honest one."""
+    return np.interp(solved.honesty, [-1, 0, 1], [0.5, 0.1, 0])
+
+
+def _explain(sheet: Sheet, solved: TrustGraph, rows: np.ndarray) -> list[list[Reason]]:
+    corpus, graph = sheet.corpus, sheet.shared(_graph_of)
+    counts = graph.others(np.ones(len(graph.rows)))
+    agreeing, compared = (graph.per_row(count, len(corpus)) for count in counts)
+    grounds, written = _grounds(sheet, solved), corpus.by_reviewer.size
+    each_ground = _weight_of_grounds(solved) / np.maximum(grounds.sum(axis=0), 1)
+    at_odds = corpus.by_reviewer.sum(solved.honesty < 0)
+
+    def reasons(row: int) -> Iterator[Reason]:
+        in_burst, duplicate, habitual = grounds[:, row]
+        honesty, trustiness = solved.honesty[row], solved.trustiness[row]
+        if honesty < 0 and compared[row]:
+            when = "" if np.isnan(corpus.time[row]) else f" within {WINDOW_DAYS} days"
+            yield reason(
+                "low_honesty",
+                _DISAGREEMENT_ALONE * (1 - honesty) / 4,
+                f"honesty {honesty:.2f} on a scale of -1 to 1: its rating is over a star away from "
+                f"{compared[row] - agreeing[row]:,.0f} of the product's "
+                f"{counted(compared[row], 'other review')}{when}",
+            )
+        if trustiness < 0:
+            yield reason(
+                "low_trustiness",
+                _DISAGREEMENT_ALONE * (1 - trustiness) / 4 + habitual * each_ground[row],
+                f"trustiness {trustiness:.2f} on a scale of -1 to 1: the graph doubts "
+                f"{at_odds[row]:,.0f} of the author's {counted(written[row], 'review')}",
+            )
+        if in_burst:
+            burst = bursts_of(sheet)[sheet.shared(_in_suspect_burst)[row]]
+            yield reason(
+                "suspect_burst",
+                each_ground[row],
+                f"one of {len(burst.members):,} reviews in "
+                f"{counted((burst.end - burst.start) // DAY + 1, 'day')} that took the rating from "
+                f"its usual {burst.usual_stars:.1f} stars to {burst.stars:.1f}",
+            )
+        if duplicate:
+            copies = copy_groups(sheet)
+            yield reason(
+                "duplicate_text",
+                each_ground[row],
+                f"this text or nearly the same was posted by {counted(copies.authors[row], 'account')} "
+                f"for {counted(copies.products[row], 'product')}",
+            )
+
+    return [sorted(reasons(row), key=lambda found: -found["weight"]) for row in rows.tolist()]
