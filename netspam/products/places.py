@@ -6,32 +6,22 @@ and keeps the first that finds anything. Keys are stored, so changing them needs
 
 import math
 import re
-import unicodedata
 from collections.abc import Collection
 from itertools import pairwise
 from typing import NamedTuple
 
 from netspam.errors import InputError
+from netspam.methods.checklist.phrases import fold
 from netspam.products.place_names import COUNTRIES, GENERIC_FIRST_WORDS, SPELLINGS, US_STATES
 
 EARTH_RADIUS_KM = 6371.0088
 MAX_KEY_LENGTH = 100
 _MAX_WORDS = 40
 _NO_STATE = "state:"
-_UNDECOMPOSED = str.maketrans(
-    {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
-    | dict.fromkeys("'’`")
-)
 
 Search = tuple[frozenset[str], ...]
 """A hotel matches when it has at least one key of every set."""
 _Parts = list[list[str]]
-
-
-def fold(text: str) -> str:
-    """The text without case, accents and apostrophes."""
-    letters = unicodedata.normalize("NFKD", text).casefold()
-    return "".join(c for c in letters if not unicodedata.combining(c)).translate(_UNDECOMPOSED)
 
 
 def place_keys(city: str | None, address: str | None) -> set[str]:

@@ -1,0 +1,1 @@
+"""The checklist for promotion and defamation."""
