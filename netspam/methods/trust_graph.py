@@ -232,7 +232,7 @@ def _grounds(sheet: Sheet, solved: TrustGraph) -> np.ndarray:
 
 
 def _weight_of_grounds(solved: TrustGraph) -> np.ndarray:
-    """They count fully for a dishonest review, a fifth for an undecided one, not for an honest one."""
+    """Full for a dishonest review, a fifth for an undecided one, none for an honest one."""
     return np.interp(solved.honesty, [-1, 0, 1], [0.5, 0.1, 0])
 
 
@@ -277,7 +277,8 @@ def _explain(sheet: Sheet, solved: TrustGraph, rows: np.ndarray) -> list[list[Re
             yield reason(
                 "duplicate_text",
                 each_ground[row],
-                f"this text or nearly the same was posted by {counted(copies.authors[row], 'account')} "
+                f"this text or nearly the same was posted by "
+                f"{counted(copies.authors[row], 'account')} "
                 f"for {counted(copies.products[row], 'product')}",
             )
 

@@ -16,10 +16,11 @@ from netspam.text.ngrams import BUCKETS, Batch, Grams, batches, joined
 
 _BLOCKS = (Batch.words, Batch.runs)
 _FIT_STRENGTH = 15.0
-"""The inverse of the penalty on weights. Accuracy is level from a third of this to ten times."""
+"""The inverse of the penalty on weights. Accuracy changes little around it."""
 _MIN_TEXTS = 2
 """A bucket seen in fewer texts gets no weight."""
 _TELLING_WORDS = 4
+_SHORTEST_TELLING_WORD, _LONGEST_TELLING_WORD = 3, 40
 
 
 class TextClassifier:
@@ -72,18 +73,21 @@ class TextClassifier:
     def telling(self, text: str | None) -> list[str]:
         """The few words of the text, as written, that push it most toward spam."""
         batch = Batch([text])
-        pushes: dict[str, float] = {}
+        starts, stops = batch.token_starts.tolist(), batch.token_stops.tolist()
+        pushes = self._token_pushes(batch).tolist()
+        totals: dict[str, float] = {}
         written: dict[str, str] = {}
-        for start, stop, push in zip(
-            batch.token_starts, batch.token_stops, self._token_pushes(batch), strict=True
-        ):
-            word = batch.source[start:stop]
-            if word[0].isalnum():
-                key = word.lower()
-                written.setdefault(key, word[:40])
-                pushes[key] = pushes.get(key, 0) + push
-        strongest = sorted(pushes, key=pushes.__getitem__, reverse=True)[:_TELLING_WORDS]
-        return [written[key] for key in strongest if pushes[key] > 0]
+        for index, (start, stop) in enumerate(zip(starts, stops, strict=True)):
+            word, push = batch.source[start:stop], pushes[index]
+            # Without spaces there are no words to go by, and two characters come closest to one.
+            if batch.unspaced[start : start + 2].all():
+                word, push = batch.source[start : start + 2], push + pushes[index + 1]
+            elif len(word) < _SHORTEST_TELLING_WORD:
+                continue
+            written.setdefault(word.lower(), word[:_LONGEST_TELLING_WORD])
+            totals[word.lower()] = totals.get(word.lower(), 0) + push
+        strongest = sorted(totals, key=totals.__getitem__, reverse=True)[:_TELLING_WORDS]
+        return [written[key] for key in strongest if totals[key] > 0]
 
     def to_state(self) -> dict[str, Any]:
         """Numbers only: no word of any review can be read from them."""

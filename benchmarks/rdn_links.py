@@ -1,0 +1,78 @@
+"""What links add to the relational dependency network, over the same learner without them.
+
+    NETSPAM_DATA_DIR=... python benchmarks/rdn_links.py [SET ...]
+
+Reviewers whose `fold` is under the percentage keep their labels; the rest are judged. Prints
+Markdown: ROC AUC / average precision.
+"""
+
+import argparse
+import os
+from pathlib import Path
+
+import pandas as pd
+from sklearn.metrics import average_precision_score, roc_auc_score
+
+from netspam.corpus import Corpus
+from netspam.methods.rdn import RelationalDependencyNetwork
+from netspam.methods.rdn.links import KINDS, Link
+from netspam.reviews import SPAM, review_table
+from netspam.settings import DetectorSettings
+from netspam.signals import Sheet
+
+SETS = {"yelpchi": "YelpChi", "yelpnyc": "YelpNYC"}
+PERCENTAGES = (0, 5, 70)
+VARIANTS = {
+    "No links": (),
+    "Same reviewer": ("reviewer_link",),
+    "Same product": ("product_link",),
+    "Both": ("reviewer_link", "product_link"),
+}
+
+
+def following(codes: tuple[str, ...]) -> RelationalDependencyNetwork:
+    class SomeLinks(RelationalDependencyNetwork):
+        def links(self, sheet: Sheet) -> dict[str, Link]:
+            links = super().links(sheet)
+            return {name: links[name] for name in links if KINDS[name].code in codes}
+
+    return SomeLinks(DetectorSettings())
+
+
+def measure(frame: pd.DataFrame, percentage: int) -> list[str]:
+    judged = (frame["fold"] >= percentage).to_numpy()
+    truth = (frame["label"] == SPAM).to_numpy()[judged]
+    sheet = Sheet(Corpus.from_table(review_table(frame.assign(label=frame["label"].mask(judged)))))
+    cells = []
+    for codes in VARIANTS.values():
+        method = following(codes)
+        scores = method.assess(method.fit(sheet), sheet).suspicion[judged]
+        cells.append(
+            f"{roc_auc_score(truth, scores):.3f} / {average_precision_score(truth, scores):.3f}"
+        )
+    return cells
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("sets", nargs="*", metavar="SET", help=f"default: {' '.join(SETS)}")
+    names = parser.parse_args().sets or list(SETS)
+    folder = os.environ.get("NETSPAM_DATA_DIR")
+    if not folder:
+        parser.error("set NETSPAM_DATA_DIR to the folder of labelled data")
+    paths = {name: Path(folder) / f"{name}.csv.gz" for name in names}
+    for path in paths.values():
+        if not path.is_file():
+            parser.error(f"{path}: no such file")
+    print(f"| Set | Labels | {' | '.join(VARIANTS)} |")
+    print("|---" * (2 + len(VARIANTS)) + "|")
+    for name, path in paths.items():
+        frame = pd.read_csv(path)
+        for percentage in PERCENTAGES:
+            labels = f"{percentage}%" if percentage else "none"
+            cells = [SETS.get(name, name), labels, *measure(frame, percentage)]
+            print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

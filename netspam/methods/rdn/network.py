@@ -1,0 +1,181 @@
+"""The conditional model P(spam | attributes, linked reviews): learning it, and inferring with it.
+
+A neighbour's label is split in two, `label = belief + surprise`, where the belief comes from its
+attributes alone. Each link has a weight for the mean belief of the neighbours and one for the mean
+surprise of those that are labelled. So training sees what judging will see: beliefs for everyone,
+and labels only where there are some.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from netspam.corpus import UNLABELLED
+from netspam.methods.base import State
+from netspam.methods.rdn import gibbs
+from netspam.methods.rdn.attributes import Attribute, effect, staircase, steps
+from netspam.methods.rdn.links import KINDS, SAME_REVIEWER, Link
+from netspam.methods.rdn.regression import Prior, regress, sigmoid
+from netspam.methods.rdn.weak_labels import MARK_CODES, Mark
+
+USUAL_SPAM_SHARE = 0.1
+MARK_WEIGHT = 1.0
+AUTHOR_LABEL_WEIGHT = 5.0
+_STEP_FIRMNESS = 10.0
+_LINK_FIRMNESS = 1.0
+# Stronger ties would hold a whole group in whichever class the first draws gave it.
+_BELIEF_LIMIT = 2.0
+_LABEL_LIMIT = 8.0
+# A mean over few neighbours leans toward "no evidence", as if there were this many more.
+_LEAN = {"reviewer_link": 1, "product_link": 5}
+_DECLARED_LEAN = 2
+
+
+class Examples(NamedTuple):
+    """The reviews to learn from."""
+
+    rows: np.ndarray
+    spam: np.ndarray
+    importance: np.ndarray
+
+
+@dataclass(frozen=True)
+class Network:
+    """One set of reviews, as the model sees it."""
+
+    attributes: dict[str, Attribute]
+    marks: dict[str, Mark]
+    links: dict[str, Link]
+    labels: np.ndarray
+
+    def learn(self, examples: Examples, learn_marks: bool) -> State:
+        """Fit a model of attributes alone, then one that also has the links.
+
+        Marks that made the labels keep their prior weight, or they would explain everything.
+        """
+        rows, spam, importance = examples
+        stairs = [staircase(name, found.values[rows]) for name, found in self.attributes.items()]
+        stairs = [stair for stair in stairs if len(stair["cuts"])]
+        own = np.column_stack(
+            [
+                np.ones(len(rows)),
+                *(self.marks[code].rows[rows] * learn_marks for code in MARK_CODES),
+                *(steps(stair, self.attributes[stair["name"]].values[rows]) for stair in stairs),
+            ]
+        )
+        prior = Prior.of([np.log(USUAL_SPAM_SHARE / (1 - USUAL_SPAM_SHARE))], 0.5).beside(
+            Prior.of([MARK_WEIGHT] * len(MARK_CODES), 2),
+            Prior.of(np.zeros(own.shape[1] - 1 - len(MARK_CODES)), _STEP_FIRMNESS),
+        )
+        alone = regress(own, spam, importance, prior)
+        base = (importance @ spam + USUAL_SPAM_SHARE) / (importance.sum() + 1)
+        model: State = {"stairs": stairs, "base": round(float(base), 6), "alone": alone}
+        beliefs = self._beliefs(model)
+
+        # Nearly every author has one class, and most authors to be judged have no label. Fitted
+        # with the rest, the author's other labels would leave nothing for the rest to explain.
+        shared = [name for name in self.links if name != SAME_REVIEWER]
+        linked = np.column_stack(
+            [
+                own,
+                *(self._mean_belief(name, beliefs, model)[rows] for name in self.links),
+                *(self._mean_surprise(name, beliefs)[rows] for name in shared),
+            ]
+        )
+        prior = prior.beside(
+            Prior.of([KINDS[name].sign for name in self.links], _LINK_FIRMNESS, _BELIEF_LIMIT),
+            Prior.of([KINDS[name].sign for name in shared], _LINK_FIRMNESS, _LABEL_LIMIT),
+        )
+        weights = regress(linked, spam, importance, prior)
+        joint, of_beliefs, of_labels = np.split(weights, np.cumsum([len(alone), len(self.links)]))
+        signs = {name: float(kind.sign) for name, kind in KINDS.items()}
+        model["joint"] = joint
+        model["beliefs"] = signs | dict(zip(self.links, of_beliefs.tolist(), strict=True))
+        model["labels"] = signs | dict(zip(shared, of_labels.tolist(), strict=True))
+        model["labels"][SAME_REVIEWER] = AUTHOR_LABEL_WEIGHT
+        if SAME_REVIEWER in self.links:
+            column = self._mean_surprise(SAME_REVIEWER, beliefs)[rows, None]
+            prior = Prior.of([AUTHOR_LABEL_WEIGHT], _LINK_FIRMNESS, _LABEL_LIMIT)
+            weight = regress(column, spam, importance, prior, linked @ weights)
+            model["labels"][SAME_REVIEWER] = float(weight[0])
+        return model
+
+    def infer(
+        self, model: State, blocks: np.ndarray, keys: np.ndarray, sweeps: int = gibbs.SWEEPS
+    ) -> "Inference":
+        """Sample the unlabelled reviews. A labelled one is judged as it was in training."""
+        beliefs, unknown = self._beliefs(model), self.labels == UNLABELLED
+        fixed = self._own_log_odds(model, model["joint"])
+        for name in self.links:
+            fixed += model["labels"][name] * self._mean_surprise(name, beliefs)
+
+        def log_odds(state: np.ndarray) -> np.ndarray:
+            pushes = (model["beliefs"][n] * self._mean_belief(n, state, model) for n in self.links)
+            return fixed + sum(pushes)
+
+        couplings = [
+            (model["beliefs"][name] / self._divisor(name, link.neighbours), link)
+            for name, link in self.links.items()
+        ]
+        field = log_odds(np.zeros(len(beliefs)))
+        blocks = np.where(unknown, blocks, -1)
+        state = gibbs.marginals(field, couplings, beliefs, blocks, keys, sweeps)
+        # The draws of its neighbours know a review's label, so they may not speak for it.
+        chances = np.where(unknown, state, sigmoid(log_odds(beliefs)))
+        return Inference(chances, beliefs, state)
+
+    def own_pushes(
+        self, model: State, weights: np.ndarray, rows: np.ndarray | slice = slice(None)
+    ) -> Iterator[tuple[str, np.ndarray]]:
+        """What each mark and each attribute adds to the log-odds."""
+        for code, weight in zip(MARK_CODES, weights[1:], strict=False):
+            yield code, weight * self.marks[code].rows[rows]
+        start = 1 + len(MARK_CODES)
+        for stair in model["stairs"]:
+            name, stop = stair["name"], start + len(stair["cuts"])
+            if name in self.attributes:
+                yield name, effect(stair, weights[start:stop], self.attributes[name].values[rows])
+            start = stop
+
+    def link_pushes(self, model: State, name: str, found: "Inference") -> tuple[np.ndarray, ...]:
+        """What a link adds to the log-odds through beliefs, and through labels."""
+        sampled, unsampled = (
+            self._mean_belief(name, s, model) for s in (found.state, found.beliefs)
+        )
+        belief = np.where(self.labels == UNLABELLED, sampled, unsampled)
+        surprise = self._mean_surprise(name, found.beliefs)
+        return model["beliefs"][name] * belief, model["labels"][name] * surprise
+
+    def _own_log_odds(self, model: State, weights: np.ndarray) -> np.ndarray:
+        total = np.full(len(self.labels), weights[0])
+        for _, push in self.own_pushes(model, weights):
+            total += push
+        return total
+
+    def _beliefs(self, model: State) -> np.ndarray:
+        return sigmoid(self._own_log_odds(model, model["alone"]))
+
+    def _mean_belief(self, name: str, state: np.ndarray, model: State) -> np.ndarray:
+        link = self.links[name]
+        # Sharing a product with ordinary reviews says nothing. Being trusted by them does.
+        neutral = 0.5 if link.declared else model["base"]
+        total = link.total(state) + link.outsiders * model["base"] - link.neighbours * neutral
+        return total / self._divisor(name, link.neighbours)
+
+    def _mean_surprise(self, name: str, beliefs: np.ndarray) -> np.ndarray:
+        link, known = self.links[name], self.labels != UNLABELLED
+        surprise = link.total(np.where(known, self.labels - beliefs, 0))
+        return surprise / self._divisor(name, link.total(known.astype(float)))
+
+    def _divisor(self, name: str, neighbours: np.ndarray) -> np.ndarray:
+        return neighbours + _LEAN.get(KINDS[name].code, _DECLARED_LEAN)
+
+
+class Inference(NamedTuple):
+    chances: np.ndarray
+    beliefs: np.ndarray
+    """From each review's attributes alone."""
+    state: np.ndarray
+    """The chances of unlabelled reviews and the beliefs of labelled ones."""

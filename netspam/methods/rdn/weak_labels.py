@@ -1,0 +1,129 @@
+"""Labels for data that has none: four rules of behaviour, and a model of the user's own texts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from netspam.corpus import UNLABELLED, Corpus
+from netspam.errors import InputError
+from netspam.findings import counted
+from netspam.groups import DAY, Groups, Timeline, mix
+from netspam.methods.base import State
+from netspam.signals import Sheet
+from netspam.text.ngrams import BUCKETS, Grams, batches, joined
+
+REPEATED, DEVIANT, HURRIED, BRIEF, WORDING = MARK_CODES = (
+    "repeated_ratings",
+    "deviant_ratings",
+    "many_in_a_day",
+    "brief_activity",
+    "spam_like_wording",
+)
+MOST_DEVIATION = 2.5
+MOST_IN_A_DAY = 5
+BRIEF_DAYS = 28
+
+
+@dataclass(frozen=True)
+class Mark:
+    rows: np.ndarray
+    """True for the marked reviews."""
+    sentence: Callable[[int], str]
+
+
+def behaviour_marks(sheet: Sheet) -> dict[str, Mark]:
+    """The four indicators. Each marks all the reviews of an author."""
+    corpus = sheet.corpus
+    authors, stars = corpus.by_reviewer, corpus.stars
+    # One review that the site shows several times is one review.
+    share = 1 / sheet.shared(writings).size
+    written = sheet.shared(reviews_by_author)
+
+    pairs = Groups.of(mix(corpus.reviewer, corpus.product))
+    once_a_product = 1 / Groups.of(mix(pairs.codes, corpus.writing)).size
+    ratings = pairs.sum(once_a_product * ~np.isnan(stars)).round(4)
+    alike = ratings * (1 - (pairs.max(stars) - pairs.min(stars)) / 4) > 1
+    repeats = authors.max(np.where(alike, ratings, 0))
+
+    deviation = authors.mean(np.abs(stars - corpus.by_product.mean(stars))).round(6)
+    line: Timeline = corpus.reviewer_timeline
+    in_a_day = authors.max(line.per_row(line.sum(share, line.moment_start, line.after(DAY - 1))))
+    days = (authors.max(corpus.time) - authors.min(corpus.time)) / DAY
+    all_dated = authors.sum(np.isnan(corpus.time)) == 0
+    return {
+        REPEATED: Mark(
+            repeats > 0,
+            lambda row: f"the author rated one product {repeats[row]:,.0f} times, much alike",
+        ),
+        DEVIANT: Mark(
+            deviation > MOST_DEVIATION,
+            lambda row: f"the author rates {deviation[row]:.1f} stars away from products' means",
+        ),
+        HURRIED: Mark(
+            in_a_day > MOST_IN_A_DAY,
+            lambda row: f"the author posted {in_a_day[row]:,.0f} reviews in one day",
+        ),
+        BRIEF: Mark(
+            (days < BRIEF_DAYS) & (written > 1) & all_dated,
+            lambda row: (
+                f"the author's {written[row]:,.0f} reviews all fall within "
+                f"{counted(days[row] // 1 + 1, 'day')}"
+            ),
+        ),
+    }
+
+
+def writings(sheet: Sheet) -> Groups:
+    """The rows that show one and the same review of one author."""
+    return Groups.of(mix(sheet.corpus.reviewer, sheet.corpus.writing))
+
+
+def reviews_by_author(sheet: Sheet) -> np.ndarray:
+    return sheet.corpus.by_reviewer.sum(1 / sheet.shared(writings).size).round(4)
+
+
+def learn_wording(path: Path, seed: int) -> State:
+    """A linear SVM over the hashed words and word pairs of a file of labelled texts."""
+    from sklearn.svm import LinearSVC
+
+    from netspam.reading import read_file
+
+    examples = Corpus.from_table(read_file(path).table)
+    rows = np.flatnonzero((examples.label != UNLABELLED) & (examples.text_hash != 0))
+    rows = rows[np.lexsort((examples.label[rows], examples.text_hash[rows]))]
+    spam = examples.label[rows] == 1
+    if spam.all() or not spam.any():
+        raise InputError(
+            f"setting weak_label_file: {path} needs texts labelled spam and texts labelled "
+            f"genuine; it has {spam.sum():,} and {(~spam).sum():,}"
+        )
+    grams = joined([batch.words() for batch in batches(examples.text.take(rows))])
+    # Without an intercept, a text with no known word lies on the border and is not marked.
+    svm = LinearSVC(class_weight="balanced", fit_intercept=False, random_state=seed)
+    weights = svm.fit(_unit_rows(grams), spam).coef_[0]
+    buckets = np.flatnonzero(weights).astype(np.int32)
+    return {"buckets": buckets, "weights": weights[buckets].astype(np.float32)}
+
+
+def wording_mark(wording: State | None, texts: pa.Array) -> Mark:
+    margins = np.zeros(len(texts))
+    if wording and texts.null_count < len(texts):
+        weights = np.zeros(BUCKETS)
+        weights[wording["buckets"]] = wording["weights"]
+        margins = np.concatenate([_unit_rows(batch.words()) @ weights for batch in batches(texts)])
+    return Mark(
+        margins > 0,
+        lambda row: f"worded like the spam among the labelled examples (margin {margins[row]:.2f})",
+    )
+
+
+def _unit_rows(grams: Grams) -> Any:
+    from scipy import sparse
+
+    lengths = np.diff(grams.offsets)
+    values = 1 / np.sqrt(np.repeat(lengths, lengths))
+    return sparse.csr_matrix((values, grams.buckets, grams.offsets), (len(lengths), BUCKETS))
