@@ -1,28 +1,18 @@
 """The language of each text: as declared, else a cheap guess from function words and script."""
 
-import struct
-import unicodedata
 from collections.abc import Sequence
-from functools import cache
 from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
 
-from netspam.text import wordlists
-from netspam.text.english import english_weights
+from netspam.text.clues import ENGLISH, GUESSES
 from netspam.text.tokens import Tokens
 from netspam.text.vocabulary import WordCache
 
-ENGLISH, UNDETERMINED = "en", "und"
+UNDETERMINED = "und"
 Declared: TypeAlias = pa.Array | Sequence[str | None] | None
 
-_SCRIPTS = {
-    "CJK": "zh", "HIRAGANA": "ja", "KATAKANA": "ja", "HANGUL": "ko", "THAI": "th", "GREEK": "el",
-    "HEBREW": "he", "ARABIC": "ar", "DEVANAGARI": "hi", "CYRILLIC": "ru",
-}  # fmt: skip
-_LISTS = (wordlists.FUNCTION_WORDS, wordlists.STOCK_WORDS, wordlists.LANGUAGE_CLUES)
-_GUESSES = sorted({*_SCRIPTS.values()}.union(*_LISTS) - {ENGLISH})
 _NAMES = {
     "en": "eng english", "de": "deu ger german deutsch", "es": "spa spanish español",
     "fr": "fra fre french français", "it": "ita italian italiano", "nl": "nld dut dutch",
@@ -32,14 +22,6 @@ _NAMES = {
     "": "und unknown none null nan n/a other auto",
 }  # fmt: skip
 _CODES = {name: code for code, names in _NAMES.items() for name in names.split()}
-# These tell neither way: they are English words or parts of names too, or the same everywhere.
-_SHARED = wordlists.words("""
-    ada ale bin com come con dan del den die el era est hat ho im la las los ma man med men met
-    non ok os par per plus pour sans sin son till un van war hotel restaurant restaurants super
-    service location top personal personnel petit prix rapport pro meg da
-    de di du le al um er""")
-_PACK = struct.Struct("<IBB").pack
-_CLUES = np.dtype([("votes", "<u4"), ("english", "u1"), ("foreign", "u1")])
 _LONG_ENOUGH = 12
 _LEAST_ENGLISH = 0.03
 
@@ -61,7 +43,7 @@ def languages_of(tokens: Tokens, declared: Declared = None) -> np.ndarray:
 
 
 def _guess(tokens: Tokens) -> np.ndarray:
-    clues = tokens.facts.table(_clues, _CLUES)
+    clues = tokens.facts.records
     # Foreign clues count double, so that a weak one can count half.
     english, foreign = tokens.count(clues["english"]), tokens.count(clues["foreign"])
     words = tokens.words
@@ -77,45 +59,14 @@ def _guess(tokens: Tokens) -> np.ndarray:
 def _vote(tokens: Tokens, votes: np.ndarray) -> np.ndarray:
     cast = votes.take(tokens.ids)
     seen = int(np.bitwise_or.reduce(cast))
-    tally = np.zeros((len(_GUESSES) + 1, len(tokens)))
-    for place in range(len(_GUESSES)):
+    tally = np.zeros((len(GUESSES) + 1, len(tokens)))
+    for place in range(len(GUESSES)):
         if seen >> place & 1:
             tally[place] = tokens.sum(cast >> place & 1)
     # Japanese is written largely in Chinese characters; Chinese has no kana.
-    tally[_GUESSES.index("ja")] *= 5
+    tally[GUESSES.index("ja")] *= 5
     tally[-1] = 0.1 * tokens.lengths
-    return np.array([*_GUESSES, UNDETERMINED], object)[tally.argmax(axis=0)]
+    return np.array([*GUESSES, UNDETERMINED], object)[tally.argmax(axis=0)]
 
 
-@cache
-def _listed_votes() -> dict[str, int]:
-    votes: dict[str, int] = {}
-    for place, code in enumerate(_GUESSES):
-        for word in frozenset().union(*(listed.get(code, ()) for listed in _LISTS)):
-            votes[word] = votes.get(word, 0) | 1 << place
-    return votes
-
-
-def _describe(word: str) -> bytes:
-    votes = _listed_votes().get(word, 0)
-    if not word.isascii():
-        if not word[0].isalpha():
-            return _PACK(0, 0, 0)
-        script = unicodedata.name(word[0], "").partition(" ")[0]
-        if script in _SCRIPTS:
-            votes |= 1 << _GUESSES.index(_SCRIPTS[script])
-        # An accent alone proves little: English has its cafés.
-        return _PACK(votes, 0, 1 if script == "LATIN" and not votes else 2)
-    english = (
-        word in wordlists.FUNCTION_WORDS[ENGLISH]
-        or word in wordlists.STOCK_WORDS[ENGLISH]
-        or word in english_weights()
-    )
-    if word in _SHARED or len(word) == 1 or (english and votes):
-        return _PACK(votes, 0, 0)
-    # Nor do three letters: "small bra" is not Swedish.
-    return _PACK(votes, english, bool(votes) * (2 if len(word) > 3 else 1))
-
-
-_clues = WordCache(_describe)
 _declared_codes = WordCache(language_code)

@@ -28,6 +28,7 @@ _LEAST_COVERED = 0.5
 _OVERSAMPLING = 10
 _POWER_ROUNDS = 2
 _TEXT_BITS = np.uint64(16)
+_DAMPED = (1 + np.log(np.arange(1, 65))).astype(np.float32)
 
 
 @dataclass(eq=False)
@@ -121,9 +122,6 @@ def _term_counts(tokens: Tokens) -> Iterator[tuple[np.ndarray, np.ndarray, np.nd
         owner = (keys >> (np.uint64(64) - _TEXT_BITS)).astype(np.intp)
         repeats = np.minimum(firsts[1:] - firsts[:-1], len(_DAMPED)) - 1
         yield np.bincount(owner, minlength=len(part)), keys << _TEXT_BITS, _DAMPED[repeats]
-
-
-_DAMPED = (1 + np.log(np.arange(1, 65))).astype(np.float32)
 
 
 def _right_singular_vectors(matrix: sparse.csr_array, seed: int) -> np.ndarray:

@@ -14,7 +14,10 @@ from netspam.text.tokens import Tokens, cuts
 VECTOR_BLOCK = 512
 PAIR_BLOCK = 64
 
+_FEW = 64
 _CELLS_AT_ONCE = 1 << 20
+_DENSE_CELLS = 1 << 15
+"""Up to here, setting up a sparse product costs more than a dense one takes."""
 _SLOT_BITS = np.uint64(6)
 _BLOCK_SHIFT = np.uint64(50)
 _PAIR_TOKENS = 1000
@@ -42,6 +45,9 @@ def nearest_cosine(vectors: np.ndarray, rows: np.ndarray, groups: np.ndarray) ->
     nearest = np.zeros(len(rows))
     if len(rows) < 2:
         return nearest
+    if len(rows) <= _FEW:
+        stack = vectors[None, rows].astype(np.float32)
+        return _nearest_in_blocks(stack, (groups[:, None] == groups)[None])[0].astype(float)
     orders = [np.argsort(groups, kind="stable")]
     offsets = blocks(groups[orders[0]], VECTOR_BLOCK)
     if np.bincount(groups).max() > VECTOR_BLOCK:
@@ -51,7 +57,7 @@ def nearest_cosine(vectors: np.ndarray, rows: np.ndarray, groups: np.ndarray) ->
         wanted = np.bincount(groups)[groups[order[offsets[:-1]]]] > (VECTOR_BLOCK if turn else 1)
         for places, real in _padded(offsets, wanted):
             chosen = order[places]
-            best = _nearest_in_blocks(vectors[rows[chosen]].astype(np.float32), real)
+            best = _nearest_in_blocks(vectors[rows[chosen]].astype(np.float32), real[:, None, :])
             nearest[chosen[real]] = np.maximum(nearest[chosen[real]], best[real])
     return nearest
 
@@ -83,13 +89,12 @@ def _padded(offsets: np.ndarray, wanted: np.ndarray) -> Iterator[tuple[np.ndarra
             yield starts[stack] + slots * real, real
 
 
-def _nearest_in_blocks(stack: np.ndarray, real: np.ndarray) -> np.ndarray:
-    stack[~real] = 0
+def _nearest_in_blocks(stack: np.ndarray, may_meet: np.ndarray) -> np.ndarray:
     dots = stack @ stack.transpose(0, 2, 1)
     diagonal = np.einsum("bii->bi", dots)
     scale = 1 / np.sqrt(np.maximum(diagonal, 1))
     diagonal[:] = 0
-    dots *= scale[:, None, :]
+    dots *= scale[:, None, :] * may_meet
     return np.asarray(dots.max(axis=2) * scale)
 
 
@@ -137,13 +142,27 @@ def _cosines_in_blocks(tokens: Tokens, sizes: np.ndarray) -> tuple[np.ndarray, n
     keys = np.sort(place[owner] | (pairs >> np.uint64(20) << _SLOT_BITS))
     texts = starts[keys >> _BLOCK_SHIFT] + (keys & np.uint64(PAIR_BLOCK - 1)).astype(np.intp)
     columns = blocks(keys >> _SLOT_BITS, len(keys))
-    matrix = sparse.csr_array((np.ones(len(keys)), texts, columns), (len(columns) - 1, len(tokens)))
-    dots = (matrix.T @ matrix).tocsc()
-    dots.sort_indices()
-    first, second = np.repeat(np.arange(len(tokens)), np.diff(dots.indptr)), dots.indices
+    first, second, dots = _dot_products(texts, columns, len(tokens))
     own = first == second
-    squares = np.bincount(first[own], dots.data[own], len(tokens))
-    cosines = np.where(own, 0, dots.data / np.sqrt(squares[first] * squares[second]))
+    squares = np.bincount(first[own], dots[own], len(tokens))
+    cosines = np.where(own, 0, dots / np.sqrt(squares[first] * squares[second]))
     largest = np.zeros(len(tokens))
     np.maximum.at(largest, first, cosines)
     return np.bincount(first, cosines, len(tokens)), largest
+
+
+def _dot_products(
+    texts: np.ndarray, columns: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Of a matrix given as the texts in each column: the pairs of texts that meet, in order."""
+    width = len(columns) - 1
+    if width * count <= _DENSE_CELLS:
+        cells = np.repeat(np.arange(width) * count, columns[1:] - columns[:-1]) + texts
+        dense = np.bincount(cells, minlength=width * count).reshape(width, count).astype(float)
+        dots = dense.T @ dense
+        first, second = np.nonzero(dots)
+        return first, second, dots[first, second]
+    matrix = sparse.csr_array((np.ones(len(texts)), texts, columns), (width, count))
+    dots = (matrix.T @ matrix).tocsc()
+    dots.sort_indices()
+    return np.repeat(np.arange(count), np.diff(dots.indptr)), dots.indices, dots.data

@@ -21,7 +21,7 @@ TOKENS_READ = 400
 
 _STOCK, _FUNCTION = 0.25, 0.125
 _TEXTS_AT_ONCE = 128
-_HALF, _PAIR_SHIFT = np.uint64(32), np.uint64(54)
+_HALF, _PAIR_SHIFT, _POSITION_BITS = np.uint64(32), np.uint64(54), np.uint64(20)
 # A key joins three words, which survive edits well, and one pair, which strangers seldom share.
 _WORD_DRAWS, _PAIR_DRAWS = np.split(
     (mix(np.arange(4 * BANDS)) >> _HALF).astype(np.uint32) | np.uint32(1), [3 * BANDS]
@@ -62,8 +62,12 @@ def sketch(tokens: Tokens, rows: np.ndarray | None = None) -> Sketches:
 
 def _sketch_batch(tokens: Tokens, worth: np.ndarray) -> Sketches:
     terms, weights = tokens.terms(tokens.facts.hashes), worth.take(tokens.ids)
-    words = (terms >> _HALF).astype(np.int64)
-    firsts = np.unique(tokens.owner << 32 | words, return_index=True)[1]
+    words = terms >> _HALF
+    # Sorted as one number, with the position last: several times faster than an indirect sort.
+    owners = tokens.owner.astype(np.uint64) << _HALF
+    ordered = np.sort((owners | words) << _POSITION_BITS | np.arange(len(words), dtype=np.uint64))
+    new = np.append(True, (ordered[1:] ^ ordered[:-1]) >> _POSITION_BITS > 0)
+    firsts = (ordered[new] & np.uint64(2 ** int(_POSITION_BITS) - 1)).astype(np.intp)
     owner, texts = tokens.owner[firsts], np.arange(len(tokens))
     detail = np.bincount(owner, weights[firsts], len(tokens))
     by_word = _min_hashes(words[firsts], weights[firsts], owner.searchsorted(texts), _WORD_DRAWS)

@@ -70,8 +70,14 @@ class Tokens:
         """Words per text. Emoji are none, and in scripts without spaces it is an estimate."""
         return np.ceil(self.count(self.facts.word_share) / 12)
 
+    @cached_property
+    def _all_filled(self) -> bool:
+        return bool(len(self) and self.lengths.all())
+
     def sum(self, per_token: np.ndarray) -> np.ndarray:
         """The total per text of whole numbers."""
+        if self._all_filled:
+            return np.add.reduceat(per_token, self.offsets[:-1], dtype=np.int64)
         totals = np.zeros(len(self), np.int64)
         filled = self.lengths > 0
         totals[filled] = np.add.reduceat(per_token, self.offsets[:-1][filled], dtype=np.int64)
@@ -127,6 +133,8 @@ def chain(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 def cuts(offsets: np.ndarray, size: int, most: int) -> Iterator[tuple[int, int]]:
     """Runs of items, each of about `size` along `offsets` and of at most `most` items."""
     count = len(offsets) - 1
+    if 0 < count <= most and offsets[-1] - offsets[0] <= size:
+        return iter([(0, count)])
     by_size = offsets.searchsorted(np.arange(offsets[0], offsets[-1], size))
     return pairwise(sorted({0, count, *by_size.tolist(), *range(0, count, most)}))
 

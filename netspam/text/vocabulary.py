@@ -2,15 +2,18 @@
 
 import hashlib
 import struct
+import threading
 import unicodedata
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+from Stemmer import Stemmer
 
 from netspam.text import wordlists
 from netspam.text.characters import characters_per_word
+from netspam.text.clues import language_clues
 
 Fact = TypeVar("Fact")
 
@@ -33,9 +36,13 @@ _FLAGS = {
     for word in words
 }
 _FACTS = np.dtype(
-    [("hash", "<u8"), ("letters", "<u2"), ("digits", "<u2"), ("flags", "u1"), ("span", "u1")]
+    [
+        *[("hash", "<u8"), ("stem", "<u8"), ("letters", "<u2"), ("digits", "<u2")],
+        *[("flags", "u1"), ("span", "u1"), ("votes", "<u4"), ("english", "u1"), ("foreign", "u1")],
+    ]
 )
-_PACK = struct.Struct("<8sHHBB").pack
+_PACK = struct.Struct("<8s8sHHBBIBB").pack
+_STEMMER, _STEMMER_LOCK = Stemmer("english", 0), threading.Lock()
 _LONGEST_WORD = 40
 _REMEMBERED = 200_000
 
@@ -68,6 +75,14 @@ def normalise(word: str) -> str:
     return "".join(c for c in word if c not in hidden and unicodedata.category(c) != "Cf") or word
 
 
+def stem(word: str) -> str:
+    """Snowball's English stem."""
+    if not 3 < len(word) <= _LONGEST_WORD or not word.isascii():
+        return word
+    with _STEMMER_LOCK:
+        return str(_STEMMER.stemWord(word))
+
+
 def _describe(word: str) -> bytes:
     flags = _FLAGS.get(word, 0)
     letters, digits = len(word), 0
@@ -75,25 +90,12 @@ def _describe(word: str) -> bytes:
         letters, digits = sum(map(str.isalpha, word)), sum(map(str.isdecimal, word))
         if not letters:
             flags |= NUMBER if digits else SYMBOL
-    span = characters_per_word(word[0])
-    return _PACK(word_hash(word), min(letters, 0xFFFF), min(digits, 0xFFFF), flags, span)
-
-
-@cache
-def _stemmer() -> Any:
-    from nltk.stem.snowball import EnglishStemmer
-
-    return EnglishStemmer()
-
-
-def _stem(word: str) -> str:
-    english = 3 < len(word) <= _LONGEST_WORD and word.isascii() and word[0].isalpha()
-    return str(_stemmer().stem(word)) if english else word
+    hashes = word_hash(word), word_hash(stem(word))
+    counts = min(letters, 0xFFFF), min(digits, 0xFFFF)
+    return _PACK(*hashes, *counts, flags, characters_per_word(word[0]), *language_clues(word))
 
 
 _facts = WordCache(_describe)
-_stems = WordCache(_stem)
-_stem_hashes = WordCache(lambda word: word_hash(_stems[word]))
 
 
 class Vocabulary:
@@ -101,8 +103,9 @@ class Vocabulary:
 
     def __init__(self, words: list[str]) -> None:
         self.words = words
-        facts = self.table(_facts, _FACTS)
+        facts = self.records = self.table(_facts, _FACTS)
         self.hashes = facts["hash"].copy()
+        self.stem_hashes = facts["stem"].copy()
         self.letters = facts["letters"].copy()
         self.digits = facts["digits"].copy()
         self.flags = facts["flags"].copy()
@@ -116,11 +119,7 @@ class Vocabulary:
 
     @cached_property
     def stems(self) -> list[str]:
-        return list(map(_stems.__getitem__, self.words))
-
-    @cached_property
-    def stem_hashes(self) -> np.ndarray:
-        return self.table(_stem_hashes, "<u8")
+        return list(map(stem, self.words))
 
     @cached_property
     def word_share(self) -> np.ndarray:
