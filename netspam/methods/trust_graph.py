@@ -265,11 +265,12 @@ def _explain(sheet: Sheet, solved: TrustGraph, rows: np.ndarray) -> list[list[Re
             )
         if in_burst:
             burst = bursts_of(sheet)[sheet.shared(_in_suspect_burst)[row]]
+            days = np.ptp(corpus.time[burst.members]) // DAY + 1
             yield reason(
                 "suspect_burst",
                 each_ground[row],
                 f"one of {len(burst.members):,} reviews in "
-                f"{counted((burst.end - burst.start) // DAY + 1, 'day')} that took the rating from "
+                f"{counted(days, 'day')} that took the rating from "
                 f"its usual {burst.usual_stars:.1f} stars to {burst.stars:.1f}",
             )
         if duplicate:

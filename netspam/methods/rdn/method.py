@@ -19,7 +19,7 @@ from netspam.signals.identity import fingerprints
 MOST_EXAMPLES = 60_000
 UNCORROBORATED = 0.49
 """Without labels, the most that a review can score on its looks and its company alone."""
-_LARGEST_SPAM_SHARE = 0.25
+_LARGEST_SPAM_SHARE = 0.2
 _PRESUMED_GENUINE = 20
 _SMALLEST_REASON = 0.05
 _MOST_REASONS = 5
