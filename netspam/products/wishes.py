@@ -70,10 +70,10 @@ def _interests(wish: str, glossary: _Glossary) -> list[Interest]:
     things = [term for term, role in zip(terms, roles, strict=True) if role is None]
     aspects = [glossary.aspects.get(_plain(thing), ("", 0)) for thing in things]
     negative = "negation" in roles
-    if len(things) > 1 and all(name and name != _GENERAL_ASPECT for name, _ in aspects):
-        # "quiet pool breakfast" is a list without commas; "clean pool" is one wish.
-        if len(things) > 2 or not aspects[0][1]:
-            return [interest for thing in things for interest in _interests(thing, glossary)]
+    all_listed = len(things) > 1 and all(name not in ("", _GENERAL_ASPECT) for name, _ in aspects)
+    # "quiet pool breakfast" is a list without commas; "clean pool" is one wish.
+    if all_listed and (len(things) > 2 or not aspects[0][1]):
+        return [interest for thing in things for interest in _interests(thing, glossary)]
     # A guest who calls the night noisy speaks of a "quiet room" without naming the room.
     if any(side for _, side in aspects):
         things = [

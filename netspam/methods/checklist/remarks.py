@@ -15,7 +15,7 @@ from netspam.methods.checklist.phrases import Found, Phrases, plain_hashes
 from netspam.methods.checklist.words import SIDES, WordLists, Words
 from netspam.text.languages import ENGLISH
 from netspam.text.lexicon import SCALE, Lexicon, WeightTable
-from netspam.text.sentiment import negated, negation_words, parts_of
+from netspam.text.sentiment import NEGATION_REACH, negated, negation_words, parts_of
 from netspam.text.tokens import SENTENCE_END, Tokens
 
 _FAINTEST = 1.0 * SCALE
@@ -69,7 +69,7 @@ class Remarks:
         if language.table:
             weights = language.table.with_phrases(tokens, weights)
         weights[np.abs(weights) < _FAINTEST] = 0
-        listed = self.find(self.lists.opinion_phrases)
+        self._listed = listed = self.find(self.lists.opinion_phrases)
         covered = self._covers(listed)
         self._negates = language.negations.take(tokens.ids) & ~covered & (weights == 0)
         weights[covered] = 0
@@ -178,14 +178,22 @@ class Remarks:
                 opinion[borrows] = opinion[lender[borrows]]
         return opinion
 
-    def spell(self, start: int, stop: int) -> str:
-        """The tokens of `[start, stop)`, in lower case."""
-        return " ".join(self.tokens.vocabulary[word] for word in self.tokens.ids[start:stop])
+    def with_negation(self, positions: np.ndarray, reach: int = NEGATION_REACH) -> Found:
+        """The word or listed opinion at each position, from the negation that turns it if any."""
+        start, stop = positions.copy(), np.arange(len(self.words)) + 1
+        stop[self._listed.start] = self._listed.stop
+        for step in range(1, reach + 1):
+            at = np.maximum(positions - step, 0)
+            opens = self.turned[positions] & self._negates[at] & (start == positions)
+            start[opens] = at[opens]
+        return Found(start, stop[positions], np.zeros(len(positions), int))
 
-    def around(self, position: int, reach: int = 8) -> str:
-        """The words near a position, within its stretch of the sentence."""
-        start, stop = self._stretch.searchsorted(self._stretch[position] + np.arange(2))
-        return self.spell(max(start, position - reach), min(stop, position + reach))
+    def around(self, positions: np.ndarray, reach: int = 6) -> Found:
+        """The words near each position, within its stretch of the sentence."""
+        stretch = self._stretch
+        start, stop = (stretch.searchsorted(stretch[positions] + step) for step in (0, 1))
+        start, stop = np.maximum(start, positions - reach), np.minimum(stop, positions + reach)
+        return Found(start, stop, np.zeros(len(positions), int))
 
 
 def _numbered(opens: np.ndarray) -> np.ndarray:

@@ -1,0 +1,85 @@
+"""The checklist answered from the data: for a whole sheet, or for one review among its neighbours."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netspam.corpus import Corpus
+from netspam.errors import InputError
+from netspam.methods.checklist import conduct
+from netspam.methods.checklist.case import Case, Finding
+from netspam.methods.checklist.questions import DEVIATION, ChecklistResult, Weights, fill_in
+from netspam.methods.checklist.wording import wording_findings
+from netspam.methods.checklist.words import load_words
+from netspam.reviews import review_table
+from netspam.settings import DetectorSettings
+from netspam.signals import Sheet
+from netspam.text.models import TextModels
+
+SIGN_OF_BRANCH = {"promotion": 1, "defamation": -1}
+_DEVIATIONS = {1: "above", 0: "none", -1: "below"}
+
+
+def work_out(case: Case) -> dict[str, Finding]:
+    """`deviation` and every answer of both branches, for every review of a sheet that has some."""
+    return {
+        DEVIATION: conduct.deviation(case),
+        "single_product": conduct.single_product(case),
+        "follows_negative": conduct.follows_negative(case),
+        "no_media": conduct.no_media(case),
+        "negative_burst": conduct.negative_burst(case),
+        "new_member": conduct.new_member(case),
+        **wording_findings(case),
+    }
+
+
+def check_review(
+    reviews: pd.DataFrame,
+    review_id: str,
+    *,
+    settings: DetectorSettings | None = None,
+    product_stars: float | None = None,
+    other_hotels: Sequence[str] = (),
+    text_models: TextModels | None = None,
+    weights: Weights | None = None,
+    overrules: Mapping[str, Any] | None = None,
+) -> ChecklistResult:
+    """One review's checklist, each answer with its evidence.
+
+    `reviews` holds it, its author's other reviews and its product's reviews around its date, in
+    any order and with any overlap. Two columns of results are used where they are given: `verdict`
+    keeps hidden reviews from speaking for the other guests, and `similarity` covers the reviews
+    that are not at hand. `overrules` are a moderator's answers, `deviation` among them.
+    """
+    settings = settings or DetectorSettings()
+    table = review_table(reviews)
+    distinct = ~table["review_id"].duplicated().to_numpy()
+    table, reviews = table[distinct], reviews[distinct]
+    rows = np.flatnonzero(table["review_id"] == review_id)
+    if not len(rows):
+        raise InputError(f"review {review_id!r} is not among the given reviews")
+    row = int(rows[0])
+    sheet = Sheet(Corpus.from_table(table), text_models)
+    if "similarity" in reviews:
+        given = reviews["similarity"].to_numpy(np.float32, na_value=np.nan)
+        sheet.values["similarity"] = np.fmax(sheet["similarity"], given)
+    hidden = (reviews["verdict"] != "trusted").to_numpy(bool) if "verdict" in reviews else None
+    words = load_words(settings.checklist_words_file)
+    answers: dict[str, Any] = {}
+    evidence = {}
+    for name, finding in work_out(Case(sheet, words, product_stars, other_hotels, hidden)).items():
+        value = finding.values[row]
+        if np.isnan(value):
+            evidence[name] = f"unknown: {finding.unknown}"
+        else:
+            answers[name] = _DEVIATIONS[int(value)] if name == DEVIATION else bool(value)
+            evidence[name] = finding.evidence(row)
+    return fill_in(
+        answers,
+        settings.checklist_weights if weights is None else weights,
+        settings.checklist_pass_mark,
+        evidence=evidence,
+        overrules=overrules,
+    )

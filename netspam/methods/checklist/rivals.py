@@ -1,0 +1,104 @@
+"""Finding where a review holds up another hotel of the same city as better."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from netspam.methods.checklist.case import Case
+from netspam.methods.checklist.phrases import Found, Phrases, fold, singular
+from netspam.methods.checklist.remarks import Remarks
+from netspam.text.english import english_weights
+from netspam.text.wordlists import FUNCTION_WORDS, STOCK_WORDS
+
+_LONGEST_NAME = 12
+_SHORTEST_NICKNAME = 4
+
+
+class Rivals:
+    """The hotels of each city, by their names and by what guests call them for short."""
+
+    def __init__(self, case: Case) -> None:
+        corpus = case.sheet.corpus
+        self._corpus = corpus
+        self._names, self._cities = (_per_product(case, column) for column in ("name", "city"))
+        self._generic = {w for lists in case.words.values() for w in lists.lists["hotel_words"]}
+        ordinary = {
+            phrase
+            for lists in case.words.values()
+            for table in (lists.lists, *lists.aspects.values())
+            for phrases in table.values()
+            for phrase in phrases
+        }
+        ordinary.update(*STOCK_WORDS.values(), *FUNCTION_WORDS.values(), english_weights())
+        self._ordinary = {singular(fold(word)) for word in ordinary}
+        # A city of None is that of every review: the caller has chosen those hotels.
+        hotels = [(n, c) for n, c in zip(self._names, self._cities, strict=True) if n and c]
+        self._cities_of: dict[str, set[str | None]] = {}
+        self._in_full: set[str] = set()
+        for name, city in [*hotels, *((fold(name), None) for name in case.other_hotels)]:
+            for form in self._forms(name, city or ""):
+                self._cities_of.setdefault(form, set()).add(city)
+        self._spellings = sorted(self._cities_of)
+        self._phrases = Phrases({form: tag for tag, form in enumerate(self._spellings)})
+        named = [bool(name and city) for name, city in zip(self._names, self._cities, strict=True)]
+        self.known = np.array(named, bool)[corpus.product] | bool(case.other_hotels)
+        """Per review: the hotels of its city have names."""
+
+    def _forms(self, name: str, city: str) -> set[str]:
+        """ "The Hilton Garden Inn Chicago" is also "Hilton Garden" and "Hilton"."""
+        words = _words(name)[:_LONGEST_NAME]
+        words = words[1:] if words[:1] == ["the"] else words
+        own = [w for w in words if singular(w) not in self._generic and w not in _words(city)]
+        forms = set()
+        if own and len(words) > 1:
+            self._in_full.add(" ".join(words))
+            opening = words.index(own[0]) + 1
+            forms = {" ".join(words[:stop]) for stop in range(max(opening, 2), len(words) + 1)}
+        if own and len(own[0]) >= _SHORTEST_NICKNAME and singular(own[0]) not in self._ordinary:
+            forms.add(own[0])
+        return forms
+
+    def held_up(self, remarks: Remarks, rows: np.ndarray) -> Found:
+        """Where a rival is named in the same sentence as a preference."""
+        sentence = remarks.sentence
+        beaten = remarks.find("than")
+        preferences = remarks.find("preferences").start
+        preferring = np.zeros(sentence[-1] + 1, bool)
+        preferring[sentence[preferences[~remarks.turned[preferences]]]] = True
+        named = remarks.find(self._phrases)
+        named = named.where(preferring[sentence[named.start]])
+        owners = rows[remarks.tokens.owner[named.start]]
+        is_rival = [self._is_rival(row, tag) for row, tag in zip(owners, named.tag, strict=True)]
+        starts = np.r_[named.start[np.array(is_rival, bool)], remarks.find("rivals").start]
+        # In "better than the Hilton" the Hilton has lost.
+        lost = np.isin(starts, np.r_[beaten.stop, beaten.stop + 1])
+        return remarks.around(np.sort(starts[preferring[sentence[starts]] & ~lost]))
+
+    def _is_rival(self, row: int, tag: int) -> bool:
+        form, product = self._spellings[tag], self._corpus.product[row]
+        if self._cities_of[form].isdisjoint({self._cities[product], None}):
+            return False
+        if f" {form} " in f" {' '.join(_words(self._names[product]))} ":
+            return False
+        if form in self._in_full:
+            return True
+        # Only a capital tells "the Ocean", a hotel, from the ocean.
+        capitalised = re.findall(r"[^\W_]+", self._corpus.text[int(row)].as_py())
+        return any(word[0].isupper() and fold(word) in form.split() for word in capitalised)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name)
+
+
+def _per_product(case: Case, column: str) -> list[str]:
+    """Each product's folded name or city, empty if unknown. Of several, the first in the alphabet."""
+    corpus = case.sheet.corpus
+    values = [""] * len(corpus.by_product.sizes)
+    if column in corpus.strings:
+        table = pa.table({"product": corpus.product, "value": corpus.strings[column]})
+        least = table.drop_null().group_by("product").aggregate([("value", "min")]).to_pydict()
+        for product, value in zip(least["product"], least["value_min"], strict=True):
+            values[product] = fold(value).strip()
+    return values

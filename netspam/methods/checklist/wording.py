@@ -1,0 +1,222 @@
+"""The answers that come from a review's text."""
+
+from collections import defaultdict
+
+import numpy as np
+import pyarrow.compute as pc
+
+from netspam.findings import counted
+from netspam.groups import Groups, mix
+from netspam.methods.checklist.case import Case, Finding, where_known
+from netspam.methods.checklist.phrases import Found
+from netspam.methods.checklist.remarks import Remarks, read_remarks
+from netspam.methods.checklist.rivals import Rivals
+from netspam.signals.wording import tokens_of
+from netspam.text.languages import languages_of
+from netspam.text.tokens import Tokens
+from netspam.text.vocabulary import NUMBER
+
+SHORT_CHARACTERS = 135
+SHORT_WORDS = 35
+"""Keeps a text from being short just because its script packs a word into two characters."""
+FEWEST_DETAILS, LONG_WORDS = 2, 120
+WORDS_PER_SUPERLATIVE, WORDS_PER_SLOGAN = 25, 50
+SIMILAR = 0.8
+FEWEST_WITNESSES, CONSENSUS = 3, 0.75
+_QUOTED = 4
+_NO_WORD_LISTS = "it has no text in a language with word lists"
+
+
+class _Spans:
+    """Runs of the corpus's tokens, by review, each with a tag."""
+
+    def __init__(self, tokens: Tokens, parts: list[np.ndarray]) -> None:
+        self._tokens = tokens
+        spans = np.concatenate([np.empty((4, 0), np.int64), *parts], axis=1)
+        self.row, self._start, self._stop, self.tag = spans[:, np.argsort(spans[1], kind="stable")]
+        self.count = np.bincount(self.row, minlength=len(tokens))
+
+    def spell(self, index: int) -> str:
+        words = self._tokens.ids[self._start[index] : self._stop[index]]
+        return "“" + " ".join(self._tokens.vocabulary[word] for word in words) + "”"
+
+    def quote(self, row: int) -> str:
+        first, last = self.row.searchsorted([row, row + 1])
+        spelled = map(self.spell, range(first, min(last, first + 3 * _QUOTED)))
+        return ", ".join(list(dict.fromkeys(spelled))[:_QUOTED])
+
+
+class _Reading:
+    """The words of each kind in every text."""
+
+    def __init__(self, case: Case) -> None:
+        corpus = case.sheet.corpus
+        self.tokens = tokens = case.sheet.shared(tokens_of)
+        self.read = np.zeros(len(corpus), bool)
+        self.named_rivals = np.zeros(len(corpus), bool)
+        self._parts: dict[str, list[np.ndarray]] = defaultdict(list)
+        if not len(tokens.ids):
+            return
+        rivals = Rivals(case)
+        self.named_rivals = rivals.known
+        languages = languages_of(tokens, corpus.strings.get("language"))
+        lexicon = case.sheet.text_models.lexicon
+        for rows, remarks in read_remarks(tokens, languages, case.words, lexicon):
+            self.read[rows] = remarks.tokens.words > 0
+            kinds = _kinds_of_words(remarks) | {"rivals": rivals.held_up(remarks, rows)}
+            for kind, found in kinds.items():
+                owner = remarks.tokens.owner[found.start]
+                shift = tokens.offsets[rows[owner]] - remarks.tokens.offsets[owner]
+                spans = rows[owner], found.start + shift, found.stop + shift, found.tag
+                self._parts[kind].append(np.array(spans))
+
+    def spans(self, kind: str) -> _Spans:
+        return _Spans(self.tokens, self._parts.pop(kind, []))
+
+
+def _kinds_of_words(remarks: Remarks) -> dict[str, Found]:
+    mentions = remarks.mentions
+    judged = mentions.stance != 0
+    stances = remarks.around(mentions.start[judged])
+    numbers = np.flatnonzero(remarks.tokens.facts.flags[remarks.tokens.ids] & NUMBER)
+    details = np.sort(np.r_[remarks.find("details").start, numbers])
+    superlatives = remarks.find("superlatives")
+    absent = mentions.start[remarks.denied(mentions.start) & (mentions.stance < 0)]
+    return {
+        "praise": remarks.with_negation(np.flatnonzero(remarks.opinion > 0)),
+        "blame": remarks.with_negation(np.union1d(np.flatnonzero(remarks.opinion < 0), absent)),
+        "details": remarks.with_negation(details, reach=0),
+        "topics": Found(mentions.start, mentions.start + 1, mentions.aspect),
+        "superlatives": superlatives.where(~remarks.turned[superlatives.start]),
+        "marketing": remarks.find("marketing"),
+        # The sign is the stance, the size one more than the aspect.
+        "stances": stances._replace(tag=((mentions.aspect + 1) * mentions.stance)[judged]),
+    }
+
+
+def wording_findings(case: Case) -> dict[str, Finding]:
+    reading = _Reading(case)
+    praise, blame = reading.spans("praise"), reading.spans("blame")
+    return {
+        "only_positive": _one_sided(reading, (praise, "praise"), (blame, "criticism")),
+        "superficial": _superficial(reading),
+        "superlatives": _dense(reading, "superlatives", "superlative", WORDS_PER_SUPERLATIVE),
+        "marketing_style": _dense(reading, "marketing", "sales phrase", WORDS_PER_SLOGAN),
+        "short": _short(case, reading),
+        "only_negative": _one_sided(reading, (blame, "criticism"), (praise, "praise")),
+        "inconsistent": _inconsistent(case, reading),
+        "similar_to_others": _similar(case, reading),
+        "praises_competitor": _praises_competitor(reading),
+    }
+
+
+def _one_sided(reading: _Reading, side: tuple[_Spans, str], other: tuple[_Spans, str]) -> Finding:
+    def evidence(row: int) -> str:
+        held = (
+            f"{name} ({spans.quote(row)})" if spans.count[row] else f"no {name}"
+            for spans, name in ((side, other) if side[0].count[row] else (other, side))
+        )
+        return f"it has {' and '.join(held)}"
+
+    answer = (side[0].count > 0) & (other[0].count == 0)
+    return Finding(where_known(reading.read, answer), evidence, _NO_WORD_LISTS)
+
+
+def _superficial(reading: _Reading) -> Finding:
+    details, topics, words = reading.spans("details"), reading.spans("topics"), reading.tokens.words
+    _, distinct = np.unique(mix(topics.row, topics.tag), return_index=True)
+    covered = np.bincount(topics.row[distinct], minlength=len(words))
+    # Anyone can name the room and the staff, so three topics weigh as much as one detail.
+    thin = (details.count + covered / 3 < FEWEST_DETAILS) & (words < LONG_WORDS)
+
+    def evidence(row: int) -> str:
+        found = details.count[row]
+        facts = f"{counted(found, 'concrete detail')} ({details.quote(row)})"
+        return (
+            f"its {counted(words[row], 'word')} touch on {counted(covered[row], 'topic')} "
+            f"and give {facts if found else 'no concrete detail'}"
+        )
+
+    return Finding(where_known(reading.read, thin), evidence, _NO_WORD_LISTS)
+
+
+def _dense(reading: _Reading, kind: str, noun: str, words_for_one: int) -> Finding:
+    """One is enough in a short text. A longer one needs two, and half that density."""
+    spans, words = reading.spans(kind), reading.tokens.words
+    room = words_for_one * np.where(spans.count > 1, 2 * spans.count, spans.count)
+
+    def evidence(row: int) -> str:
+        if not spans.count[row]:
+            return f"it has no {noun}"
+        found = counted(spans.count[row], noun)
+        return f"it has {found} in {counted(words[row], 'word')}: {spans.quote(row)}"
+
+    return Finding(where_known(reading.read, words <= room), evidence, _NO_WORD_LISTS)
+
+
+def _short(case: Case, reading: _Reading) -> Finding:
+    length = pc.utf8_length(case.sheet.corpus.text).to_numpy(zero_copy_only=False)
+    short = (length < SHORT_CHARACTERS) & (reading.tokens.words < SHORT_WORDS)
+    return Finding(
+        where_known(~np.isnan(length), short),
+        lambda row: f"it has {counted(length[row], 'character')}",
+        "it has no text",
+    )
+
+
+def _similar(case: Case, reading: _Reading) -> Finding:
+    similarity = case.sheet["similarity"]
+    return Finding(
+        where_known(reading.tokens.lengths > 0, similarity >= np.float32(SIMILAR)),
+        lambda row: f"its content is {similarity[row]:.0%} like that of the closest other review",
+        "it has no text",
+    )
+
+
+def _inconsistent(case: Case, reading: _Reading) -> Finding:
+    corpus, stances = case.sheet.corpus, reading.spans("stances")
+    aspect, product = np.abs(stances.tag) - 1, corpus.product[stances.row]
+    # Each guest has one voice on an aspect, however often they speak of it.
+    voices = Groups.of(mix(corpus.reviewer[stances.row], product, aspect))
+    heard = np.ones(len(aspect), bool) if case.hidden is None else ~case.hidden[stances.row]
+    vote = np.sign(voices.sum(np.sign(stances.tag) * heard))
+    topics = Groups.of(mix(product, aspect))
+    pleased, displeased = (
+        topics.sum((vote == side) / voices.size).round() - (vote == side) for side in (1, -1)
+    )
+    own = np.sign(Groups.of(mix(stances.row, aspect)).sum(np.sign(stances.tag)))
+    spoke, opposed = pleased + displeased, np.where(own > 0, displeased, pleased)
+    clash = (own == np.sign(stances.tag)) & (opposed >= FEWEST_WITNESSES)
+    clash &= opposed >= CONSENSUS * spoke
+    names = list(next(iter(case.words.values())).aspects)
+
+    def evidence(row: int) -> str:
+        first, last = stances.row.searchsorted([row, row + 1])
+        if not clash[first:last].any():
+            return "it says nothing that most other guests deny"
+        at = first + int(np.argmax(opposed[first:last] * clash[first:last]))
+        return (
+            f"it says {stances.spell(at)}, but {opposed[at]:,.0f} of the "
+            f"{counted(spoke[at], 'other guest')} with an opinion on "
+            f"“{names[aspect[at]].replace('_', ' ')}” are {'displeased' if own[at] > 0 else 'pleased'}"
+        )
+
+    compared = corpus.by_product.sum(reading.read) > FEWEST_WITNESSES
+    return Finding(
+        where_known(reading.read & compared, np.bincount(stances.row, clash, len(corpus)) > 0),
+        evidence,
+        f"needs its text and {FEWEST_WITNESSES} more of the product, in languages with word lists",
+    )
+
+
+def _praises_competitor(reading: _Reading) -> Finding:
+    rivals = reading.spans("rivals")
+    return Finding(
+        where_known(reading.read & (reading.named_rivals | (rivals.count > 0)), rivals.count > 0),
+        lambda row: (
+            f"it prefers another hotel: {rivals.quote(row)}"
+            if rivals.count[row]
+            else "it names no other hotel of the city as better"
+        ),
+        "needs its text, and the name and city of the hotels",
+    )

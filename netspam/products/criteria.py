@@ -1,0 +1,158 @@
+"""The eight suspiciousness criteria of Wu, Greene and Cunningham (2010), one value per product.
+
+Higher is always more suspicious. Ratings are in stars and times in days. Each costs a few passes
+over the reviews. A value is NaN where a product has no review to work it out from.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow.compute as pc
+
+from netspam.groups import DAY, Timeline, ratio
+from netspam.signals import Sheet
+
+POSITIVE_STARS = 4
+REACTION_DAYS = 14
+TRUNCATED_SHARE = 0.2
+
+
+class _Reviews:
+    """What the criteria share."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self.corpus = corpus = sheet.corpus
+        self.products = corpus.by_product
+        self.stars = corpus.stars
+        self.positive = corpus.stars >= POSITIVE_STARS
+        self.first = np.fmin.reduce(corpus.time, initial=np.nan)
+        self.last = np.fmax.reduce(corpus.time, initial=np.nan)
+
+    @cached_property
+    def written(self) -> np.ndarray:
+        """Reviews by the author: those at hand, or more if their profile says so."""
+        at_hand = self.sheet["reviewer_reviews"].astype(float)
+        return np.fmax(at_hand, self.corpus.numbers.get("reviewer_review_count", np.nan))
+
+    @cached_property
+    def positive_singleton(self) -> np.ndarray:
+        return self.positive & (self.written == 1)
+
+    def timeline(self, chosen: np.ndarray) -> Timeline:
+        return Timeline(self.corpus.product, np.where(chosen, self.corpus.time, np.nan))
+
+    def totals(self, rows: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+        return np.bincount(self.corpus.product[rows], values, len(self.products.sizes))
+
+    def mean_stars(self, chosen: np.ndarray) -> np.ndarray:
+        return self.products.means(np.where(chosen, self.stars, np.nan))
+
+
+def _pps(reviews: _Reviews) -> np.ndarray:
+    return reviews.products.totals(reviews.positive_singleton) / reviews.products.sizes
+
+
+def _cps(reviews: _Reviews) -> np.ndarray:
+    line = reviews.timeline(reviews.positive_singleton)
+    times, position = reviews.corpus.time[line.rows], np.arange(len(line.rows))
+    before = np.where(position == line.group_start, reviews.first, np.roll(times, 1))
+    after = np.where(position == line.group_stop - 1, reviews.last, np.roll(times, -1))
+    closeness = np.exp(-np.minimum(times - before, after - times) / DAY)
+    return reviews.totals(line.rows, closeness) / np.maximum(reviews.totals(line.rows), 1)
+
+
+def _rps(reviews: _Reviews) -> np.ndarray:
+    shills = reviews.timeline(reviews.positive_singleton)
+    negatives = reviews.timeline(reviews.stars < POSITIVE_STARS)
+    # Keys of different products lie centuries apart, so no reaction crosses between them.
+    latest = np.r_[0, negatives.keys][negatives.keys.searchsorted(shills.keys, "right")]
+    reaction = (shills.keys - latest) / DAY
+    rows, reaction = shills.rows[reaction <= REACTION_DAYS], reaction[reaction <= REACTION_DAYS]
+    period = max((reviews.last - reviews.first) / DAY, 1)
+    count = reviews.totals(rows)
+    doubt = np.ones(len(count))
+    np.multiply.at(doubt, reviews.corpus.product[rows], reaction / period)
+    times = np.r_[reviews.corpus.time[rows], 0]
+    stop = np.cumsum(count)
+    elapsed = np.maximum((times[stop - 1] - times[stop - count]) / DAY, 1)
+    return (1 - doubt) / np.where(count > 1, elapsed, period)
+
+
+def _weighting_gap(reviews: _Reviews, weights: np.ndarray) -> np.ndarray:
+    known = ~np.isnan(weights + reviews.stars)
+    totals = reviews.products.totals
+    return reviews.mean_stars(known) - ratio(
+        totals(weights * reviews.stars), totals(weights * known)
+    )
+
+
+def _rwr(reviews: _Reviews) -> np.ndarray:
+    return _weighting_gap(reviews, reviews.written)
+
+
+def _cwr(reviews: _Reviews) -> np.ndarray:
+    return _weighting_gap(reviews, reviews.corpus.numbers["reviewer_contributions"])
+
+
+def _tr(reviews: _Reviews) -> np.ndarray:
+    rated = np.flatnonzero(~np.isnan(reviews.stars))
+    product = reviews.corpus.product
+    rows = rated[np.argsort(product[rated] * 8 - reviews.stars[rated])]
+    count = reviews.totals(rows)
+    from_top = np.arange(len(rows)) - (np.cumsum(count) - count)[product[rows]]
+    rest = rows[from_top >= np.floor(count * TRUNCATED_SHARE + 1e-9)[product[rows]]]
+    truncated = ratio(reviews.totals(rest, reviews.stars[rest]), reviews.totals(rest))
+    return reviews.products.means(reviews.stars) - truncated
+
+
+def _ss(reviews: _Reviews) -> np.ndarray:
+    middle, time = (reviews.first + reviews.last) / 2, reviews.corpus.time
+    return reviews.mean_stars(time >= middle) - reviews.mean_stars(time < middle)
+
+
+def _prld(reviews: _Reviews) -> np.ndarray:
+    characters = pc.utf8_length(reviews.corpus.text).to_numpy(zero_copy_only=False)
+    lengths = np.where(reviews.positive, characters, np.nan)
+    return reviews.products.means(np.abs(lengths - reviews.products.mean(lengths)))
+
+
+class Criterion(NamedTuple):
+    title: str
+    needs: tuple[str, ...]
+    compute: Callable[[_Reviews], np.ndarray]
+
+
+_SINGLETONS = ("rating", "reviewer_id")
+CRITERIA = {
+    "pps": Criterion("proportion of positive singletons", _SINGLETONS, _pps),
+    "cps": Criterion("concentration of positive singletons", (*_SINGLETONS, "posted_at"), _cps),
+    "rps": Criterion("reactive positive singletons", (*_SINGLETONS, "posted_at"), _rps),
+    "rwr": Criterion("review-weighted rating", _SINGLETONS, _rwr),
+    "cwr": Criterion("contribution-weighted rating", ("rating", "reviewer_contributions"), _cwr),
+    "tr": Criterion("truncated rating", ("rating",), _tr),
+    "ss": Criterion("sentiment shift", ("rating", "posted_at"), _ss),
+    "prld": Criterion("positive review length difference", ("rating", "text"), _prld),
+}
+
+
+def criteria_left_out(available: frozenset[str]) -> dict[str, str]:
+    """The criteria that these columns cannot give, each with why."""
+    missing = {
+        name: [column for column in criterion.needs if column not in available]
+        for name, criterion in CRITERIA.items()
+    }
+    return {name: f"needs {', '.join(columns)}" for name, columns in missing.items() if columns}
+
+
+def measure_criteria(sheet: Sheet) -> dict[str, np.ndarray]:
+    """Each criterion that the columns allow, indexed by the corpus's product codes."""
+    reviews, left_out = _Reviews(sheet), criteria_left_out(sheet.corpus.available)
+    # Rounded, or the order of the rows would show in the last digits and break ties.
+    return {
+        name: criterion.compute(reviews).round(9) + 0.0
+        for name, criterion in CRITERIA.items()
+        if name not in left_out
+    }
