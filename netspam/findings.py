@@ -32,7 +32,7 @@ class Campaign:
 
     kind: CampaignKind
     review_ids: tuple[str, ...]
-    """Oldest first, so the first member of a copy campaign is the source."""
+    """Oldest first."""
     product_ids: tuple[str, ...]
     """The product with most members first."""
     started_at: datetime | None
@@ -40,3 +40,5 @@ class Campaign:
     rating_effect: float | None
     """Stars by which the members move the mean rating of the first product."""
     message: str
+    source_id: str | None = None
+    """The earlier review that was copied. It is no member, as its author may be the victim."""

@@ -35,6 +35,8 @@ class Method(ABC):
 
     name: ClassVar[str]
     reason_codes: ClassVar[tuple[str, ...]] = ()
+    holds_suspects: ClassVar[bool] = True
+    """False for a rule that knows only spam and trusted."""
 
     def __init_subclass__(cls) -> None:
         if "name" in cls.__dict__:

@@ -213,7 +213,9 @@ class _Scan:
             new_accounts=float((self.earlier_by_author[members] == 0).sum() / max(len(members), 1)),
         )
 
-    def _pushers(self, start: np.ndarray, stop: np.ndarray, rate: float, shift: float) -> np.ndarray:
+    def _pushers(
+        self, start: np.ndarray, stop: np.ndarray, rate: float, shift: float
+    ) -> np.ndarray:
         """The positions of the reviews that move the rating; none if chance explains it."""
         nobody = np.empty(0, np.int64)
         if abs(shift) < _SMALLEST_SHIFT:

@@ -2,9 +2,20 @@
 
 import numpy as np
 
-from netspam.signals import product  # noqa: F401  (registers the signals that are averaged)
+from netspam.signals import labels, product, review  # noqa: F401  (they register the sources)
 from netspam.signals.registry import SIGNALS, Scope, signal
 from netspam.signals.sheet import Sheet
+
+_PREFIX = "usual_"
+
+
+def sentence_for(sheet: Sheet, name: str, row: int) -> str:
+    """A signal's sentence about one review. Of a single review, no mean is spoken of."""
+    corpus = sheet.corpus
+    value = float(sheet[name][row])
+    if name.startswith(_PREFIX) and (corpus.anonymous[row] or sheet["reviewer_reviews"][row] == 1):
+        name = name.removeprefix(_PREFIX)
+    return SIGNALS[name].sentence(value)
 
 
 def _usual(name: str, geometric: bool = False) -> None:
@@ -16,16 +27,17 @@ def _usual(name: str, geometric: bool = False) -> None:
 
     signal(
         Scope.REVIEWER,
-        name=f"usual_{name}",
+        name=_PREFIX + name,
         needs=[name],
         group=source.group,
-        says=lambda value: f"averaged over the author's reviews: {source.sentence(value)}",
+        says=lambda value: f"on average over the author's reviews, {source.sentence(value)}",
     )(compute)
 
 
-for _name in ("product_reviews", "product_age", "review_age", "month_reviews"):
+for _name in ("product_reviews", "product_age", "product_lifetime", "review_age", "month_reviews"):
     _usual(_name, geometric=True)
 for _name in (
+    "weekend",
     "product_stars",
     "product_extremes",
     "star_gap",
@@ -34,6 +46,7 @@ for _name in (
     "week_pace",
     "year_pace",
     "product_one_offs",
+    "product_one_off_praise",
     "product_regulars",
     "same_rating_one_offs",
     "week_one_offs",
@@ -41,6 +54,14 @@ for _name in (
     "year_one_offs",
     "month_same_rating_one_offs",
     "year_same_rating_one_offs",
+    "day_crowd",
+    "day_same_rating_crowd",
+    "week_same_rating_crowd",
     "one_off_star_shift",
+    "product_spam",
+    "same_rating_spam",
+    "month_spam",
+    "season_same_rating_spam",
+    "week_same_rating_spam",
 ):
     _usual(_name)

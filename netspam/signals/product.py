@@ -3,7 +3,7 @@
 import numpy as np
 
 from netspam.findings import counted
-from netspam.groups import DAY, Groups, Timeline, ratio
+from netspam.groups import DAY, Groups, Timeline
 from netspam.signals.registry import Scope, signal
 from netspam.signals.reviewer import BOTTOM_STARS, TOP_STARS, flag
 from netspam.signals.sheet import Sheet
@@ -26,6 +26,17 @@ def same_rating_timeline(sheet: Sheet) -> Timeline:
 @signal(Scope.PRODUCT, group=PRODUCT, says=lambda n: f"the product has {counted(n, 'review')}")
 def product_reviews(sheet: Sheet) -> np.ndarray:
     return sheet.corpus.by_product.size
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["rating"],
+    group=PRODUCT,
+    says=lambda n: f"the product has {counted(n, 'rating')}",
+    learned=False,
+)
+def product_ratings(sheet: Sheet) -> np.ndarray:
+    return sheet.corpus.by_product.sum(~np.isnan(sheet.corpus.stars))
 
 
 @signal(
@@ -175,6 +186,27 @@ _one_offs_around("month_same_rating_one_offs", "month", 15, same_rating=True)
 _one_offs_around("year_same_rating_one_offs", "year", 180, same_rating=True)
 
 
+def _one_offs_alongside(name: str, when: str, days: float, same_rating: bool) -> None:
+    def compute(sheet: Sheet) -> np.ndarray:
+        line = sheet.shared(same_rating_timeline) if same_rating else sheet.corpus.product_timeline
+        count = line.sum(sheet["one_off"], line.before(days * DAY), line.after(days * DAY))
+        return line.per_row(count) - np.nan_to_num(sheet["one_off"])
+
+    what = "gave the product this rating" if same_rating else "reviewed the product"
+    signal(
+        Scope.PRODUCT,
+        name=name,
+        needs=["one_off", "posted_at", *["rating"] * same_rating],
+        group=COMPANY,
+        says=lambda count: f"{counted(count, 'other one-off account')} {what} {when}",
+    )(compute)
+
+
+_one_offs_alongside("day_crowd", "that day", 0.5, same_rating=False)
+_one_offs_alongside("day_same_rating_crowd", "that day", 0.5, same_rating=True)
+_one_offs_alongside("week_same_rating_crowd", "that week", 3, same_rating=True)
+
+
 def _among_others(sheet: Sheet, total: np.ndarray, known: np.ndarray) -> np.ndarray:
     own = sheet["one_off"]
     total, known = total - np.nan_to_num(own), known - ~np.isnan(own)
@@ -191,6 +223,39 @@ def one_off_star_shift(sheet: Sheet) -> np.ndarray:
     products, stars, one_off = sheet.corpus.by_product, sheet.corpus.stars, sheet["one_off"]
     of_one_offs = products.mean(np.where(one_off == 1, stars, np.nan))
     return (of_one_offs - products.mean(np.where(one_off == 0, stars, np.nan))).round(6)
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["one_off", "rating"],
+    group=COMPANY,
+    says="{value:.0%} of the product's reviews are five stars from one-off accounts",
+)
+def product_one_off_praise(sheet: Sheet) -> np.ndarray:
+    return sheet.corpus.by_product.mean(sheet["one_off"] * (sheet.corpus.stars >= TOP_STARS))
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["one_off", "rating"],
+    group="rating",
+    says="the rating differs by {value:+.1f} stars from that of the product's regular reviewers",
+)
+def gap_to_regulars(sheet: Sheet) -> np.ndarray:
+    stars = sheet.corpus.stars
+    of_regulars = sheet.corpus.by_product.mean(np.where(sheet["one_off"] == 0, stars, np.nan))
+    return (stars - of_regulars).round(6)
+
+
+@signal(
+    Scope.PRODUCT,
+    needs=["posted_at"],
+    group=PRODUCT,
+    says=lambda days: f"the product's reviews span {counted(days, 'day')}",
+)
+def product_lifetime(sheet: Sheet) -> np.ndarray:
+    products, time = sheet.corpus.by_product, sheet.corpus.time
+    return (products.max(time) - products.min(time)) / DAY
 
 
 @signal(
@@ -217,7 +282,7 @@ def product_extremes(sheet: Sheet) -> np.ndarray:
 
 @signal(
     Scope.PRODUCT,
-    needs=["posted_at"],
+    needs=["product_lifetime"],
     group=TIMING,
     says="the product got {value:.1f} times its average number of reviews in that year",
 )
@@ -225,5 +290,4 @@ def year_pace(sheet: Sheet) -> np.ndarray:
     corpus = sheet.corpus
     line, products = corpus.product_timeline, corpus.by_product
     year = line.per_row(line.after(180 * DAY) - line.before(180 * DAY))
-    years = (products.max(corpus.time) - products.min(corpus.time)) / (360 * DAY)
-    return ratio(year * np.maximum(years, 1), products.size)
+    return year * np.maximum(sheet["product_lifetime"] / 360, 1) / products.size

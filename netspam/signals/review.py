@@ -17,6 +17,17 @@ def stars(sheet: Sheet) -> np.ndarray:
 
 @signal(
     Scope.REVIEW,
+    needs=["posted_at"],
+    group="timing",
+    says=lambda share: f"posted {'at a weekend' if share >= 0.5 else 'on a working day'}",
+)
+def weekend(sheet: Sheet) -> np.ndarray:
+    days_since_monday = (sheet.corpus.time // DAY + 3) % 7
+    return days_since_monday // 5
+
+
+@signal(
+    Scope.REVIEW,
     needs=["posted_at", "reviewer_joined_at"],
     group=PROFILE,
     says=lambda days: f"the account was {counted(days, 'day')} old",

@@ -149,32 +149,3 @@ def times_shown(sheet: Sheet) -> np.ndarray:
     if corpus.text.null_count == len(corpus):
         return of_named(sheet, np.ones(len(corpus)))
     return of_named(sheet, Groups.of(corpus.writing).size)
-
-
-@signal(
-    Scope.REVIEWER,
-    needs=NAMED,
-    group="labels",
-    says=lambda n: f"a moderator marked {n:,.0f} of the author's other reviews as spam",
-    hindsight=False,
-    learned=False,
-)
-def author_spam_labels(sheet: Sheet) -> np.ndarray:
-    return _other_labels(sheet, 1)
-
-
-@signal(
-    Scope.REVIEWER,
-    needs=NAMED,
-    group="labels",
-    says=lambda n: f"a moderator marked {n:,.0f} of the author's other reviews as genuine",
-    hindsight=False,
-    learned=False,
-)
-def author_genuine_labels(sheet: Sheet) -> np.ndarray:
-    return _other_labels(sheet, 0)
-
-
-def _other_labels(sheet: Sheet, label: int) -> np.ndarray:
-    marked = sheet.corpus.label == label
-    return sheet.corpus.by_reviewer.sum(marked) - marked

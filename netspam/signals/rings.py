@@ -94,7 +94,9 @@ def meetings(sheet: Sheet) -> Meetings:
 
     keys, products = line.keys, corpus.by_product
     lifetime = (products.max(time) - products.min(time))[line.rows] / DAY
-    days = np.clip(_USUAL_CROWD / 2 * lifetime / (line.group_stop - line.group_start), *_WINDOW_DAYS)
+    days = np.clip(
+        _USUAL_CROWD / 2 * lifetime / (line.group_stop - line.group_start), *_WINDOW_DAYS
+    )
     reach = (days * DAY).astype(np.int64)
     start, stop = keys.searchsorted(keys - reach), keys.searchsorted(keys + reach, "right")
     return Meetings(line.rows, start, np.where(stop - start > _LARGEST_CROWD, start, stop))
@@ -165,5 +167,7 @@ def _batches_by_account(account: np.ndarray, pairs: np.ndarray) -> list[np.ndarr
     """Positions in batches of whole accounts, to bound the pairs in memory."""
     order = np.argsort(account)
     targets = np.arange(_PAIRS_AT_ONCE, pairs.sum(), _PAIRS_AT_ONCE)
-    cuts = account[order].searchsorted(account[order[np.cumsum(pairs[order]).searchsorted(targets)]])
+    cuts = account[order].searchsorted(
+        account[order[np.cumsum(pairs[order]).searchsorted(targets)]]
+    )
     return [batch for batch in np.split(order, cuts) if pairs[batch].any()]

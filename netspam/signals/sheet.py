@@ -28,6 +28,10 @@ class Sheet:
         self.text_models = text_models or TextModels()
         self.relations = relations
         self.values = values or {}
+        self.network: dict[str, Any] = {}
+        """NetSpam's network over the whole corpus, set by the detector before methods run."""
+        self.spam_rates: list[float] = []
+        """The share of spam among the fitted labels of regular and of one-off authors."""
         self._shared: dict[Callable[..., Any], Any] = {}
 
     def __getitem__(self, name: str) -> np.ndarray:

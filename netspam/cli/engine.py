@@ -1,0 +1,71 @@
+"""The flags and steps that the commands which run the detector on a file share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from netspam.cli.console import say
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from netspam.reading import ReadOptions
+
+
+class ModeName(StrEnum):
+    auto = "auto"
+    unsupervised = "unsupervised"
+    semi_supervised = "semi-supervised"
+
+
+class MethodName(StrEnum):
+    combined = "combined"
+    netspam = "netspam"
+    paper = "paper"
+    trust_graph = "trust-graph"
+    rdn = "rdn"
+    checklist = "checklist"
+
+
+File = Annotated[
+    Path, typer.Argument(metavar="FILE", help="Reviews in any usual format; - for standard input.")
+]
+Mode = Annotated[ModeName | None, typer.Option(help="auto uses the labels that are there.")]
+Method = Annotated[MethodName | None, typer.Option(help="How to score. combined by default.")]
+Labels = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Labels from a file: review_id, label.")
+]
+Relations = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Links for rdn: source_id, kind, target_id.")
+]
+Lexicon = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A sentiment lexicon of your own.")
+]
+WeakLabels = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Labelled texts to give rdn its weak labels.")
+]
+
+
+def with_labels(table: "pd.DataFrame", path: Path | None, options: "ReadOptions") -> "pd.DataFrame":
+    """The table with the labels of a file, which win over its own."""
+    if path is None:
+        return table
+    from netspam.errors import InputError
+    from netspam.reading import read_labels
+
+    labels = read_labels(path, options).dropna().drop_duplicates("review_id", keep="last")
+    given = table["review_id"].map(labels.set_index("review_id")["label"]).astype("str")
+    unknown = len(labels) - int(given.notna().sum())
+    if unknown and unknown == len(labels):
+        raise InputError(f"{path}: none of its review ids is among the reviews")
+    if unknown:
+        say(f"  {path}: {unknown:,} labels name no review in the file")
+    return table.assign(label=given.fillna(table["label"]))
+
+
+def relations_in(path: Path | None) -> "pd.DataFrame | None":
+    from netspam.reading import read_relations
+
+    return read_relations(path) if path else None

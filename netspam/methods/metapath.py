@@ -1,0 +1,247 @@
+"""NetSpam's network (Kadam and Halgaonkar 2018), computed without pairs.
+
+Two reviews are linked on a feature when they share a level above zero. Everything about the
+links follows from how many reviews have each combination of levels, so time is linear in the
+reviews, and the counts of separate partitions add up.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from netspam.findings import Reason, reason
+from netspam.groups import ratio
+from netspam.methods.base import Method, Opinion, State
+from netspam.signals import SIGNALS, Scope, Sheet, signal
+
+FEATURES = ("bst", "nr", "etf", "dev", "acs", "mcs", "pp1", "res")
+DEFAULT_DEVIATION = 0.63
+_BITS = 7  # a level, up to 100; eight of them make one integer signature
+_SHIFTS = np.arange(len(FEATURES)) * _BITS
+_LEVEL_MASK = 2**_BITS - 1
+_DEVIATION_STEPS = 100
+_ALL = slice(None)
+
+
+@dataclass(frozen=True)
+class Census:
+    """The distinct signatures, each with its reviews' number, priors and squared priors summed."""
+
+    signatures: np.ndarray
+    counts: np.ndarray
+    priors: np.ndarray
+    squares: np.ndarray
+
+    @classmethod
+    def of(cls, signatures: np.ndarray, priors: np.ndarray) -> "Census":
+        return cls.merged([cls(signatures, np.ones(len(priors)), priors, priors**2)])
+
+    @classmethod
+    def merged(cls, parts: list["Census"]) -> "Census":
+        columns = map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True))
+        distinct, which = np.unique(next(columns), return_inverse=True)
+        return cls(distinct, *(np.bincount(which, column, len(distinct)) for column in columns))
+
+    def weights(self, levels: int) -> np.ndarray:
+        """Per feature, `sum m (S^2 - Q) / sum m n (n - 1)` over its levels."""
+        weights = np.zeros(len(FEATURES))
+        for feature, level in enumerate(levels_of(self.signatures).T):
+            n, s, q = (
+                np.bincount(level, column, levels + 1)
+                for column in (self.counts, self.priors, self.squares)
+            )
+            m = np.arange(levels + 1) / levels
+            links = m @ (n * (n - 1))
+            weights[feature] = max(m @ (s**2 - q), 0) / links if links else 0
+        return weights
+
+    def spamicity(self, weights: np.ndarray, levels: int) -> np.ndarray:
+        """Per signature, the mean of `1 - prod(1 - m W)` over the linked reviews."""
+        level = levels_of(self.signatures)
+        strength = level / levels * weights
+        total, linked = np.zeros((2, len(level)))
+
+        # Inclusion and exclusion over the sets of features on which a review has a level.
+        def visit(rows: np.ndarray, mask: int, term: np.ndarray, sign: int, first: int) -> None:
+            for feature in range(first, len(FEATURES)):
+                present = level[rows, feature] > 0
+                if not present.any():
+                    continue
+                wider = mask | _LEVEL_MASK << _BITS * feature
+                some = rows[present]
+                which = np.unique(self.signatures[some] & wider, return_inverse=True)[1]
+                others = np.bincount(which, self.counts[some])[which] - 1
+                product = term[present] * strength[some, feature]
+                total[some] += sign * others * product
+                linked[some] += sign * others
+                visit(some[others > 0], wider, product[others > 0], -sign, feature + 1)
+
+        visit(np.arange(len(level)), 0, np.ones(len(level)), 1, 0)
+        return np.clip(np.nan_to_num(ratio(total, linked)), 0, 1)
+
+
+CensusTaker = Callable[[float, int, bool], Census]
+
+
+def levels_of(signatures: np.ndarray) -> np.ndarray:
+    return (signatures[:, None] >> _SHIFTS & _LEVEL_MASK).astype(np.int8)
+
+
+def feature_values(sheet: Sheet, name: str, deviation: float, part: slice = _ALL) -> np.ndarray:
+    values = np.nan_to_num(sheet[name][part]).astype(float).round(6)
+    return (values > deviation).astype(float) if name == "dev" else values
+
+
+def signatures_of(sheet: Sheet, deviation: float, levels: int, part: slice = _ALL) -> np.ndarray:
+    signatures = np.zeros(len(sheet.corpus.stars[part]), np.int64)
+    for name, shift in zip(FEATURES, _SHIFTS, strict=True):
+        if sheet.has(name):
+            level = np.floor(feature_values(sheet, name, deviation, part) * levels + 1e-6)
+            signatures |= level.astype(np.int64) << shift
+    return signatures
+
+
+def priors_of(sheet: Sheet, deviation: float, labelled: bool) -> np.ndarray:
+    """1 for known spam and 0 for the rest; without labels, the mean of the features in use."""
+    if labelled:
+        return (sheet.corpus.label == 1).astype(float)
+    used = [name for name in FEATURES if sheet.has(name)]
+    total = sum((feature_values(sheet, n, deviation) for n in used), np.zeros(len(sheet.corpus)))
+    return total / max(len(used), 1)
+
+
+def deviation_tally(sheet: Sheet) -> np.ndarray:
+    """Genuine and spam labels per step of deviation. Tallies of partitions add up."""
+    label, deviation = sheet.corpus.label, sheet["dev"]
+    known = (label >= 0) & ~np.isnan(deviation)
+    step = np.ceil(deviation[known].astype(float).round(6) * _DEVIATION_STEPS - 1e-6).astype(int)
+    cells = np.bincount(step * 2 + label[known], minlength=2 * (_DEVIATION_STEPS + 1))
+    return cells.reshape(-1, 2)
+
+
+def deviation_threshold(tally: np.ndarray) -> float:
+    """The cut of least entropy that has more spam above it, if it beats having no cut."""
+    below = np.cumsum(tally, axis=0)[:-1]
+    above = tally.sum(axis=0) - below
+    usable = above[:, 1] * below[:, 0] > below[:, 1] * above[:, 0]
+    if not usable.any():
+        return DEFAULT_DEVIATION
+    cost = np.where(usable, _information(below) + _information(above), np.inf)
+    # Naming the cut takes information too (Fayyad and Irani), so a few labels do not move it.
+    if _information(tally.sum(axis=0)) - cost.min() <= np.log(tally.sum()):
+        return DEFAULT_DEVIATION
+    return float(cost.argmin() / _DEVIATION_STEPS)
+
+
+def _information(counts: np.ndarray) -> np.ndarray:
+    shares = np.maximum(counts, 1) / np.maximum(counts.sum(axis=-1, keepdims=True), 1)
+    return -(counts * np.log(shares)).sum(axis=-1)
+
+
+def census_of(sheet: Sheet, deviation: float, levels: int, labelled: bool) -> Census:
+    priors = priors_of(sheet, deviation, labelled)
+    return Census.of(signatures_of(sheet, deviation, levels), priors)
+
+
+def network_of(census: Census, weights: np.ndarray, deviation: float, levels: int) -> State:
+    spamicity = census.spamicity(weights, levels)
+    return {
+        "levels": levels,
+        "deviation": deviation,
+        "weights": weights,
+        "signatures": census.signatures,
+        "counts": census.counts,
+        "spamicity": spamicity,
+        "mean": float(spamicity @ census.counts / max(census.counts.sum(), 1)),
+    }
+
+
+def fit_network(tally: np.ndarray, count: CensusTaker, levels: int, spam_labels: int) -> State:
+    """`count(deviation, levels, labelled)` takes the census of one sheet or of many partitions."""
+    deviation = deviation_threshold(tally)
+    census = count(deviation, levels, spam_labels > 0)
+    # Until two spam reviews are linked, every learned weight is zero and nothing would be ranked.
+    if spam_labels and not census.weights(levels).any():
+        census = count(deviation, levels, False)
+    return network_of(census, census.weights(levels), deviation, levels)
+
+
+def relinked(network: State, count: CensusTaker) -> State:
+    """The network of other reviews, linked among themselves, with the fitted weights."""
+    deviation, levels = network["deviation"], network["levels"]
+    return network_of(count(deviation, levels, False), network["weights"], deviation, levels)
+
+
+def spamicity_of(sheet: Sheet) -> np.ndarray:
+    """Each review's spamicity in `sheet.network`, which must have counted it."""
+    network = sheet.network
+    signatures = signatures_of(sheet, network["deviation"], network["levels"])
+    return network["spamicity"][network["signatures"].searchsorted(signatures)]
+
+
+@signal(
+    Scope.CORPUS,
+    uses=FEATURES,
+    group="netspam",
+    says="its spamicity in the review network is {value:.1f} times the average",
+)
+def spamicity(sheet: Sheet) -> np.ndarray:
+    """Relative, because the level of spamicity follows the share of reviews labelled spam."""
+    return (sheet.shared(spamicity_of) / (sheet.network["mean"] or np.nan)).round(4)
+
+
+class FittedLinks:
+    """Links a single new review to the reviews that the network was fitted on."""
+
+    def __init__(self, network: State) -> None:
+        self._network = network
+        self._levels = np.ascontiguousarray(levels_of(network["signatures"]).T)
+        self._known: dict[int, float] = {}
+
+    def spamicity(self, signature: int) -> float:
+        if signature not in self._known:
+            if len(self._known) > 100_000:
+                self._known = {}
+            own = levels_of(np.array([signature]))[0]
+            strength = own / self._network["levels"] * self._network["weights"]
+            spared = np.ones(self._levels.shape[1])
+            linked = np.zeros(len(spared), bool)
+            for feature in np.flatnonzero(own):
+                shares = self._levels[feature] == own[feature]
+                spared[shares] *= 1 - strength[feature]
+                linked |= shares
+            counts = self._network["counts"]
+            self._known[signature] = float(counts @ (1 - spared) / max(counts @ linked, 1))
+        return self._known.get(signature, 0.0)
+
+
+def explain_links(sheet: Sheet, rows: np.ndarray) -> list[list[Reason]]:
+    """Each review's spamicity, shared out over its features by level times weight."""
+    network = sheet.network
+    level = levels_of(signatures_of(sheet, network["deviation"], network["levels"])[rows])
+    strength = level * network["weights"]
+    shares = np.nan_to_num(ratio(strength, strength.sum(axis=1, keepdims=True)))
+    values = [sheet[name] for name in FEATURES]
+    return [
+        [
+            reason(FEATURES[f], weights[f], SIGNALS[FEATURES[f]].sentence(float(values[f][row])))
+            for f in np.argsort(-weights, kind="stable")
+            if weights[f] > 0
+        ]
+        for row, weights in zip(rows, shares * sheet.shared(spamicity_of)[rows, None], strict=True)
+    ]
+
+
+class NetSpam(Method):
+    """Ranks by spamicity alone. It seldom reaches 0.5, so it ranks but hardly ever hides."""
+
+    name = "netspam"
+    reason_codes = FEATURES
+
+    def fit(self, sheet: Sheet) -> State:
+        return {}
+
+    def assess(self, state: State, sheet: Sheet) -> Opinion:
+        return Opinion(sheet.shared(spamicity_of), partial(explain_links, sheet))

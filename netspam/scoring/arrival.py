@@ -1,0 +1,129 @@
+"""Judging one new review from the few stored reviews around it, with the signals of a file."""
+
+import numpy as np
+import pyarrow as pa
+
+from netspam.corpus import Corpus
+from netspam.groups import DAY
+from netspam.methods import State
+from netspam.methods.campaigns import Campaigns, burst_campaigns, copy_campaigns, describe
+from netspam.methods.metapath import FittedLinks, signatures_of
+from netspam.scoring.combiner import Scorer
+from netspam.scoring.history import PRODUCT_HISTORY, History, Judgement, KnownReview, NewReview
+from netspam.scoring.policy import DIRECTIONS, direction_codes, label_code, verdict_of
+from netspam.scoring.reasons import MARKED_AS_SPAM
+from netspam.scoring.results import SENTIMENTS, sentiment_codes, shown
+from netspam.settings import DetectorSettings
+from netspam.signals import Sheet
+from netspam.signals.copies import copy_groups
+from netspam.text.models import TextModels
+
+NEW = slice(0, 1)
+"""The new review is the sheet's first row."""
+
+
+class Doorkeeper:
+    """A fitted model, ready to judge arrivals. It keeps nothing from one to the next."""
+
+    def __init__(
+        self,
+        settings: DetectorSettings,
+        text_models: TextModels,
+        network: State,
+        learned: State,
+        columns: frozenset[str],
+    ) -> None:
+        self._settings, self._text_models = settings, text_models
+        self._network, self._columns = network, columns
+        self._links = FittedLinks(network)
+        self._scorer = Scorer(learned, "arrival")
+
+    def judge(self, new: NewReview, history: History) -> Judgement:
+        sheet = self.sheet(new, history)
+        found = burst_campaigns(sheet) + copy_campaigns(sheet, copy_groups(sheet).group)
+        campaigns = Campaigns(found, len(sheet.corpus))
+        opinion = self._scorer.opinion(sheet, campaigns, NEW)
+        score, first = float(opinion.suspicion[0]), np.zeros(1, np.int64)
+        verdict = verdict_of(score, new.review.label, self._settings)
+        reasons = opinion.explain(first)[0] if score >= self._settings.suspect_threshold else []
+        signature = signatures_of(sheet, self._network["deviation"], self._network["levels"], NEW)
+        earlier = float(sheet["earlier_by_author"][0])
+        return Judgement(
+            score=score,
+            verdict=verdict,
+            spamicity=self._links.spamicity(int(signature[0])),
+            sentiment=SENTIMENTS[sentiment_codes(sheet["sentiment_polarity"][NEW])[0]],
+            sentiment_strength=float(shown(sheet["sentiment_strength"][NEW])[0]),
+            similarity=float(shown(sheet["similarity"][NEW])[0]),
+            reasons=[MARKED_AS_SPAM.copy()] * (label_code(new.review.label) == 1) + reasons,
+            looks_like=None
+            if verdict == "trusted"
+            else DIRECTIONS[direction_codes(sheet, first)[0]],
+            earlier_by_author=None if np.isnan(earlier) else int(earlier),
+            campaigns=[(describe(sheet, each), each.reason()) for each in campaigns.of(0)],
+        )
+
+    def sheet(self, new: NewReview, history: History) -> Sheet:
+        """The new review and its neighbours, with what the store knows beyond them filled in."""
+        known = {new.review.review_id: new.review}
+        for review in (*history.lookalikes, *history.by_reviewer, *history.of_product):
+            if known.setdefault(review.review_id, review).text is None and review.text:
+                known[review.review_id] = review
+        known[new.review.review_id] = new.review
+        reviews = list(known.values())
+        sheet = Sheet(self._corpus(new, reviews), self._text_models)
+        if self._settings.mode == "unsupervised":
+            sheet.corpus.label[:] = -1
+        if sheet.has("earlier_by_author"):
+            sheet["earlier_by_author"][1:] = [review.earlier_by_author for review in reviews[1:]]
+        if history.product_reviews > len(history.of_product):
+            _fill_in_product(sheet, history)
+        return sheet
+
+    def _corpus(self, new: NewReview, reviews: list[KnownReview]) -> Corpus:
+        ids, reviewers, products, stars, times, labels, _, texts = zip(*reviews, strict=True)
+        given = {name: value for name, value in new.details.items() if value is not None}
+        core = {"reviewer_id": reviewers, "rating": stars, "posted_at": times, "text": texts}
+        present = {name for name, values in core.items() if values[0] is not None}
+        others = [None] * (len(reviews) - 1)
+        strings = {name: [given.get(name), *others] for name in ("title", "language")}
+        return Corpus(
+            reviewer=_codes([row if name is None else name for row, name in enumerate(reviewers)]),
+            anonymous=np.array([name is None for name in reviewers]),
+            product=_codes(products),
+            stars=np.array(stars, float).round(6),
+            time=np.array(times, float),
+            label=np.array([label_code(label) for label in labels], np.int8),
+            text=pa.array(texts, pa.large_string()),
+            available=self._columns | present | given.keys(),
+            numbers={
+                name: np.array([value, *others], float)
+                for name, value in given.items()
+                if not isinstance(value, str)
+            },
+            strings={
+                name: pa.array(values, pa.large_string())
+                for name, values in (strings | {"review_id": ids, "product_id": products}).items()
+            },
+        )
+
+
+def _codes(keys: list[object] | tuple[object, ...]) -> np.ndarray:
+    codes: dict[object, int] = {}
+    return np.array([codes.setdefault(key, len(codes)) for key in keys])
+
+
+def _fill_in_product(sheet: Sheet, history: History) -> None:
+    """Give the signals that span a product's whole life their values from the store's totals."""
+    corpus, count = sheet.corpus, history.product_reviews
+    own = corpus.product == corpus.product[0]
+    if sheet.has("product_age") and history.product_first_time is not None:
+        age = np.maximum(corpus.time[own] - history.product_first_time, 0) / DAY
+        sheet["product_age"][own] = age
+        # With fewer rows than a full history, the review is backdated and all earlier ones are here.
+        if len(history.of_product) >= PRODUCT_HISTORY:
+            sheet["earlier_of_product"][0] += count - (own.sum() - 1)
+    if sheet.has("product_stars") and history.product_stars is not None:
+        stars = np.nan_to_num(corpus.stars[0], nan=history.product_stars)
+        sheet["product_stars"][own] = (history.product_stars * count + stars) / (count + 1)
+        sheet["product_ratings"][own] = count + 1

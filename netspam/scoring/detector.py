@@ -1,0 +1,214 @@
+"""`SpamDetector`: the engine's one front, for programs, the command line and the service."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from netspam.errors import InputError, ModelError
+from netspam.methods import METHODS, Method, State, metapath
+from netspam.reviews import review_table
+from netspam.scoring import model_file
+from netspam.scoring.arrival import Doorkeeper
+from netspam.scoring.combiner import MOMENTS, Combined, Scorer
+from netspam.scoring.history import History, Judgement, NewReview
+from netspam.scoring.preparation import TextSample, distinct_corpus, relation_table
+from netspam.scoring.results import Assessment
+from netspam.settings import DetectorSettings, validated
+from netspam.signals import Sheet
+from netspam.text.models import TextModels
+
+Progress = Callable[[str], None]
+# What a loaded model may be told anew; the other settings went into what it learned.
+OVERRIDABLE = {"spam_threshold", "suspect_threshold", "mode"}
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """Everything that a detector has learned."""
+
+    reviews: int
+    labels: int
+    columns: frozenset[str]
+    text_models: TextModels
+    network: State
+    learned: State
+
+
+class SpamDetector:
+    """Learns from a table of reviews, with or without labels, and scores reviews.
+
+    Takes the detector's settings as keywords, such as `method`, `mode` and `spam_threshold`.
+    """
+
+    def __init__(self, **settings: Any) -> None:
+        self.settings = validated(DetectorSettings, settings)
+        self._fitted: Fitted | None = None
+
+    def fit(
+        self, frame: pd.DataFrame, relations: pd.DataFrame | None = None, *, arrival: bool = True
+    ) -> Self:
+        """Learn from the reviews. `arrival=False` skips what only the service needs."""
+        self._fit(frame, relations, arrival, lambda step: None)
+        return self
+
+    def score(self, frame: pd.DataFrame, relations: pd.DataFrame | None = None) -> pd.DataFrame:
+        """A result per review, with the frame's index. The reviews are each other's context."""
+        return self.assess(frame, relations).results.set_axis(frame.index)
+
+    def assess(self, frame: pd.DataFrame, relations: pd.DataFrame | None = None) -> Assessment:
+        """The results, and the campaigns and signals behind them."""
+        fitted, table = self.fitted, review_table(frame, self.settings.extra_columns)
+        corpus, rows, labels = distinct_corpus(table, self.settings)
+        sheet = Sheet(corpus, fitted.text_models, relations=relation_table(relations))
+        sheet.network = metapath.relinked(fitted.network, partial(metapath.census_of, sheet))
+        method = self._method()
+        return Assessment(table, labels, sheet, rows, method, method.assess(fitted.learned, sheet))
+
+    def fit_assess(
+        self,
+        frame: pd.DataFrame,
+        relations: pd.DataFrame | None = None,
+        *,
+        arrival: bool = False,
+        progress: Progress = lambda step: None,
+    ) -> Assessment:
+        """`fit` and then `assess`, with every signal computed once."""
+        assess = self._fit(frame, relations, arrival, progress)
+        progress("Scoring")
+        return assess()
+
+    def _fit(
+        self, frame: pd.DataFrame, relations: pd.DataFrame | None, arrival: bool, progress: Progress
+    ) -> Callable[[], Assessment]:
+        settings = self.settings
+        table = review_table(frame, settings.extra_columns)
+        corpus, rows, labels = distinct_corpus(table, settings)
+        label_count = int((corpus.label >= 0).sum())
+        check_mode(settings, len(corpus), label_count)
+        progress("Learning the vocabulary")
+        sheet = Sheet(
+            corpus, TextSample.of(corpus).fit(settings), relations=relation_table(relations)
+        )
+        progress("Linking reviews")
+        sheet.network = metapath.fit_network(
+            metapath.deviation_tally(sheet),
+            partial(metapath.census_of, sheet),
+            settings.levels,
+            spam_labels=int((corpus.label == 1).sum()),
+        )
+        progress("Learning from labels" if label_count else "Looking for campaigns")
+        method = self._method()
+        if isinstance(method, Combined):
+            method.learns_arrival = arrival
+        learned = method.fit(sheet)
+        self.adopt(
+            Fitted(
+                len(corpus),
+                label_count,
+                corpus.available,
+                sheet.text_models,
+                sheet.network,
+                learned,
+            )
+        )
+        return lambda: Assessment(table, labels, sheet, rows, method, method.assess(learned, sheet))
+
+    def _method(self) -> Method:
+        return METHODS[self.settings.method](self.settings)
+
+    @property
+    def fitted(self) -> Fitted:
+        if self._fitted is None:
+            raise ModelError("the detector has learned nothing yet: call fit() or load() first")
+        return self._fitted
+
+    def adopt(self, fitted: Fitted) -> None:
+        """Take what was learned, here or on a cluster."""
+        self._fitted = fitted
+        self.__dict__.pop("_doorkeeper", None)
+
+    @property
+    def weights_(self) -> dict[str, float]:
+        """NetSpam's weight of each of its eight features; 0 for one that is off."""
+        names = (name.upper() for name in metapath.FEATURES)
+        return dict(zip(names, self.fitted.network["weights"].tolist(), strict=True))
+
+    @property
+    def mode_(self) -> str:
+        """`semi-supervised` if labels were learned from, else `unsupervised`."""
+        return "semi-supervised" if self.fitted.labels else "unsupervised"
+
+    def judge(self, new: NewReview, history: History) -> Judgement:
+        """Judge a review on arrival. This is always the combiner's work, whatever the method."""
+        return self._doorkeeper.judge(new, history)
+
+    @cached_property
+    def _doorkeeper(self) -> Doorkeeper:
+        fitted = self.fitted
+        learned = fitted.learned if self.settings.method == Combined.name else {}
+        return Doorkeeper(
+            self.settings, fitted.text_models, fitted.network, learned, fitted.columns
+        )
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model to a file. If that fails, an earlier file stays whole."""
+        from netspam.reading.writing import atomic_path
+
+        data = self.to_bytes()
+        with atomic_path(Path(path)) as temporary:
+            temporary.write_bytes(data)
+
+    @classmethod
+    def load(cls, path: str | PathLike[str], **overrides: Any) -> Self:
+        """Read a saved model. Keywords may change its thresholds and its `mode`."""
+        try:
+            with Path(path).open("rb") as file:
+                return cls.from_bytes(file.read(model_file.LARGEST_MODEL), **overrides)
+        except OSError as error:
+            raise ModelError(f"{path}: {error.strerror}") from None
+        except ModelError as error:
+            raise ModelError(f"{path}: {error}") from None
+
+    def to_bytes(self) -> bytes:
+        state = vars(self.fitted) | {
+            "settings": self.settings.model_dump(mode="json"),
+            "columns": sorted(self.fitted.columns),
+            "text_models": self.fitted.text_models.to_state(),
+        }
+        return model_file.pack(state)
+
+    @classmethod
+    def from_bytes(cls, data: bytes, **overrides: Any) -> Self:
+        if fixed := sorted(overrides.keys() - OVERRIDABLE):
+            raise InputError(f"setting {fixed[0]}: a saved model keeps the one it was fitted with")
+        state = model_file.unpack(data)
+        try:
+            saved = validated(DetectorSettings, state.pop("settings"))
+            state["text_models"] = TextModels.from_state(state["text_models"])
+            fitted = Fitted(**state | {"columns": frozenset(state["columns"])})
+            metapath.FittedLinks(fitted.network)
+            if saved.method == Combined.name:
+                for moment in MOMENTS:
+                    Scorer(fitted.learned, moment)
+        except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
+            raise ModelError(f"the model is damaged ({error!r})") from None
+        detector = cls(**saved.model_dump() | overrides)
+        detector.adopt(fitted)
+        return detector
+
+
+def check_mode(settings: DetectorSettings, reviews: int, labels: int) -> None:
+    if settings.mode == "semi-supervised" and reviews and not labels:
+        raise InputError("mode semi-supervised needs labels, and no review has one; use mode auto")
+
+
+def score(
+    frame: pd.DataFrame, relations: pd.DataFrame | None = None, **settings: Any
+) -> pd.DataFrame:
+    """Learn from the reviews and score them: a result per review, with the frame's index."""
+    return SpamDetector(**settings).fit_assess(frame, relations).results.set_axis(frame.index)

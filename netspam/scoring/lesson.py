@@ -1,0 +1,93 @@
+"""The bounded sample of reviews that the combiner learns from.
+
+Whether a review is in it depends on its content and on corpus totals alone, so the samples of
+a cluster's partitions join up to the very sample that one machine would draw.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from netspam.groups import mix
+from netspam.signals import Sheet
+from netspam.signals.identity import fingerprints
+
+MOST_LABELLED = 300_000
+MOST_UNLABELLED = 20_000
+
+
+@dataclass(frozen=True)
+class Totals:
+    reviews: int
+    labelled: int
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> "Totals":
+        return cls(len(sheet.corpus), int((sheet.corpus.label >= 0).sum()))
+
+
+@dataclass(frozen=True)
+class Lesson:
+    label: np.ndarray
+    fold: np.ndarray
+    draw: np.ndarray
+    """Uniform in [0, 1), from the content."""
+    campaign_weight: np.ndarray
+    text: pa.Array
+    values: dict[str, np.ndarray]
+
+    @classmethod
+    def of(
+        cls, sheet: Sheet, names: list[str], campaign_weight: np.ndarray, totals: Totals
+    ) -> "Lesson":
+        corpus = sheet.corpus
+        draw = (sheet.shared(fingerprints) >> np.uint64(11)) / 2.0**53
+        with_label = MOST_LABELLED / max(totals.labelled, 1)
+        without = MOST_UNLABELLED / max(totals.reviews - totals.labelled, 1)
+        rows = np.flatnonzero(draw < np.where(corpus.label >= 0, with_label, without))
+        learning = totals.labelled > 0
+        return cls(
+            label=corpus.label[rows],
+            fold=sheet["reviewer_fold"][rows].astype(np.int8) if learning else 0 * rows,
+            draw=draw[rows],
+            campaign_weight=campaign_weight[rows],
+            text=corpus.text.take(rows) if learning else pa.nulls(len(rows), pa.large_string()),
+            values={name: value_of(sheet, name)[rows] for name in names},
+        )
+
+    @classmethod
+    def joined(cls, parts: list["Lesson"]) -> "Lesson":
+        """The parts as one, in an order that depends on nothing but their content."""
+        plain = ("label", "fold", "draw", "campaign_weight")
+        whole = cls(
+            *(np.concatenate([getattr(part, name) for part in parts]) for name in plain),  # type: ignore[arg-type]
+            text=pa.concat_arrays([part.text for part in parts]),
+            values={n: np.concatenate([p.values[n] for p in parts]) for n in parts[0].values},
+        )
+        content = mix(whole.label, whole.fold, whole.campaign_weight, *whole.values.values())
+        return whole.take(np.lexsort((content, whole.draw)))
+
+    def take(self, rows: np.ndarray) -> "Lesson":
+        return Lesson(
+            self.label[rows],
+            self.fold[rows],
+            self.draw[rows],
+            self.campaign_weight[rows],
+            self.text.take(rows),
+            {name: values[rows] for name, values in self.values.items()},
+        )
+
+    def __len__(self) -> int:
+        return len(self.label)
+
+
+EXTRA = "column:"
+"""Starts the name, and the reason code, of a numeric column that the user asked for."""
+
+
+def value_of(sheet: Sheet, name: str) -> np.ndarray:
+    if not name.startswith(EXTRA):
+        return sheet[name]
+    given = sheet.corpus.numbers.get(name.removeprefix(EXTRA), np.full(len(sheet.corpus), np.nan))
+    return given.clip(-1e38, 1e38).astype(np.float32)

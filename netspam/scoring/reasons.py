@@ -1,0 +1,70 @@
+"""The combiner's sum as sentences. A review's weights add up to the log-odds of its score."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netspam.findings import Reason, reason
+from netspam.methods.campaigns import Campaigns
+from netspam.scoring.correction import LEARNED_WORDING
+from netspam.scoring.lesson import EXTRA, value_of
+from netspam.signals import Sheet
+from netspam.signals.habits import sentence_for
+from netspam.text.classifier import TextClassifier
+
+BASELINE = "baseline"
+LABEL = "label"
+MARKED_AS_SPAM = reason(LABEL, 0, "a moderator marked it as spam")
+_MOST_AGAINST, _MOST_IN_FAVOUR = 5, 1
+_SMALLEST_AGAINST, _SMALLEST_IN_FAVOUR = 0.1, 0.5
+
+
+@dataclass(frozen=True)
+class Account:
+    """For some rows: the log-odds, and what signals and campaigns put into them."""
+
+    rows: np.ndarray
+    total: np.ndarray
+    parts: dict[str, np.ndarray]
+    of_campaigns: np.ndarray
+
+
+def reasons_for(
+    sheet: Sheet, account: Account, campaigns: Campaigns, classifier: TextClassifier | None
+) -> list[list[Reason]]:
+    names, rows = list(account.parts), account.rows
+    parts = np.array(list(account.parts.values())).T.round(4)
+    for index, name in enumerate(names):
+        if name != LEARNED_WORDING:
+            parts[np.isnan(value_of(sheet, name)[rows]), index] = 0
+    order = np.argsort(-parts, axis=1, kind="stable")
+    against, in_favour = order[:, :_MOST_AGAINST], order[:, -_MOST_IN_FAVOUR:]
+
+    def sentence(name: str, row: int, weight: float) -> str:
+        if name == LEARNED_WORDING and classifier:
+            return _wording(classifier, sheet.corpus.text[row].as_py(), weight)
+        if name.startswith(EXTRA):
+            return f"its {name.removeprefix(EXTRA)} is {value_of(sheet, name)[row]:g}"
+        return sentence_for(sheet, name, row)
+
+    explained = []
+    for at, row in enumerate(rows.tolist()):
+        weights = parts[at].tolist()
+        shown = [i for i in against[at].tolist() if weights[i] >= _SMALLEST_AGAINST]
+        shown += [i for i in in_favour[at].tolist() if weights[i] <= -_SMALLEST_IN_FAVOUR]
+        reasons = [reason(names[i], weights[i], sentence(names[i], row, weights[i])) for i in shown]
+        if joined := campaigns.of(row):
+            scale = account.of_campaigns[at] / sum(campaign.weight for campaign in joined)
+            reasons += [campaign.reason(scale * campaign.weight) for campaign in joined]
+        reasons.sort(key=lambda given: (-given["weight"], given["code"]))
+        rest = account.total[at] - sum(given["weight"] for given in reasons)
+        reasons.append(reason(BASELINE, rest, "the usual odds of spam, and all smaller signs"))
+        explained.append(reasons)
+    return explained
+
+
+def _wording(classifier: TextClassifier, text: str | None, weight: float) -> str:
+    if weight < 0:
+        return "its wording is like that of reviews marked as genuine"
+    words = ", ".join(f'"{word}"' for word in classifier.telling(text))
+    return "its wording is like that of reviews marked as spam" + (f": {words}" if words else "")

@@ -1,0 +1,108 @@
+"""What moderators decided about other reviews. A review's own label is never among them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from netspam.groups import DAY, Groups
+from netspam.signals.identity import FOLDS
+from netspam.signals.product import same_rating_codes, same_rating_timeline
+from netspam.signals.registry import Scope, signal
+from netspam.signals.sheet import Sheet
+
+GROUP = "labels"
+# An excess of spam among few labels says little, so it is shrunk as if by this much information.
+_SHRINK = 4
+Neighbours = Callable[[np.ndarray], np.ndarray]
+
+
+def _of_author(label: int, word: str) -> None:
+    def compute(sheet: Sheet) -> np.ndarray:
+        marked = sheet.corpus.label == label
+        return sheet.corpus.by_reviewer.sum(marked) - marked
+
+    signal(
+        Scope.REVIEWER,
+        name=f"author_{word}_labels",
+        needs=["reviewer_id"],
+        group=GROUP,
+        says=f"a moderator marked {{value:,.0f}} of the author's other reviews as {word}",
+        hindsight=False,
+        learned=False,
+    )(compute)
+
+
+_of_author(1, "spam")
+_of_author(0, "genuine")
+
+
+def label_tally(sheet: Sheet) -> np.ndarray:
+    """Genuine and spam labels of regular and of one-off authors. Tallies of partitions add up."""
+    known = sheet.corpus.label >= 0
+    cells = 2 * (sheet["one_off"][known] == 1) + sheet.corpus.label[known]
+    return np.bincount(cells, minlength=4).reshape(2, 2)
+
+
+def spam_rates(tally: np.ndarray) -> list[float]:
+    return ((tally[:, 1] + 0.5) / (tally.sum(axis=1) + 1)).tolist()
+
+
+def _excess_spam(
+    name: str, among: str, needs: list[str], of: Callable[[Sheet], Neighbours]
+) -> None:
+    """Log-odds by which spam labels among some neighbours exceed the site's rate."""
+
+    def compute(sheet: Sheet) -> np.ndarray:
+        label, excess = sheet.corpus.label, np.zeros(len(sheet.corpus))
+        if not sheet.spam_rates or (label < 0).all():
+            return excess
+        fold, total = sheet["reviewer_fold"], of(sheet)
+        # Two decimals keep the running sums exact, and so the same in any partition.
+        rate = np.clip(sheet.spam_rates, 0.01, 0.99).round(2)[(sheet["one_off"] == 1).astype(int)]
+        for own in range(FOLDS):
+            others = (label >= 0) & (fold != own)
+            found, weight = total(others * (label - rate)), total(others * rate * (1 - rate))
+            excess[fold == own] = (found.round(4) / (weight.round(4) + _SHRINK))[fold == own]
+        return np.nan_to_num(excess)
+
+    signal(
+        Scope.PRODUCT,
+        name=name,
+        needs=needs,
+        uses=["reviewer_fold", "one_off"],
+        group=GROUP,
+        says=lambda excess: (
+            f"moderators found {'more' if excess > 0 else 'no more'} spam than usual among {among}"
+        ),
+    )(compute)
+
+
+def _within(days: int, same_rating: bool) -> Callable[[Sheet], Neighbours]:
+    def neighbours(sheet: Sheet) -> Neighbours:
+        line = sheet.shared(same_rating_timeline) if same_rating else sheet.corpus.product_timeline
+        window = line.before(days * DAY), line.after(days * DAY)
+        return lambda values: line.per_row(line.sum(values, *window))
+
+    return neighbours
+
+
+_excess_spam("product_spam", "the product's reviews", [], lambda sheet: sheet.corpus.by_product.sum)
+_excess_spam(
+    "same_rating_spam",
+    "the product's reviews with this rating",
+    ["rating"],
+    lambda sheet: Groups(same_rating_codes(sheet)).sum,
+)
+_excess_spam("month_spam", "the product's reviews of that month", ["posted_at"], _within(15, False))
+_excess_spam(
+    "season_same_rating_spam",
+    "the product's reviews with this rating in those months",
+    ["posted_at", "rating"],
+    _within(90, True),
+)
+_excess_spam(
+    "week_same_rating_spam",
+    "the product's reviews with this rating in those days",
+    ["posted_at", "rating"],
+    _within(2, True),
+)
