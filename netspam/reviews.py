@@ -33,6 +33,7 @@ SOLE_PRODUCT = "product"
 """The product of reviews that name none."""
 
 _LABELS = {SPAM: SPAM, GENUINE: GENUINE, "1": SPAM, "0": GENUINE, "true": SPAM, "false": GENUINE}
+_ID_BATCH = 100_000
 _TRUTHS = {"true": True, "false": False, "1": True, "0": False}
 
 
@@ -50,17 +51,24 @@ class RatingScale(NamedTuple):
         return cls(float(match[1]), float(match[2]))
 
     @classmethod
-    def infer(cls, ratings: np.ndarray) -> "RatingScale":
-        """The smallest usual scale that holds the ratings."""
-        known = ratings[~np.isnan(ratings)]
+    def infer(cls, ratings: np.ndarray, high: float | None = None) -> "RatingScale":
+        """The usual scale that holds the ratings, strays aside. `high` is its top, if known."""
+        known = ratings[ratings > 0]
         if not len(known):
-            return FIVE_STARS
-        high = next((top for top in (5, 10, 20) if known.max() <= top), 100)
-        # Sites that show five stars but store 2-10 or 20-100 keep whole multiples.
-        step = high / 5
-        if high > 5 and known.min() >= step and not (known % step).any():
-            return cls(step, high)
-        return cls(0 if known.min() < 1 else 1, high)
+            return cls(1, high or 5)
+        high = high or _usual_top(known)
+        known = known[known <= high]
+        if high > 5 and len(known):
+            # Five stars stored as 2, 4 ... 10 or as 0, 25 ... 100 must give the same stars.
+            distinct = np.unique(known)
+            if not (distinct % (high / 5)).any():
+                return cls(high / 5, high)
+            if not (distinct % (high / 4)).any() or (ratings == 0).any():
+                return cls(0, high)
+        below_one = known[known < 1]
+        if len(below_one) > max(1, len(known) / 200):
+            return cls(0.5 if (below_one == 0.5).all() else 0, high)
+        return cls(1, high)
 
     def to_stars(self, rating: Any) -> Any:
         return 1 + 4 * (rating - self.low) / (self.high - self.low)
@@ -73,6 +81,18 @@ class RatingScale(NamedTuple):
 
 
 FIVE_STARS = RatingScale(1, 5)
+
+
+def _usual_top(ratings: np.ndarray) -> float:
+    """A 7 or a 99 among ratings up to 5 is a slip. On a longer scale, high ratings are common."""
+    over_5, over_10, over_20, over_100 = (int((ratings > top).sum()) for top in (5, 10, 20, 100))
+    if 2 * (over_10 - over_100) > len(ratings):
+        return 100 if over_20 - over_100 > over_10 / 10 else 20
+    count = over_5 - over_10
+    share = count / len(ratings)
+    return (
+        10 if share >= 1 / 3 or (count > 1 and share >= 0.2) or (count > 4 and share >= 0.1) else 5
+    )
 
 
 def review_table(frame: pd.DataFrame, extra_columns: Sequence[str] = ()) -> pd.DataFrame:
@@ -98,6 +118,8 @@ def review_table(frame: pd.DataFrame, extra_columns: Sequence[str] = ()) -> pd.D
     table = pd.DataFrame(columns, copy=False)
     table["product_id"] = table["product_id"].fillna(SOLE_PRODUCT)
     table["rating_scale"] = _scales(frame.get("rating_scale", blank), table["rating"])
+    if "rating_scale" not in frame and not table["rating_scale"].cat.categories[0].startswith("0-"):
+        table["rating"] = table["rating"].mask(table["rating"] == 0)  # how exports say "no rating"
     stars = stars_of(table)
     off_scale = (stars < 1) | (stars > 5)
     if off_scale.any():
@@ -143,8 +165,12 @@ def derive_review_id(
 def derive_review_ids(table: pd.DataFrame) -> pd.Series:
     content = table[["reviewer_id", "product_id", "rating", "posted_at", "text", "title"]]
     content = content.assign(posted_at=seconds_of(table["posted_at"]))
-    fields = [content[name].to_numpy(object, na_value=None) for name in content]
-    ids = pd.Series(list(map(derive_review_id, *fields)), index=table.index, dtype="str")
+    batches = []
+    for start in range(0, max(len(content), 1), _ID_BATCH):
+        batch = content.iloc[start : start + _ID_BATCH]
+        fields = [batch[name].to_numpy(object, na_value=None) for name in batch]
+        batches.append(pd.Series(list(map(derive_review_id, *fields)), batch.index, "str"))
+    ids = pd.concat(batches)
     # Bare ratings with no author are alike by chance, so each is a review of its own.
     bare = content[["reviewer_id", "text", "title"]].isna().all(axis=1)
     turn = ids[bare].groupby(ids[bare]).cumcount()

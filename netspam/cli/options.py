@@ -8,6 +8,7 @@ import typer
 
 from netspam.cli.console import say
 from netspam.errors import InputError
+from netspam.findings import counted
 
 if TYPE_CHECKING:
     from netspam.reading import Reading, ReadOptions
@@ -75,12 +76,12 @@ def report_reading(
     reading: "Reading", rejects_path: Path | None = None, beside: Path | None = None
 ) -> None:
     """Say how the file was read. Rejected rows go to `rejects_path`, else next to `beside`."""
-    counts = [f"{len(reading.table):,} reviews"]
+    counts = [counted(len(reading.table), "review")]
     if reading.repeats:
-        counts.append(f"{reading.repeats:,} repeats dropped")
+        counts.append(f"{counted(reading.repeats, 'repeat')} dropped")
     if len(reading.rejects):
         counts.append(f"{len(reading.rejects):,} rejected")
-    say(f"Read {reading.rows_read:,} rows: {', '.join(counts)}")
+    say(f"Read {counted(reading.rows_read, 'row')}: {', '.join(counts)}")
     pairs = (f if f == header else f"{f}={header}" for f, header in reading.mapping.items())
     say(f"  columns: {', '.join(pairs)}")
     if "rating" in reading.mapping:

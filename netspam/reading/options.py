@@ -40,3 +40,6 @@ class ReadOptions:
                 raise InputError(
                     f"--encoding: {self.encoding!r} is unknown; try utf-8, cp1252 or gb18030"
                 ) from None
+
+
+DEFAULTS = ReadOptions()

@@ -1,0 +1,257 @@
+"""JSON Lines and JSON documents: find the reviews in them and lay nested fields flat."""
+
+import io
+import json
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.json as arrow_json
+
+from netspam.errors import InputError
+from netspam.reading.cells import Cells, Reject, check_width, column_names, flattened
+from netspam.reading.headers import PARENT, key, meanings
+
+_MAX_DEPTH = 8
+_BATCH = 20_000
+_SMALL = 2**18
+_ENVELOPES = {"data", "items", "results", "records", "rows", "edges", "hits", "list", "graph"}
+_REVIEW_LISTS = {"review", "reviews", "userreviews", "avis", "bewertungen", "avaliacoes", "resenas"}
+_STRING_OR_LAST_COMMA = re.compile(r'("(?:[^"\\]|\\.)*+"?)|,(?=\s*[\]}])', re.S)
+# Numbers stay as typed: a 21-digit id fits no number type.
+_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
+
+Row = dict[str, Any]
+
+
+def read_json(data: bytes) -> Cells:
+    """Cells from UTF-8 text."""
+    if len(data) > _SMALL and (cells := _read_regular_lines(data)):
+        return cells
+    lines = data.splitlines()
+    broken: list[Reject] = []
+    if _is_line_by_line(lines):
+        numbered = ((line, row) for line, value in _values(lines, broken) for row in _rows(value))
+        cells = cells_of_rows(numbered)
+    else:
+        cells = cells_of_rows(enumerate(_document_rows(data, broken), 1))
+    cells.broken = broken
+    return cells
+
+
+def cells_of_rows(rows: Iterable[tuple[int, Row]]) -> Cells:
+    """Cells from numbered flat records, which need not share their keys."""
+    parts, lines, batch = [], [], []
+    names: dict[str, None] = {}
+    for line, row in rows:
+        lines.append(line)
+        batch.append(row)
+        if len(batch) == _BATCH:
+            parts.append(_table(batch, names))
+            batch = []
+    table = pa.concat_tables([*parts, _table(batch, names)], promote_options="default")
+    table = table.rename_columns(column_names(table.column_names))
+    return Cells(table, np.array(lines, np.int64).take)
+
+
+def _table(rows: list[Row], names: dict[str, None]) -> pa.Table:
+    for row in rows:
+        if not row.keys() <= names.keys():
+            names.update(dict.fromkeys(row))
+            check_width(len(names))
+    columns = [_column([row.get(name) for row in rows]) for name in names]
+    return pa.table(columns, column_names([_encodable(name) for name in names]))
+
+
+def _column(cells: list[str | None]) -> pa.Array:
+    try:
+        return pa.array(cells, pa.large_string())
+    except UnicodeEncodeError:  # half of an emoji, where a scraper cut the text
+        return pa.array([cell and _encodable(cell) for cell in cells], pa.large_string())
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="replace").decode()
+
+
+def _decode(text: str) -> Any:
+    try:
+        try:
+            return _DECODER.decode(text)
+        except json.JSONDecodeError as error:
+            if "Extra data" in error.msg:
+                raise
+            return _DECODER.decode(_STRING_OR_LAST_COMMA.sub(lambda m: m[1] or " ", text))
+    except RecursionError:
+        raise json.JSONDecodeError("Nested too deeply", text, 0) from None
+
+
+def _is_line_by_line(lines: list[bytes]) -> bool:
+    filled = [line for line in lines[:20] if line.strip() and not _is_remark(line)]
+    if not filled or filled[0].strip() in (b"{", b"[") or re.match(rb"\s*\[", filled[0]):
+        return False
+    if len(filled) > 1 and filled[0].rstrip().endswith(b"["):
+        return False
+    return 2 * sum(line.lstrip().startswith(b"{") for line in filled) >= len(filled) > 1
+
+
+def _is_remark(line: bytes) -> bool:
+    return line.lstrip().startswith((b"//", b"```"))
+
+
+def _values(lines: list[bytes], broken: list[Reject]) -> Iterator[tuple[int, Row]]:
+    for number, line in enumerate(lines, 1):
+        text = line.decode().strip().removesuffix(",")
+        if not text or (text[0] != "{" and _is_remark(line)):
+            continue
+        try:
+            value = _decode(text)
+        except json.JSONDecodeError as error:
+            broken.append(Reject(number, f"is not JSON: {error.msg.removesuffix(' at')}", text))
+            continue
+        if isinstance(value, dict):
+            yield number, value
+        else:
+            broken.append(Reject(number, "is not a JSON object", text))
+
+
+def _document_rows(data: bytes, broken: list[Reject]) -> Iterator[Row]:
+    text = re.sub(r"(?m)^[ \t]*(?://|```).*", "", data.decode())
+    for document in _documents(text):
+        if isinstance(document, dict):
+            yield from _rows(document, whole=True)
+            continue
+        for number, value in enumerate(document if isinstance(document, list) else [document], 1):
+            if isinstance(value, dict):
+                yield from _rows(value)
+            else:
+                broken.append(Reject(number, "is not a JSON object", _cell(value) or "null"))
+
+
+def _documents(text: str) -> list[Any]:
+    """One value, or several in a row as `jq` and appending scrapers write them."""
+    try:
+        try:
+            return [_decode(text)]
+        except json.JSONDecodeError as error:
+            if "Extra data" not in error.msg:
+                raise
+        documents, end = [], 0
+        while start := re.compile(r"[^\s,]").search(text, end):
+            document, end = _DECODER.raw_decode(text, start.start())
+            documents.append(document)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place} is not JSON: {error.msg.removesuffix(' at')}") from error
+    except RecursionError:
+        raise InputError("is nested too deeply") from None
+    return documents
+
+
+def _rows(record: Row, whole: bool = False, depth: int = 0) -> Iterator[Row]:
+    """The record itself, or the reviews listed inside it, each with the fields around it."""
+    flat = _flat(record)
+    lists = [
+        name for name, value in flat.items() if type(value) is list and _lists_reviews(name, value)
+    ]
+    if lists and depth < _MAX_DEPTH:
+        inner = max(lists, key=lambda name: (key(name) in _REVIEW_LISTS, len(flat[name])))
+        if key(inner) in _REVIEW_LISTS or not _has_text(flat):
+            around = {PARENT + n: _cell(value) for n, value in flat.items() if n not in lists}
+            for child in flat[inner]:
+                for row in _rows(
+                    child if isinstance(child, dict) else {"": child}, False, depth + 1
+                ):
+                    yield around | row
+            return
+    if whole and (listed := _transposed(record)):
+        for child in listed:
+            yield from _rows(child, False, depth + 1)
+        return
+    yield {name: value if type(value) is str else _cell(value) for name, value in flat.items()}
+
+
+def _lists_reviews(name: str, items: list[Any]) -> bool:
+    last = key(name.rpartition(".")[2])
+    if not items or not isinstance(items[0], dict):
+        return not items and (last in _REVIEW_LISTS or last in _ENVELOPES)
+    if last in _REVIEW_LISTS or last in _ENVELOPES:
+        return True
+    if re.search("repl|respon|answer|photo|image|media|ratings", last):
+        return False
+    fields = _flat(items[0])
+    return _has_text(fields) or any(key(inner) in _REVIEW_LISTS for inner in fields)
+
+
+def _has_text(flat: Row) -> bool:
+    """Whether a record is a review itself. An envelope's "message" does not make it one."""
+    fields = [meanings(name) for name, value in flat.items() if isinstance(value, str)]
+    if any("text" in found and found["text"].tier <= 1 for found in fields):
+        return True
+    return {"text", "rating"} <= {field for found in fields for field in found}
+
+
+def _transposed(record: Row) -> list[Row]:
+    """Records from the other layouts that pandas writes: by column, by id, or split."""
+    columns, data = record.get("columns"), record.get("data")
+    if isinstance(columns, list) and isinstance(data, list):
+        rows = (row for row in data if isinstance(row, list))
+        return [dict(zip(map(str, columns), row, strict=False)) for row in rows]
+    kinds = set(map(type, record.values()))
+    if kinds == {dict} and not any(map(meanings, record)):
+        return list(record.values())
+    if kinds not in ({dict}, {list}) or len(set(map(len, record.values()))) > 1:
+        return []
+    cells = (value.values() if kinds == {dict} else value for value in record.values())
+    return [dict(zip(record, row, strict=True)) for row in zip(*cells, strict=True)]
+
+
+def _flat(record: Row, prefix: str = "", depth: int = 0) -> Row:
+    flat = {}
+    for name, value in record.items():
+        if type(value) is dict and depth < _MAX_DEPTH:
+            flat.update(_flat(value, f"{prefix}{name}.", depth + 1))
+        else:
+            flat[prefix + name] = value
+    return flat
+
+
+def _cell(value: Any) -> str | None:
+    if value is None or isinstance(value, str):
+        return value
+    try:
+        return json.dumps(value, ensure_ascii=False)
+    except RecursionError:
+        return None
+
+
+def _read_regular_lines(data: bytes) -> Cells | None:
+    """Through Arrow, if every line is one record with the keys and types of the first ones."""
+    head = data[: data.rfind(b"\n", 0, _SMALL) + 1]
+    if not head.startswith(b"{") or re.search(rb"\[\s*[{\[]|(?:\{[^{}\n]*){9}", head):
+        return None
+    try:
+        # Fixing the schema keeps a file of ever new keys from growing a column for each.
+        kinds = _as_typed(pa.struct(arrow_json.read_json(io.BytesIO(head)).schema))
+        layout = arrow_json.ParseOptions(
+            explicit_schema=pa.schema(kinds), unexpected_field_behavior="error"
+        )
+        check_width(len(kinds))
+        table = flattened(arrow_json.read_json(pa.BufferReader(data), parse_options=layout))
+        table.validate(full=True)
+    except (pa.ArrowException, UnicodeError):
+        return None
+    for column in table.columns:
+        if pa.types.is_floating(column.type) and (np.abs(column.to_numpy()) >= 2**53).any():
+            return None
+    return Cells(table) if len(table) == data.count(b"\n") + (data[-1:] != b"\n") else None
+
+
+def _as_typed(kind: pa.DataType) -> pa.DataType:
+    if pa.types.is_struct(kind):
+        return pa.struct([(inner.name, _as_typed(inner.type)) for inner in kind])
+    if pa.types.is_list(kind):
+        return pa.list_(_as_typed(kind.value_type))
+    return pa.string() if pa.types.is_timestamp(kind) or pa.types.is_null(kind) else kind

@@ -1,0 +1,232 @@
+"""The schema.org reviews in a web page, with the details of what they review."""
+
+import html
+import json
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urldefrag, urljoin
+
+from netspam.errors import InputError
+from netspam.reading.cells import Cells
+from netspam.reading.decoding import is_utf8, to_utf8
+from netspam.reading.json_records import cells_of_rows
+
+_REVIEW_TYPES = {"Review", "UserReview", "CriticReview", "EmployerReview", "Recommendation"}
+_MAX_DEPTH = 30
+_NEXT_WORDS = re.compile(
+    r"(?:next|next page|older|older reviews|more reviews|weiter|nächste|nächste seite|suivant"
+    r"|page suivante|siguiente|página siguiente|próxima|próximo|próxima página|seguinte|下一页)"
+)
+_NEXT_SIGNS = " ›»>→"
+
+Node = dict[str, Any]
+Row = dict[str, str | None]
+
+
+@dataclass(frozen=True)
+class Page:
+    reviews: list[Row]
+    next_urls: list[str]
+
+
+def decode_page(
+    data: bytes, encoding: str | None, notes: list[str], served_as: str | None = None
+) -> bytes:
+    """The page in UTF-8. What it declares counts only if it is not valid UTF-8 already."""
+    from w3lib.encoding import html_body_declared_encoding, resolve_encoding
+
+    if encoding is None and not is_utf8(data):
+        declared = resolve_encoding(served_as or "") or html_body_declared_encoding(data)
+        if declared and not declared.startswith("utf"):
+            with suppress(InputError, LookupError):
+                return to_utf8(data, declared, notes)
+    return to_utf8(data, encoding, notes)
+
+
+def read_page(data: bytes) -> Cells:
+    """Cells from a saved page in UTF-8."""
+    reviews = parse_page(data).reviews
+    if not reviews:
+        raise InputError("holds no schema.org reviews, in JSON-LD or in microdata")
+    return cells_of_reviews(reviews)
+
+
+def read_json_ld(data: bytes) -> Cells | None:
+    """Cells from a JSON-LD document, or None if it is something else."""
+    text = data.decode()
+    one_per_line = re.match(r"\s*\{.*\}\s*\n\s*\{", text)
+    if one_per_line:  # read as any JSON Lines, which accounts for every line
+        return None
+    reviews = reviews_in([_json_ld(text)])
+    return cells_of_reviews(reviews) if reviews else None
+
+
+def cells_of_reviews(reviews: list[Row]) -> Cells:
+    return cells_of_rows(enumerate(reviews, 1))
+
+
+def parse_page(data: bytes, url: str = "") -> Page:
+    import lxml.etree
+    import lxml.html
+    from extruct.w3cmicrodata import MicrodataExtractor
+
+    data = re.sub(
+        rb"(?i)</(?:html|body)\s*>", b"", data
+    )  # lxml drops what follows; browsers do not
+    try:
+        tree = lxml.html.document_fromstring(data, lxml.html.HTMLParser(encoding="utf-8"))
+    except (lxml.etree.LxmlError, ValueError):
+        return Page([], [])
+    scripts = (s for s in tree.iter("script") if "ld+json" in s.get("type", "").lower())
+    found = reviews_in([_json_ld(script.text or "") for script in scripts])
+    try:
+        marked = reviews_in(MicrodataExtractor(strict=False).extract_items(tree, url))
+    except (RecursionError, ValueError):
+        marked = []
+    # Pages often say the same in both syntaxes, though not in the same words.
+    said = set(map(_gist, found))
+    return Page(found + [row for row in marked if _gist(row) not in said], _next_urls(tree, url))
+
+
+def reviews_in(documents: list[Any]) -> list[Row]:
+    nodes = list(_nodes(documents))
+    by_id: dict[str, Node] = {}
+    for node in nodes:
+        if isinstance(node.get("@id"), str):
+            by_id.setdefault(node["@id"], {}).update(node)
+
+    def resolved(value: Any) -> Node:
+        value = _first(value)
+        if isinstance(value, dict):
+            return by_id.get(value["@id"], value) if isinstance(value.get("@id"), str) else value
+        return by_id.get(value, {"name": value}) if isinstance(value, str) else {}
+
+    subjects: dict[int, tuple[Node, Node]] = {}
+    for node in nodes:
+        for listed in (*_each(node.get("review")), *_each(node.get("reviews"))):
+            if isinstance(listed, dict):
+                subjects[id(resolved(listed))] = resolved(listed), resolved(node)
+    rated = [node for node in nodes if "aggregateRating" in node and "name" in node]
+    for node in map(resolved, nodes):
+        if _types(node) & _REVIEW_TYPES:
+            subjects.setdefault(id(node), (node, rated[0] if len(rated) == 1 else {}))
+    rows = []
+    for review, around in subjects.values():
+        named = resolved(review.get("itemReviewed"))
+        same = _text(named.get("name")) in (None, _text(around.get("name")))
+        subject = named | around if same else named
+        author = resolved(review.get("author") or review.get("creator"))
+        rating = resolved(review.get("reviewRating"))
+        rows.append(_review_cells(review, author, rating) | _subject_cells(subject, resolved))
+    return [row for row in rows if row["text"] or row["title"] or row["rating"]]
+
+
+def _review_cells(review: Node, author: Node, rating: Node) -> Row:
+    value = _text(rating.get("ratingValue") or rating.get("name") or review.get("ratingValue"))
+    best, worst = _text(rating.get("bestRating")), _text(rating.get("worstRating"))
+    return {
+        "reviewer_id": _text(author.get("name")),
+        "rating": value,
+        # schema.org assumes 1 and 5, but pages that give neither often rate out of 10.
+        "rating_scale": f"{worst or 1}-{best or 5}".replace(",", ".") if best or worst else None,
+        "posted_at": _text(review.get("datePublished") or review.get("dateCreated")),
+        "text": _text(review.get("reviewBody") or review.get("description") or review.get("text")),
+        "title": _text(review.get("name") or review.get("headline")),
+        "language": _text(review.get("inLanguage")),
+    }
+
+
+def _subject_cells(subject: Node, resolved: Callable[[Any], Node]) -> Row:
+    address, geo = resolved(subject.get("address")), resolved(subject.get("geo")) or subject
+    features = map(resolved, _each(subject.get("amenityFeature")))
+    offered = (f for f in features if not str(f.get("value")).lower().endswith("false"))
+    return {
+        "hotel_name": _text(subject.get("name")),
+        "city": _text(address.get("addressLocality")),
+        "address": _text(address.get("streetAddress") or address.get("name")),
+        "latitude": _text(geo.get("latitude")),
+        "longitude": _text(geo.get("longitude")),
+        "amenities": ", ".join(filter(None, (_text(f.get("name")) for f in offered))) or None,
+    }
+
+
+def _json_ld(script: str) -> Any:
+    """A script's data. A broken script gives nothing, and spoils no other."""
+    import jstyleson
+
+    script = re.sub(r"^\s*(?:<!--|(?://|/\*)?\s*<!\[CDATA\[(?:\s*\*/)?)", "", script.strip())
+    decoder = json.JSONDecoder(parse_int=str, parse_float=str, strict=False)
+    for mend in (str, jstyleson.dispose):  # the second drops comments and trailing commas
+        try:
+            return decoder.raw_decode(mend(script).strip())[0]
+        except (ValueError, RecursionError, IndexError):
+            continue
+    return None
+
+
+def _nodes(value: Any, depth: int = 0) -> Iterator[Node]:
+    """Every object, in order. Its keys lose their namespace, in place."""
+    if depth > _MAX_DEPTH:
+        return
+    if isinstance(value, dict):
+        if isinstance(value.get("properties"), dict):  # as extruct gives microdata
+            value |= value.pop("properties") | {"@type": value.get("type")}
+        for name in [name for name in value if ":" in name]:
+            value[_local(name)] = value.pop(name)
+        yield value
+        value = list(value.values())
+    if isinstance(value, list):
+        for inner in value:
+            yield from _nodes(inner, depth + 1)
+
+
+def _local(name: str) -> str:
+    return re.split("[/:#]", name)[-1]
+
+
+def _types(node: Node) -> set[str]:
+    return {_local(name) for name in _each(node.get("@type")) if isinstance(name, str)}
+
+
+def _each(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def _first(value: Any) -> Any:
+    return next(iter(_each(value)), None)
+
+
+def _text(value: Any) -> str | None:
+    value = _first(value)
+    if isinstance(value, dict):
+        value = _first(value.get("@value") or value.get("name"))
+    # Sites escape their text for HTML even inside JSON.
+    return html.unescape(value).strip() or None if isinstance(value, str) else None
+
+
+def _gist(row: Row) -> tuple[str, str]:
+    return row["reviewer_id"] or "", re.sub(r"\W+", "", row["text"] or row["title"] or "")[:60]
+
+
+def _next_urls(tree: Any, url: str) -> list[str]:
+    """Links marked as the next page or, if none is, those that read so."""
+    links = [link for link in tree.iter("a", "link") if link.get("href")]
+    chosen = [link for link in links if "next" in link.get("rel", "").lower().split()]
+    urls = []
+    base = next((found.get("href") for found in tree.iter("base") if found.get("href")), "")
+    for link in chosen or filter(_reads_as_next, links):
+        try:
+            urls.append(urldefrag(urljoin(urljoin(url, base), link.get("href").strip())).url)
+        except ValueError:
+            continue
+    return list(dict.fromkeys(urls))
+
+
+def _reads_as_next(link: Any) -> bool:
+    labels = (link.text_content(), link.get("aria-label", ""), link.get("title", ""))
+    if any(_NEXT_WORDS.fullmatch(" ".join(x.lower().split()).strip(_NEXT_SIGNS)) for x in labels):
+        return True
+    return "next" in link.get("class", "").lower().split()

@@ -1,0 +1,228 @@
+"""Saved pages, and crawls of a site that the tests serve on loopback."""
+
+import gzip
+import json
+import threading
+import time
+from contextlib import suppress
+from email.utils import formatdate
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from netspam import InputError, read_reviews
+from netspam.reading import crawler
+from netspam.reading.crawler import crawl, retry_after
+
+HOTEL = {
+    "@context": "https://schema.org",
+    "@type": "Hotel",
+    "name": "Hôtel Aurora",
+    "address": {"streetAddress": "1 Rue Neuve", "addressLocality": "Lyon"},
+    "geo": {"latitude": 45.76, "longitude": 4.83},
+    "amenityFeature": [{"name": "Pool", "value": True}, {"name": "Gym", "value": False}],
+    "aggregateRating": {"ratingValue": 4.4},
+}
+MICRODATA = """<div itemscope itemtype="http://schema.org/Hotel">
+<h1 itemprop="name">Hôtel Aurora</h1>
+<div itemprop="review" itemscope itemtype="http://schema.org/Review">
+<span itemprop="author" itemscope><b itemprop="name">ann</b></span>
+<time itemprop="datePublished" datetime="2024-03-01">1 March</time>
+<p itemprop="reviewRating" itemscope><meta itemprop="ratingValue" content="3">
+<meta itemprop="bestRating" content="10"></p>
+<p itemprop="reviewBody">Bed &amp; breakfast</p></div></div>"""
+
+
+def review(author):
+    return {
+        "@type": "Review",
+        "author": {"@type": "Person", "name": author},
+        "datePublished": "2024-03-01",
+        "reviewBody": "Bed &amp; breakfast",
+        "reviewRating": {"ratingValue": 3, "bestRating": "10"},
+    }
+
+
+def script(data):
+    return f'<script type="application/ld+json">{json.dumps(data, ensure_ascii=False)}</script>'
+
+
+def page(author, next_url=None):
+    link = f'<a rel="next" href="{next_url}">2</a>' if next_url else ""
+    return f"<html>{script(HOTEL | {'review': review(author)})}{link}</html>"
+
+
+GRAPH = [HOTEL | {"@id": "#h"}, review("ann") | {"itemReviewed": {"@id": "#h"}}]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        page("ann"),
+        MICRODATA,
+        page("ann").replace("</html>", MICRODATA),
+        script({"@graph": GRAPH}),
+        script(HOTEL) + script(review("ann")),
+        '<script type="application/ld+json">{broken</script>' + page("ann").replace("}}}", "},}}"),
+        ('<meta charset="mac-roman">' + page("ann")).encode("mac_roman"),
+        json.dumps(HOTEL | {"review": [review("ann")]}),
+    ],
+    ids=["json-ld", "microdata", "both", "graph", "apart", "sloppy", "declared", "bare json-ld"],
+)
+def test_saved_pages(read, content):
+    reading = read(content)
+    found = reading.table[["name", "reviewer_id", "rating", "rating_scale", "text"]]
+    assert found.to_numpy().tolist() == [["Hôtel Aurora", "ann", 3, "1-10", "Bed & breakfast"]]
+    assert (reading.rows_read, str(reading.table.posted_at[0].date())) == (1, "2024-03-01")
+
+
+def test_hotel_details(read):
+    row = read(page("ann")).table.iloc[0]
+    assert (row.city, row.address, row.latitude, row.amenities) == (
+        "Lyon",
+        "1 Rue Neuve",
+        45.76,
+        "Pool",
+    )
+
+
+def test_a_page_without_reviews(read):
+    with pytest.raises(InputError, match=r"no schema\.org reviews"):
+        read(script(HOTEL))
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.visits.append((self.path, time.monotonic()))
+        reply = self.server.pages.get(self.path, (404, {}, ""))
+        reply = reply.pop(0) if isinstance(reply, list) else reply
+        status, headers, body = reply if isinstance(reply, tuple) else (200, {}, reply)
+        self.send_response(status)
+        for name, value in headers.items():
+            self.send_header(name, value)
+        self.end_headers()
+        with suppress(ConnectionError):
+            for piece in [body] if isinstance(body, str | bytes) else body:
+                self.wfile.write(piece.encode() if isinstance(piece, str) else piece)
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def serve(monkeypatch):
+    monkeypatch.setenv("NO_PROXY", "*")
+    monkeypatch.setenv("no_proxy", "*")
+    servers = []
+
+    def serve(pages):
+        server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        server.pages, server.visits = pages, []
+        server.url = f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        servers.append(server)
+        return server
+
+    yield serve
+    for server in servers:
+        server.shutdown()
+        server.server_close()
+
+
+def paths(site):
+    return [path for path, _ in site.visits]
+
+
+def authors(found):
+    return [row["reviewer_id"] for row in found.reviews]
+
+
+def test_the_command_follows_pages_once_and_writes_a_readable_file(serve, run_netspam, tmp_path):
+    site = serve(
+        {
+            "/": page("ann", "/old"),
+            "/old": (301, {"Location": "/2"}, ""),
+            "/2": page("bob") + '<a href="3#top">Next page »</a>',
+            "/3": (200, {"Content-Encoding": "gzip"}, gzip.compress(page("cy", "/").encode())),
+        }
+    )
+    run = run_netspam("crawl", site.url, "-o", "out.csv", "--delay", "0")
+    assert run.returncode == 0, run.stderr
+    assert list(read_reviews(tmp_path / "out.csv").reviewer_id) == ["ann", "bob", "cy"]
+    assert paths(site) == ["/robots.txt", "/", "/old", "/2", "/3"]
+
+
+@pytest.mark.parametrize("by_redirect", [False, True])
+def test_another_site_is_never_asked(serve, by_redirect):
+    other = serve({"/": page("eve")})
+    away = (302, {"Location": other.url}, "")
+    site = serve({"/": page("ann", "/2" if by_redirect else other.url), "/2": away})
+    found = crawl(site.url, delay=0)
+    assert (authors(found), other.visits) == (["ann"], [])
+    assert "another site" in found.stopped
+
+
+@pytest.mark.parametrize("link", ["/private/2", "/moved"])
+def test_robots_txt_is_obeyed_also_after_a_redirect(serve, link):
+    rules = "\ufeffUser-agent: netspam\nDisallow: /priv*\n\nUser-agent: *\nDisallow: /\n"
+    moved = (302, {"Location": "/private/2"}, "")
+    site = serve({"/robots.txt": rules, "/": page("ann", link), "/moved": moved})
+    assert "robots.txt" in crawl(site.url, delay=0).stopped
+    assert "/private/2" not in paths(site)
+
+
+def test_a_failing_robots_txt_allows_nothing(serve):
+    site = serve({"/robots.txt": (503, {}, ""), "/": page("ann")})
+    with pytest.raises(InputError, match="503"):
+        crawl(site.url, delay=0)
+    assert "/" not in paths(site)
+
+
+def test_crawl_delay_and_retry_after_are_waited_for(serve):
+    busy = (429, {"Retry-After": "1"}, "")
+    site = serve({"/robots.txt": "User-agent: *\nCrawl-delay: 0.2", "/": [busy, page("ann")]})
+    assert authors(crawl(site.url, delay=0)) == ["ann"]
+    robots, first, second = (moment for _, moment in site.visits)
+    assert first - robots >= 0.19
+    assert second - first >= 0.99
+
+
+def test_retry_after_may_be_a_date():
+    assert retry_after(formatdate(time.time() + 3600, usegmt=True)) == pytest.approx(3600, abs=60)
+
+
+def dripping():
+    for _ in range(100):
+        time.sleep(0.05)
+        yield "."
+
+
+@pytest.mark.parametrize(
+    ("second", "limits", "cause"),
+    [
+        (page("bob"), {"max_pages": 1}, "--max-pages"),
+        ((503, {"Retry-After": "86400"}, ""), {}, "--max-seconds"),
+        ((200, {}, dripping()), {"max_seconds": 1.5}, "no full answer"),
+        ((200, {"Content-Encoding": "gzip"}, gzip.compress(bytes(200_000))), {}, "larger than"),
+        ((302, {"Location": "/2"}, ""), {}, "redirects"),
+        ((404, {}, ""), {}, "404"),
+    ],
+    ids=["pages", "waiting", "time", "size", "loop", "missing"],
+)
+def test_a_limit_or_failure_keeps_what_was_found(serve, monkeypatch, second, limits, cause):
+    monkeypatch.setattr(crawler, "MAX_PAGE_BYTES", 100_000)
+    site = serve({"/": page("ann", "/2"), "/2": second})
+    found = crawl(site.url, delay=0, **limits)
+    assert authors(found) == ["ann"]
+    assert cause in found.stopped
+
+
+def test_endless_pages_of_the_same_reviews_end_the_crawl(serve):
+    site = serve({f"/{n}": page("ann", f"/{n + 1}") for n in range(20)})
+    assert crawl(f"{site.url}/0", delay=0).pages == 4
+
+
+def test_only_web_addresses_are_crawled(tmp_path):
+    (path := tmp_path / "page.html").write_text(page("ann"))
+    with pytest.raises(InputError, match="is not an http"):
+        crawl(path.as_uri())
