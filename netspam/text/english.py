@@ -14,9 +14,10 @@ _REVIEW_WORDS = {
     -1.5: """noisy smelly stained stains musty dingy shabby grimy cramped overpriced outdated
         rundown flimsy faulty stale soggy tasteless bland greasy undercooked overcooked lumpy
         unreliable unclean unresponsive inattentive mediocre leaky leaked leaking clogged
-        overcrowded overcharged slow subpar""",
+        overcrowded overcharged slow subpar 👎 😞 😠 😡 🤮 🤢 💩 😤 🙁""",
     1.5: """quiet spacious cozy cosy comfy convenient affordable sturdy durable reliable tasty tidy
-        attentive welcoming accommodating knowledgeable roomy refreshing""",
+        attentive welcoming accommodating knowledgeable roomy refreshing 👍 👌 👏 😀
+        😃 😁 😊 🙂 😍 🥰 😋 ❤ 💯""",
     2.5: "spotless immaculate impeccable stunning superbly exceptional phenomenal",
 }
 

@@ -52,7 +52,13 @@ def nearest_cosine(vectors: np.ndarray, rows: np.ndarray, groups: np.ndarray) ->
     offsets = blocks(groups[orders[0]], VECTOR_BLOCK)
     if np.bincount(groups).max() > VECTOR_BLOCK:
         # Twice, along unrelated directions, so that a cut seldom parts the same two texts.
-        orders = [np.lexsort((*keys, groups)) for keys in _content_keys(vectors, rows)]
+        height, sides = _content_keys(vectors, rows)
+        orders = [np.lexsort((height, side, groups)) for side in sides]
+        # Equal vectors have no order among themselves, so a cut between them must not matter.
+        one, other = orders[0][:-1], orders[0][1:]
+        tied = np.flatnonzero((height[one] == height[other]) & (groups[one] == groups[other]))
+        tied = tied[(vectors[rows[one[tied]]] == vectors[rows[other[tied]]]).all(axis=1)]
+        nearest[one[tied]] = nearest[other[tied]] = 1
     for turn, order in enumerate(orders):
         wanted = np.bincount(groups)[groups[order[offsets[:-1]]]] > (VECTOR_BLOCK if turn else 1)
         for places, real in _padded(offsets, wanted):
@@ -62,8 +68,8 @@ def nearest_cosine(vectors: np.ndarray, rows: np.ndarray, groups: np.ndarray) ->
     return nearest
 
 
-def _content_keys(vectors: np.ndarray, rows: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-    """Two sort keys: the sides of 12 fixed planes that a vector lies on, with a tie-break."""
+def _content_keys(vectors: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A vector's height above a fixed plane, and its sides of two sets of 12 more."""
     planes = np.random.default_rng(0).integers(-(2**20), 2**20, (vectors.shape[1], 25))
     heights = np.concatenate(
         [
@@ -72,7 +78,7 @@ def _content_keys(vectors: np.ndarray, rows: np.ndarray) -> list[tuple[np.ndarra
         ]
     )
     sides = (heights[:, :24] > 0).reshape(-1, 2, 12) @ (1 << np.arange(12))
-    return [(heights[:, 24], sides[:, turn]) for turn in range(2)]
+    return heights[:, 24].copy(), sides.T
 
 
 def _padded(offsets: np.ndarray, wanted: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:

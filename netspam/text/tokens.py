@@ -103,7 +103,10 @@ class Tokens:
         lengths = self.lengths[rows] if limit is None else np.minimum(self.lengths[rows], limit)
         _, at = ranges(self.offsets[rows], self.offsets[rows] + lengths)
         offsets = np.concatenate([[0], np.cumsum(lengths)])
-        return Tokens(self.ids[at], offsets, self.breaks[at], self.capitals[rows], self.facts)
+        breaks = self.breaks[at]
+        # Every text ends in a break: that is what keeps terms and negations inside it.
+        breaks[offsets[1:][lengths > 0] - 1] |= CLAUSE_END | SENTENCE_END
+        return Tokens(self.ids[at], offsets, breaks, self.capitals[rows], self.facts)
 
     def terms(self, word_hashes: np.ndarray) -> np.ndarray:
         """A hash per token. Without spaces, it covers a word's worth of characters from there."""

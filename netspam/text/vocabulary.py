@@ -68,7 +68,8 @@ def word_hash(word: str) -> bytes:
 
 def normalise(word: str) -> str:
     """One spelling for case, compatibility forms and invisible characters."""
-    word = unicodedata.normalize("NFKC", word).replace("İ", "i").lower()
+    # Cut short, since normalising a long pile of accents takes quadratic time.
+    word = unicodedata.normalize("NFKC", word[:200]).replace("İ", "i").lower()
     if word.isalnum():
         return word
     hidden = "\ufe0e\ufe0f\u034f"
