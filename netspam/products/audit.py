@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, get_args
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,9 @@ from netspam.errors import InputError
 from netspam.methods import trust_graph
 from netspam.products.aggregation import Aggregation, Basis, aggregate
 from netspam.products.criteria import CRITERIA, criteria_left_out, measure_criteria
+from netspam.scoring.results import Assessment
 from netspam.settings import DetectorSettings
 from netspam.signals import Sheet
-
-if TYPE_CHECKING:
-    from netspam.scoring.detector import Assessment
 
 DEFAULT_CRITERIA = ("rps", "tr", "pps", "cps")
 FEWEST_REVIEWS = 5
@@ -66,14 +64,14 @@ class Audit:
 
 
 def audit_products(
-    assessment: "Assessment",
+    assessment: Assessment,
     settings: DetectorSettings | None = None,
     options: AuditOptions | None = None,
 ) -> Audit:
     """The audit of everything that a detector has assessed."""
     hidden = np.zeros(len(assessment.sheet.corpus), bool)
-    hidden[assessment.rows] = assessment.results["verdict"] != "trusted"
-    return audit_sheet(assessment.sheet, hidden, settings, options)
+    hidden[assessment.rows] = assessment.verdicts > 0
+    return audit_sheet(assessment.sheet, hidden, settings or assessment.method.settings, options)
 
 
 def audit_sheet(

@@ -14,6 +14,8 @@ from netspam.groups import DAY, Groups, ratio
 from netspam.products.audit import FEWEST_REVIEWS
 from netspam.products.burst_wording import BurstWording, burst_wording
 from netspam.reviews import review_table
+from netspam.scoring.policy import VERDICTS
+from netspam.scoring.results import Assessment
 from netspam.signals import Sheet
 from netspam.signals.bursts import Burst, bursts_of
 from netspam.text.models import TextModels
@@ -126,6 +128,18 @@ def inspect_product(
         deviant_reviews=deviants,
         deviation_threshold=threshold,
     )
+
+
+def inspect_assessed(product_id: str, assessment: Assessment) -> Inspection:
+    """The same for a product among everything that a detector has assessed."""
+    own = np.flatnonzero(assessment.table["product_id"] == product_id)
+    own = own[np.unique(assessment.rows[own], return_index=True)[1]]
+    reviews = assessment.table.iloc[own].assign(
+        verdict=np.array(VERDICTS)[assessment.verdicts[own]],
+        earlier_by_author=assessment.earlier_by_author[own],
+    )
+    campaigns, text_models = assessment.campaigns, assessment.sheet.text_models
+    return inspect_product(product_id, reviews, campaigns=campaigns, text_models=text_models)
 
 
 def _number(value: float) -> float | None:

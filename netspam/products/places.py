@@ -126,7 +126,9 @@ def _city(words: list[str]) -> Search:
 
 def _phrases(parts: _Parts) -> Search:
     """Every part's words, side by side."""
-    runs = [run for part in parts for run in (list(pairwise(part)) or [tuple(part)])]
+    runs: list[tuple[str, ...]] = []
+    for part in parts:
+        runs += pairwise(part) if len(part) > 1 else [tuple(part)]
     return tuple(frozenset({_key("words", run)}) for run in dict.fromkeys(runs))
 
 

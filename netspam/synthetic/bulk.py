@@ -151,7 +151,7 @@ def _texts(stars: np.ndarray, product: np.ndarray, random: np.random.Generator) 
     choices = len(_PRAISE.split())
     words[opinion] = random.integers(0, choices, len(opinion)) + choices * displeased
 
-    form_of_mark = np.repeat(np.int32([_EXCLAIMED, _STOP, _COMMA, _PLAIN]), [1, 6, 5, 88])
+    form_of_mark = np.repeat(np.array([_EXCLAIMED, _STOP, _COMMA, _PLAIN], np.int32), [1, 6, 5, 88])
     form = form_of_mark[mark]
     form[offsets[1:] - 1] = _STOP
     form[np.roll(form >= _STOP, 1)] = _CAPITAL

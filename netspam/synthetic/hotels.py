@@ -37,11 +37,11 @@ def synthetic_hotels(count: int, *, cities: int = len(CITIES), seed: int = 0) ->
         city, centre = places[index % cities]
         latitude, longitude = (centre + offsets[index]).round(5)
         turn, name = divmod(index, len(names))
-        number = f" {turn + 1}" if turn else ""
+        ending = f" {turn + 1}" if turn else ""
         hotels.append(
             (
                 f"hotel-{index + 1:03}",
-                f"Synthetic {names[name]} {_KINDS[index % len(_KINDS)]}{number}",
+                f"Synthetic {names[name]} {_KINDS[index % len(_KINDS)]}{ending}",
                 city,
                 f"{doors[index]} {_STREETS[doors[index] % len(_STREETS)]}",
                 latitude,

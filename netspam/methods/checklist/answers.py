@@ -1,4 +1,4 @@
-"""The checklist answered from the data: for a whole sheet, or for one review among its neighbours."""
+"""The checklist answered from the data: for a sheet, or for one review among its neighbours."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

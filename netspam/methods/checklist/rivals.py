@@ -46,7 +46,7 @@ class Rivals:
         """Per review: the hotels of its city have names."""
 
     def _forms(self, name: str, city: str) -> set[str]:
-        """ "The Hilton Garden Inn Chicago" is also "Hilton Garden" and "Hilton"."""
+        """The Grand Larkspur Hotel is also the Grand Larkspur, and the Larkspur."""
         words = _words(name)[:_LONGEST_NAME]
         words = words[1:] if words[:1] == ["the"] else words
         own = [w for w in words if singular(w) not in self._generic and w not in _words(city)]
@@ -55,9 +55,10 @@ class Rivals:
             self._in_full.add(" ".join(words))
             opening = words.index(own[0]) + 1
             forms = {" ".join(words[:stop]) for stop in range(max(opening, 2), len(words) + 1)}
-        if own and len(own[0]) >= _SHORTEST_NICKNAME and singular(own[0]) not in self._ordinary:
-            forms.add(own[0])
-        return forms
+        telling = [
+            w for w in own if len(w) >= _SHORTEST_NICKNAME and singular(w) not in self._ordinary
+        ]
+        return forms | set(telling[:1])
 
     def held_up(self, remarks: Remarks, rows: np.ndarray) -> Found:
         """Where a rival is named in the same sentence as a preference."""
@@ -93,7 +94,7 @@ def _words(name: str) -> list[str]:
 
 
 def _per_product(case: Case, column: str) -> list[str]:
-    """Each product's folded name or city, empty if unknown. Of several, the first in the alphabet."""
+    """Each product's folded name or city, or nothing. Of several, the first in the alphabet."""
     corpus = case.sheet.corpus
     values = [""] * len(corpus.by_product.sizes)
     if column in corpus.strings:

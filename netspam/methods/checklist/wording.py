@@ -195,10 +195,11 @@ def _inconsistent(case: Case, reading: _Reading) -> Finding:
         if not clash[first:last].any():
             return "it says nothing that most other guests deny"
         at = first + int(np.argmax(opposed[first:last] * clash[first:last]))
+        mood = "displeased" if own[at] > 0 else "pleased"
         return (
             f"it says {stances.spell(at)}, but {opposed[at]:,.0f} of the "
             f"{counted(spoke[at], 'other guest')} with an opinion on "
-            f"“{names[aspect[at]].replace('_', ' ')}” are {'displeased' if own[at] > 0 else 'pleased'}"
+            f"“{names[aspect[at]].replace('_', ' ')}” are {mood}"
         )
 
     compared = corpus.by_product.sum(reading.read) > FEWEST_WITNESSES
