@@ -1,18 +1,17 @@
 """What links add to the relational dependency network, over the same learner without them.
 
-    NETSPAM_DATA_DIR=... python benchmarks/rdn_links.py [SET ...]
+    NETSPAM_DATA_DIR=... python -m benchmarks.rdn_links [SET ...]
 
 Reviewers whose `fold` is under the percentage keep their labels; the rest are judged. Prints
 Markdown: ROC AUC / average precision.
 """
 
 import argparse
-import os
-from pathlib import Path
 
 import pandas as pd
 from sklearn.metrics import average_precision_score, roc_auc_score
 
+from benchmarks.data import labelled, markdown
 from netspam.corpus import Corpus
 from netspam.methods.rdn import RelationalDependencyNetwork
 from netspam.methods.rdn.links import KINDS, Link
@@ -57,21 +56,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sets", nargs="*", metavar="SET", help=f"default: {' '.join(SETS)}")
     names = parser.parse_args().sets or list(SETS)
-    folder = os.environ.get("NETSPAM_DATA_DIR")
-    if not folder:
-        parser.error("set NETSPAM_DATA_DIR to the folder of labelled data")
-    paths = {name: Path(folder) / f"{name}.csv.gz" for name in names}
-    for path in paths.values():
-        if not path.is_file():
-            parser.error(f"{path}: no such file")
-    print(f"| Set | Labels | {' | '.join(VARIANTS)} |")
-    print("|---" * (2 + len(VARIANTS)) + "|")
-    for name, path in paths.items():
-        frame = pd.read_csv(path)
+    rows = []
+    for name in names:
+        frame = labelled(name)
         for percentage in PERCENTAGES:
             labels = f"{percentage}%" if percentage else "none"
-            cells = [SETS.get(name, name), labels, *measure(frame, percentage)]
-            print(f"| {' | '.join(cells)} |", flush=True)
+            rows.append([SETS.get(name, name), labels, *measure(frame, percentage)])
+    print(markdown(["Set", "Labels", *VARIANTS], rows))
 
 
 if __name__ == "__main__":

@@ -279,6 +279,14 @@ def test_without_labels_a_marked_habit_is_hidden_and_a_lone_complaint_is_not():
     assert {"many_in_a_day", "brief_activity"} <= set(codes(opinion, 256))
 
 
+def test_without_labels_a_bomb_of_new_accounts_is_hidden():
+    rows = [(f"guest{n}", f"p{n % 4}", 4 - n % 3 // 2, 3 * n) for n in range(240)]
+    rows += [(f"hired{n}", "p0", 1, 300 + n % 3) for n in range(20)]
+    opinion = judged(sheet_of(frame_of(rows)))
+    assert opinion.suspicion[:240].max() < 0.5 < opinion.suspicion[240:].min()
+    assert codes(opinion, 240)[0] == "campaign_member"
+
+
 def test_the_text_route_labels_by_the_user_s_examples(tmp_path):
     fake, real = "a dream of pure luxury, number {}", "the lift was slow on floor {}"
     path = tmp_path / "examples.csv"

@@ -32,7 +32,7 @@ class RelationalDependencyNetwork(Method):
     """Learns how a review's class depends on its attributes and on linked reviews' classes.
 
     Cost: linear in reviews and relations. With no labels it learns from weak ones, and is then
-    no better than the rules that made them: an account with a single review escapes nearly all.
+    no better than the rules that made them: a lone fake from a new account escapes them all.
     """
 
     name = "rdn"
@@ -77,8 +77,10 @@ class RelationalDependencyNetwork(Method):
             known = {
                 name: known[name] for name in known if name not in attributes.RESTATE_INDICATORS
             }
-        by_wording = {weak_labels.WORDING: weak_labels.wording_mark(wording, corpus.text)}
-        marks = sheet.shared(weak_labels.behaviour_marks) | by_wording
+        marks = sheet.shared(weak_labels.behaviour_marks) | {
+            weak_labels.CAMPAIGN: weak_labels.campaign_mark(sheet),
+            weak_labels.WORDING: weak_labels.wording_mark(wording, corpus.text),
+        }
         return Network(known, marks, self.links(sheet), corpus.label)
 
     def _keys(self, sheet: Sheet) -> np.ndarray:
@@ -93,6 +95,7 @@ def _weak_examples(sheet: Sheet, network: Network, by_wording: bool) -> tuple[np
     spam = np.any([mark.rows for mark in network.marks.values()], axis=0)
     if by_wording:
         spam = np.where(corpus.text_hash != 0, network.marks[weak_labels.WORDING].rows, spam)
+        spam |= network.marks[weak_labels.CAMPAIGN].rows
     return spam & (corpus.label == UNLABELLED), np.ones(len(corpus))
 
 
@@ -128,9 +131,10 @@ def _sample(spam: np.ndarray, importance: np.ndarray, keys: np.ndarray) -> Examp
 
 def _corroborated(sheet: Sheet, network: Network) -> np.ndarray:
     """Reviews with more against them than being one unusual opinion."""
-    marked = np.any([network.marks[code].rows for code in weak_labels.MARK_CODES], axis=0)
-    evidence = marked & (sheet.shared(weak_labels.reviews_by_author) > 1)
-    evidence |= network.marks[weak_labels.WORDING].rows
+    # One mark is common among the honest: many review all their purchases in one sitting.
+    marks = np.sum([mark.rows for mark in network.marks.values()], axis=0)
+    evidence = (marks > 1) & (sheet.shared(weak_labels.reviews_by_author) > 1)
+    evidence |= network.marks[weak_labels.CAMPAIGN].rows | network.marks[weak_labels.WORDING].rows
     if SAME_REVIEWER in network.links:
         evidence |= network.links[SAME_REVIEWER].total((network.labels == 1) * 1.0) > 0.5
     return np.asarray(evidence)

@@ -18,10 +18,10 @@ from netspam.methods.rdn import gibbs
 from netspam.methods.rdn.attributes import Attribute, effect, staircase, steps
 from netspam.methods.rdn.links import KINDS, SAME_REVIEWER, Link
 from netspam.methods.rdn.regression import Prior, regress, sigmoid
-from netspam.methods.rdn.weak_labels import MARK_CODES, Mark
+from netspam.methods.rdn.weak_labels import CAMPAIGN, MARK_CODES, Mark
 
 USUAL_SPAM_SHARE = 0.1
-MARK_WEIGHT = 1.0
+MARK_WEIGHTS = [4.0 if code == CAMPAIGN else 1.0 for code in MARK_CODES]
 AUTHOR_LABEL_WEIGHT = 5.0
 _STEP_FIRMNESS = 10.0
 _LINK_FIRMNESS = 1.0
@@ -66,7 +66,7 @@ class Network:
             ]
         )
         prior = Prior.of([np.log(USUAL_SPAM_SHARE / (1 - USUAL_SPAM_SHARE))], 0.5).beside(
-            Prior.of([MARK_WEIGHT] * len(MARK_CODES), 2),
+            Prior.of(MARK_WEIGHTS, 2),
             Prior.of(np.zeros(own.shape[1] - 1 - len(MARK_CODES)), _STEP_FIRMNESS),
         )
         alone = regress(own, spam, importance, prior)

@@ -1,4 +1,4 @@
-"""Labels for data that has none: four rules of behaviour, and a model of the user's own texts."""
+"""Labels for data that has none: four rules of behaviour, campaigns, and the user's own texts."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,16 +11,18 @@ import pyarrow as pa
 from netspam.corpus import UNLABELLED, Corpus
 from netspam.errors import InputError
 from netspam.findings import counted
-from netspam.groups import DAY, Groups, Timeline, mix
+from netspam.groups import DAY, Groups, mix
 from netspam.methods.base import State
+from netspam.methods.campaigns import find_campaigns
 from netspam.signals import Sheet
 from netspam.text.ngrams import BUCKETS, Grams, batches, joined
 
-REPEATED, DEVIANT, HURRIED, BRIEF, WORDING = MARK_CODES = (
+REPEATED, DEVIANT, HURRIED, BRIEF, CAMPAIGN, WORDING = MARK_CODES = (
     "repeated_ratings",
     "deviant_ratings",
     "many_in_a_day",
     "brief_activity",
+    "campaign_member",
     "spam_like_wording",
 )
 MOST_DEVIATION = 2.5
@@ -50,7 +52,7 @@ def behaviour_marks(sheet: Sheet) -> dict[str, Mark]:
     repeats = authors.max(np.where(alike, ratings, 0))
 
     deviation = authors.mean(np.abs(stars - corpus.by_product.mean(stars))).round(6)
-    line: Timeline = corpus.reviewer_timeline
+    line = corpus.reviewer_timeline
     in_a_day = authors.max(line.per_row(line.sum(share, line.moment_start, line.after(DAY - 1))))
     days = (authors.max(corpus.time) - authors.min(corpus.time)) / DAY
     all_dated = authors.sum(np.isnan(corpus.time)) == 0
@@ -75,6 +77,15 @@ def behaviour_marks(sheet: Sheet) -> dict[str, Mark]:
             ),
         ),
     }
+
+
+def campaign_mark(sheet: Sheet) -> Mark:
+    """Not in the paper, whose indicators all but miss accounts that are used once."""
+    campaigns = sheet.shared(find_campaigns)
+    return Mark(
+        campaigns.weight > 0,
+        lambda row: max(campaigns.of(row), key=lambda found: found.weight).reason()["message"],
+    )
 
 
 def writings(sheet: Sheet) -> Groups:
