@@ -1,0 +1,1 @@
+"""NetSpam over HTTP: thin routes over `netspam.service`."""

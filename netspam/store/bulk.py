@@ -77,10 +77,10 @@ def indexes_afterwards(connection: Connection, table: Table) -> Iterator[None]:
         index.create(connection)
 
 
-def analyze(connection: Connection, *tables: Table) -> None:
+def analyze(connection: Connection) -> None:
     """Tell PostgreSQL's planner about a large load now, not when it next vacuums."""
     if is_postgres(connection):
-        names = ", ".join(table.name for table in tables)
+        names = "reviews (seq, reviewer_id, product_id, verdict, label), copy_keys, products"
         connection.exec_driver_sql(f"SET LOCAL default_statistics_target = 20; ANALYZE {names}")
 
 

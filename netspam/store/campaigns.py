@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import Connection, delete, func, insert, or_, select, update
 
 from netspam.findings import Campaign, CampaignKind
 from netspam.store import cursors
@@ -18,6 +18,10 @@ from netspam.store.tables import campaigns, review_time, reviews
 MEMBERS_LISTED = 1000
 Members = Mapping[int, str]
 """The product of each member, by `seq`."""
+# A trusted member of a copy campaign is its source, and a decision on the copies spares it.
+_UNDECIDED = reviews.c.label.is_(None) & (
+    (campaigns.c.kind != "copy") | (reviews.c.verdict != "trusted")
+)
 
 
 @dataclass(frozen=True)
@@ -75,9 +79,13 @@ def count_open(connection: Connection) -> int:
     return connection.scalar(select(func.count()).where(campaigns.c.undecided > 0)) or 0
 
 
-def member_seqs(connection: Connection, campaign_id: int) -> list[int]:
-    query = select(members.c.seq).where(members.c.campaign_id == campaign_id)
-    return list(connection.scalars(query))
+def undecided_seqs(connection: Connection, campaign_id: int) -> list[int]:
+    query = (
+        select(members.c.seq)
+        .join(reviews, members.c.seq == reviews.c.seq)
+        .join(campaigns, members.c.campaign_id == campaigns.c.campaign_id)
+    )
+    return list(connection.scalars(query.where(members.c.campaign_id == campaign_id, _UNDECIDED)))
 
 
 def _fetch(connection: Connection, limit: int, *conditions: Any) -> list[StoredCampaign]:
@@ -125,7 +133,7 @@ def replace_all(
     for campaign_id, seq in connection.execute(select(members.c.campaign_id, members.c.seq)):
         seqs_of[campaign_id].add(seq)
         campaigns_of[seq].append(campaign_id)
-    touched = []
+    kept = []
     for campaign, now in found:
         shared = Counter(other for seq in now for other in campaigns_of.get(seq, ()))
         alike = (i for i, _ in shared.most_common() if i in stored)
@@ -134,15 +142,16 @@ def replace_all(
         if match is not None:
             before, seen = stored.pop(match), {seq for seq in seqs_of[match] if seq <= seen_up_to}
             if seen == now.keys() and all(before[name] == facts[name] for name in facts):
+                kept.append(match)
                 continue
             own = members.c.campaign_id == match
             connection.execute(delete(members).where(own, members.c.seq <= seen_up_to))
-        touched.append(_save(connection, match, facts, now))
+        kept.append(_save(connection, match, facts, now))
     # One that has gained a member since the rescoring began was not seen whole.
     gone = [i for i in stored if max(seqs_of[i], default=0) <= seen_up_to]
     for ids in in_parts(gone):
         connection.execute(delete(members).where(members.c.campaign_id.in_(ids)))
-    _recount(connection, touched + gone)
+    _recount(connection, kept + gone)
 
 
 def recount_for(connection: Connection, seqs: Sequence[int]) -> None:
@@ -181,9 +190,10 @@ def _recount(connection: Connection, campaign_ids: Sequence[int]) -> None:
         .join_from(members, reviews, members.c.seq == reviews.c.seq)
         .where(members.c.campaign_id == campaigns.c.campaign_id)
     )
-    undecided = size.where(reviews.c.label.is_(None))
+    undecided = size.where(_UNDECIDED)
     counts = {"size": size.scalar_subquery(), "undecided": undecided.scalar_subquery()}
+    stale = or_(*(campaigns.c[name] != count for name, count in counts.items()))
     for ids in in_parts(campaign_ids):
         chosen = campaigns.c.campaign_id.in_(ids)
-        connection.execute(update(campaigns).where(chosen).values(counts))
+        connection.execute(update(campaigns).where(chosen, stale).values(counts))
         connection.execute(delete(campaigns).where(chosen, campaigns.c.size == 0))

@@ -82,6 +82,12 @@ def of_decision(connection: Connection, decision_id: str) -> Sequence[Row[Any]]:
     return connection.execute(select(events).where(events.c.decision_id == decision_id)).all()
 
 
+def labelled_since(connection: Connection, moment: datetime) -> list[int]:
+    """The `seq` of reviews on which a moderator has decided since then."""
+    decided = events.c.decision_id.is_not(None) & (events.c.at > moment)
+    return list(connection.scalars(select(events.c.seq).where(decided)))
+
+
 def changes(connection: Connection, cursor: str | None, limit: int) -> Page[Change]:
     """Changes after the cursor, oldest first. The last page has a cursor too, to poll with."""
     (after,) = cursors.decode(cursor, int) if cursor else (0,)

@@ -66,7 +66,7 @@ def having(connection: Connection, *statuses: str) -> list[Job]:
 
 def counts(connection: Connection) -> dict[str, int]:
     query = select(jobs.c.status, func.count()).group_by(jobs.c.status)
-    return {status: count for status, count in connection.execute(query)}
+    return dict(connection.execute(query).all())
 
 
 def _fetch(connection: Connection, query: Any) -> list[Job]:
@@ -113,10 +113,11 @@ def read_rejects(connection: Connection, job_id: str) -> pd.DataFrame:
     return rows.astype({"line": "Int64"})
 
 
-def erase_from_rejects(connection: Connection, reviewer_id: str) -> None:
+def erase_from_rejects(connection: Connection, reviewer_id: str) -> int:
     """A rejected row could not be parsed, so any that mentions the id has its content dropped."""
     mentions = job_rejects.c.content.contains(reviewer_id, autoescape=True)
-    connection.execute(update(job_rejects).where(mentions), {"content": None, "cause": "erased"})
+    erased = update(job_rejects).where(mentions).values(content=None, cause="erased")
+    return connection.execute(erased).rowcount
 
 
 def note_erasure(connection: Connection, job_ids: Sequence[str], reviewer_id: str) -> None:

@@ -128,8 +128,8 @@ def newest(
 
 
 def trusted_writings(connection: Connection, product_id: str, limit: int) -> Sequence[Any]:
-    """The product's latest trusted reviews, with just what quoting them needs."""
-    columns = select(*reviews.c["review_id", "text", "title", "stars", "language"])
+    """The id and the text of the product's latest trusted reviews."""
+    columns = select(reviews.c.review_id, func.coalesce(reviews.c.text, reviews.c.title, ""))
     return connection.execute(_newest(columns, product_id, None, ["trusted"]).limit(limit)).all()
 
 

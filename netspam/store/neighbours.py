@@ -1,4 +1,4 @@
-"""The stored reviews around a new one, in two round trips whose cost the store's size leaves alone."""
+"""The stored reviews around a new one, in two round trips and whatever the store's size."""
 
 from functools import cache
 from typing import Any

@@ -46,6 +46,11 @@ def read_all(connection: Connection) -> pd.DataFrame:
     return bulk.read_all(connection, [products.c[n] for n in ("product_id", *PRODUCT_COLUMNS)])
 
 
+def as_frame(rows: Sequence[Row[Any]]) -> pd.DataFrame:
+    """In the form of `read_all`."""
+    return pd.DataFrame(rows, columns=products.c.keys())[["product_id", *PRODUCT_COLUMNS]]
+
+
 def describe(
     connection: Connection, details: Mapping[str, ProductDetails], *, keep_known: bool
 ) -> None:

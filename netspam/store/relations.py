@@ -39,7 +39,7 @@ def read_all(connection: Connection) -> pd.DataFrame:
 
 def received_by(connection: Connection, reviewer_id: str) -> dict[str, int]:
     query = select(relations.c.kind, func.count()).where(relations.c.target_id == reviewer_id)
-    return {kind: n for kind, n in connection.execute(query.group_by(relations.c.kind))}
+    return dict(connection.execute(query.group_by(relations.c.kind)).all())
 
 
 def remove_feedback_on(connection: Connection, review_ids: Sequence[str]) -> None:

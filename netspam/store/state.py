@@ -4,7 +4,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, select, update
 
-from netspam.store.tables import state
+from netspam.store.tables import now, state
 
 MILLION = 1_000_000
 _ALL = select(state)
@@ -22,6 +22,10 @@ def add(connection: Connection, **amounts: int) -> Row[Any]:
     """Add to counters; returns the row as it then stands."""
     sums = {name: state.c[name] + amount for name, amount in amounts.items()}
     return connection.execute(update(state).values(sums).returning(state)).one()
+
+
+def mark_trained(connection: Connection, edits: int, labels: int) -> None:
+    put(connection, trained_at=now(), trained_edits=edits, trained_labels=labels)
 
 
 def trusted_mean(row: Row[Any]) -> float | None:

@@ -1,5 +1,6 @@
 """The schema of the first release."""
 
+import time
 from typing import Any
 
 import sqlalchemy as sa
@@ -257,14 +258,14 @@ def upgrade() -> None:
         _count("edits"),
         _count("labels"),
         _count("rescored_edits"),
-        _count("rescored_labels"),
         _count("trained_edits"),
         _count("trained_labels"),
         _count("audited_edits"),
-        sa.Column("rescored_at", sa.Double),
-        sa.Column("rescore_seconds", sa.Double),
-        sa.Column("trained_at", sa.Double),
+        sa.Column("rescored_at", sa.Double, nullable=False),
+        sa.Column("rescore_seconds", sa.Double, nullable=False, server_default="0"),
+        sa.Column("trained_at", sa.Double, nullable=False),
         sa.Column("audited_at", sa.Double),
         sa.Column("audit_notes", sa.Text),
     )
-    op.execute("INSERT INTO state DEFAULT VALUES")
+    first_row = sa.text("INSERT INTO state (rescored_at, trained_at) VALUES (:now, :now)")
+    op.execute(first_row.bindparams(now=time.time()))

@@ -1,0 +1,130 @@
+"""What requests carry."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
+
+from netspam.store.records import Label
+from netspam_api.fields import Amenities, Count, Id, Moment, Number, ShortText, Text
+
+MAX_RELATIONS = 10_000
+
+
+class _Body(BaseModel):
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_is_absent(cls, values: Any) -> Any:
+        if isinstance(values, dict):
+            return {name: None if value == "" else value for name, value in values.items()}
+        return values
+
+    def given(self) -> dict[str, Any]:
+        """The fields that were sent, as the service takes them."""
+        values = {name: value for name, value in self if name in self.model_fields_set}
+        if values.get("amenities") is not None:
+            values["amenities"] = ", ".join(filter(None, values["amenities"])) or None
+        return values
+
+
+class ProductBody(_Body):
+    name: ShortText | None = None
+    city: ShortText | None = None
+    address: ShortText | None = None
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    amenities: Amenities | None = None
+
+
+class ReviewBody(ProductBody):
+    """It needs a text or a rating. Other fields are ignored, unless `extra_columns` names them."""
+
+    model_config = ConfigDict(extra="allow")
+
+    review_id: Id | None = Field(None, description="Derived from the content if absent.")
+    reviewer_id: Id | None = Field(None, description="Absent for an anonymous review.")
+    product_id: Id | None = None
+    rating: Number | None = Field(None, examples=[4])
+    rating_scale: ShortText | None = Field(
+        None, description="Such as 1-10; by default the setting."
+    )
+    posted_at: Moment | None = None
+    text: Text | None = None
+    title: Text | None = None
+    label: Label | None = Field(None, description="Storing one needs the scope moderate.")
+    verified: bool | None = None
+    language: ShortText | None = None
+    media_count: Count | None = None
+    helpful_votes: Count | None = None
+    total_votes: Count | None = None
+    reviewer_joined_at: Moment | None = None
+    reviewer_review_count: Count | None = None
+    reviewer_friend_count: Count | None = None
+    reviewer_contributions: Count | None = None
+
+
+def _or_its_error(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return validate(value)
+    except ValidationError as error:
+        return Refused(value.get("review_id") if isinstance(value, dict) else None, error)
+
+
+class Refused:
+    """Stands in a batch for a review that is not valid, so that the others go through."""
+
+    def __init__(self, review_id: Any, error: ValidationError) -> None:
+        sound = type(review_id) in (str, int) and str(review_id).isprintable()
+        self.review_id = str(review_id)[:1000] if sound else None
+        self.error = error
+
+
+class _ListBody(BaseModel):
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_list(cls, values: Any) -> Any:
+        return {next(iter(cls.model_fields)): values} if isinstance(values, list) else values
+
+
+class BatchBody(_ListBody):
+    reviews: list[Annotated[ReviewBody, WrapValidator(_or_its_error)]]
+
+
+class PageBody(_ListBody):
+    reviews: list[ReviewBody]
+
+
+class LabelBody(BaseModel):
+    label: Label
+
+
+class Relation(BaseModel):
+    source_id: Id = Field(description="A reviewer.")
+    kind: Literal["trust", "distrust", "helpful", "unhelpful"]
+    target_id: Id = Field(description="A reviewer for trust and distrust, else a review.")
+
+
+class RelationsBody(BaseModel):
+    relations: list[Relation] = Field(max_length=MAX_RELATIONS, fail_fast=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_or_a_bare_list(cls, values: Any) -> Any:
+        if isinstance(values, dict) and "source_id" in values:
+            return {"relations": [values]}
+        return {"relations": values} if isinstance(values, list) else values
+
+
+class TrainingBody(BaseModel):
+    force: bool = Field(False, description="Go live even if it measures worse.")
+
+
+class RestoreBody(BaseModel):
+    version: int | None = Field(None, ge=0, lt=2**31, description="By default the previous one.")

@@ -1,0 +1,85 @@
+"""Every error as an RFC 9457 problem."""
+
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+from typing import Any
+
+import orjson
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from netspam.errors import NetSpamError
+from netspam.service.errors import ConflictError, NotFoundError, TooLargeError
+from netspam.store.database import StoreUnavailableError
+
+MEDIA_TYPE = "application/problem+json"
+_STATUSES = {NotFoundError: 404, ConflictError: 409, TooLargeError: 413, StoreUnavailableError: 503}
+_ERRORS_LISTED = 20
+
+
+class FieldError(BaseModel):
+    field: str
+    message: str
+
+
+class Problem(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[FieldError] | None = None
+
+
+def problem(status: int, detail: str, errors: list[FieldError] | None = None) -> Problem:
+    return Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=errors)
+
+
+def status_of(error: NetSpamError) -> int:
+    return _STATUSES.get(type(error), 422)
+
+
+def invalid(errors: Sequence[Mapping[str, Any]]) -> Problem:
+    """Pydantic's errors without the input, which may be large or not even JSON."""
+    listed = []
+    for error in errors[:_ERRORS_LISTED]:
+        place = [str(part) for part in error["loc"]]
+        inner = place[1:] if place[:1] in (["body"], ["query"], ["path"]) else place
+        message = error["msg"].removeprefix("Value error, ")
+        listed.append(FieldError(field=_sound(".".join(inner or place)), message=_sound(message)))
+    detail = "; ".join(f"{e.field}: {e.message}".removeprefix(": ") for e in listed[:3])
+    return problem(422, detail, listed)
+
+
+def response(body: Problem, headers: Mapping[str, str] | None = None) -> Response:
+    content = orjson.dumps(body.model_dump(exclude_none=True))
+    return Response(content, body.status, headers, MEDIA_TYPE)
+
+
+def install(app: FastAPI) -> None:
+    @app.exception_handler(NetSpamError)
+    async def refused(request: Request, error: NetSpamError) -> Response:
+        status = status_of(error)
+        if status != 503:
+            return response(problem(status, _sound(str(error))))
+        # Where the database is and why it failed is for the log, not for the caller.
+        request.state.cause = str(error)
+        return response(problem(503, "the database is unavailable"), {"Retry-After": "2"})
+
+    @app.exception_handler(RequestValidationError)
+    async def malformed(request: Request, error: RequestValidationError) -> Response:
+        return response(invalid(error.errors()))
+
+    @app.exception_handler(HTTPException)
+    async def plain(request: Request, error: HTTPException) -> Response:
+        return response(problem(error.status_code, _sound(error.detail)), error.headers)
+
+    @app.exception_handler(ClientDisconnect)
+    async def gone(request: Request, error: ClientDisconnect) -> Response:
+        return response(problem(400, "the request was cut off"))
+
+
+def _sound(text: str) -> str:
+    return text.encode(errors="replace").decode()[:2000]

@@ -1,0 +1,125 @@
+"""What replies carry, where that differs from the service's own records."""
+
+from datetime import datetime
+from typing import Any, Generic, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from netspam.findings import Direction, Verdict
+from netspam.store.history import Cause
+from netspam.store.jobs import JobKind, JobStatus
+from netspam.store.records import Label
+from netspam_api.problems import Problem
+
+Item = TypeVar("Item")
+
+
+class Reply(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+
+class Listing(Reply, Generic[Item]):
+    items: list[Item]
+    next_cursor: str | None = None
+
+
+class Reason(Reply):
+    code: str
+    weight: float
+    message: str
+
+
+class TrustedReview(Reply):
+    """What a visitor may see: nothing to tune spam against."""
+
+    review_id: str
+    reviewer_id: str | None
+    product_id: str
+    rating: float | None
+    rating_scale: str
+    posted_at: datetime | None
+    title: str | None
+    text: str | None
+    verified: bool | None
+    language: str | None
+    verdict: Verdict
+
+
+class Result(Reply):
+    review_id: str
+    score: float
+    verdict: Verdict
+    spamicity: float | None
+    sentiment: Literal["positive", "negative", "neutral", "unknown"] | None
+    sentiment_strength: float | None
+    similarity: float | None
+    reasons: list[Reason]
+    looks_like: Direction | None = Field(description="Set for every hidden review.")
+    model_version: int
+
+
+class FullReview(Result, TrustedReview):
+    label: Label | None
+    labelled_by: str | None
+    media_count: float | None
+    helpful_votes: float | None
+    total_votes: float | None
+    reviewer_joined_at: datetime | None
+    reviewer_review_count: float | None
+    reviewer_friend_count: float | None
+    reviewer_contributions: float | None
+    stored_at: datetime
+
+
+class LabelledReview(FullReview):
+    decision_id: str | None = Field(None, description="To undo it by; null if nothing changed.")
+
+
+class Event(Reply):
+    at: datetime
+    cause: Cause
+    decided_by: str | None = Field(description="The name of a key; null when the model decided.")
+    verdict: Verdict
+    score: float
+    label: Label | None
+    reasons: list[Reason]
+    model_version: int
+
+
+class Accepted(Result):
+    status: Literal[200, 201]
+
+
+class Declined(Reply):
+    review_id: str | None
+    status: Literal[403, 409, 422]
+    error: Problem
+
+
+class Batch(Reply):
+    items: list[Accepted | Declined] = Field(description="One for each review, in order.")
+
+
+class Filtered(Reply):
+    trusted: list[TrustedReview]
+    hidden_ids: list[str]
+
+
+class DecisionReply(Reply):
+    decision_id: str | None = Field(description="To undo it by; null if nothing changed.")
+    review_ids: list[str]
+
+
+class JobReply(Reply):
+    job_id: str
+    kind: JobKind
+    status: JobStatus
+    progress: float = Field(description="From 0 to 1.")
+    step: str | None
+    attempts: int
+    result: dict[str, Any] | None
+    error: str | None
+    requested_by: str | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None

@@ -1,0 +1,126 @@
+"""The queue, labels, campaigns and undo."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import Query, Request
+
+from netspam.findings import CampaignKind, Direction, Verdict
+from netspam.service import campaigns, labels, reviews
+from netspam.service.labels import Decision
+from netspam.store.campaigns import StoredCampaign
+from netspam.store.listing import HIDDEN, VERDICTS, QueueFilter
+from netspam.store.records import Label
+from netspam_api.bodies import LabelBody
+from netspam_api.fields import DEFAULT_LIMIT, Cursor, Limit, PathId, PathNumber, QueryText
+from netspam_api.guard import caller_of, guarded_router, needs, service_of
+from netspam_api.replies import DecisionReply, Event, FullReview, LabelledReview, Listing
+
+router = guarded_router("moderation")
+_MODERATE = needs("moderate")
+_Verdicts = Annotated[
+    list[Literal["spam", "suspect", "trusted", "hidden", ""]] | None,
+    Query(description="May be repeated. `hidden` is spam and suspect; by default, all."),
+]
+
+
+@router.get("/reviews", openapi_extra=_MODERATE, response_model=Listing[FullReview])
+def list_reviews(
+    request: Request,
+    verdict: _Verdicts = None,
+    labelled: bool | None = None,
+    product_id: QueryText = None,
+    reviewer_id: QueryText = None,
+    campaign_id: Annotated[int | None, Query(ge=0, lt=2**31)] = None,
+    looks_like: Direction | None = None,
+    star: Annotated[int | None, Query(ge=1, le=5)] = None,
+    reason: QueryText = None,
+    search: QueryText = None,
+    cursor: Cursor = None,
+    limit: Limit = DEFAULT_LIMIT,
+) -> Any:
+    """The moderation queue, worst first. Follow `next_cursor` until it is null."""
+    named = {*(verdict or ()), *(HIDDEN if "hidden" in (verdict or ()) else ())}
+    verdicts: list[Verdict] = [one for one in VERDICTS if one in named]
+    wanted = QueueFilter(
+        verdicts=verdicts or VERDICTS,
+        labelled=labelled,
+        product_id=product_id or None,
+        reviewer_id=reviewer_id or None,
+        campaign_id=campaign_id,
+        looks_like=looks_like,
+        star=star,
+        reason=reason,
+        search=search,
+    )
+    return reviews.queue(service_of(request), wanted=wanted, cursor=cursor, limit=limit)
+
+
+@router.put("/reviews/{review_id:id}/label", openapi_extra=_MODERATE)
+def label_review(request: Request, review_id: PathId, body: LabelBody) -> LabelledReview:
+    """Overrule the score. No rescoring or import changes the label."""
+    return _label(request, review_id, body.label)
+
+
+@router.delete("/reviews/{review_id:id}/label", openapi_extra=_MODERATE)
+def unlabel_review(request: Request, review_id: PathId) -> LabelledReview:
+    """Take the label back, so that the score decides again."""
+    return _label(request, review_id, None)
+
+
+@router.get(
+    "/reviews/{review_id:id}/history", openapi_extra=_MODERATE, response_model=Listing[Event]
+)
+def review_history(request: Request, review_id: PathId) -> Any:
+    """Each verdict with its reasons, model, who decided and when; oldest first."""
+    return {"items": reviews.history_of(service_of(request), review_id=review_id)}
+
+
+@router.get("/campaigns", openapi_extra=_MODERATE, response_model=Listing[StoredCampaign])
+def list_campaigns(
+    request: Request,
+    product_id: QueryText = None,
+    kind: CampaignKind | None = None,
+    is_open: Annotated[bool | None, Query(alias="open")] = None,
+    cursor: Cursor = None,
+    limit: Limit = DEFAULT_LIMIT,
+) -> Any:
+    """Found campaigns, the latest first. An open one has members without a label."""
+    return campaigns.listed(
+        service_of(request),
+        product_id=product_id or None,
+        kind=kind,
+        is_open=is_open,
+        cursor=cursor,
+        limit=limit,
+    )
+
+
+@router.get("/campaigns/{campaign_id}", openapi_extra=_MODERATE)
+def read_campaign(request: Request, campaign_id: PathNumber) -> StoredCampaign:
+    """One campaign."""
+    return campaigns.get(service_of(request), campaign_id=campaign_id)
+
+
+@router.put("/campaigns/{campaign_id}/label", openapi_extra=_MODERATE)
+def label_campaign(request: Request, campaign_id: PathNumber, body: LabelBody) -> DecisionReply:
+    """Label every member that has no label, except the trusted source of copies."""
+    service, by = service_of(request), caller_of(request).name
+    return _reply(labels.label_campaign(service, campaign_id=campaign_id, label=body.label, by=by))
+
+
+@router.delete("/decisions/{decision_id:id}", openapi_extra=_MODERATE)
+def undo_decision(request: Request, decision_id: PathId) -> DecisionReply:
+    """Put back the labels that a decision replaced."""
+    by = caller_of(request).name
+    return _reply(labels.undo(service_of(request), decision_id=decision_id, by=by))
+
+
+def _label(request: Request, review_id: str, label: Label | None) -> LabelledReview:
+    by = caller_of(request).name
+    decision = labels.label_review(service_of(request), review_id=review_id, label=label, by=by)
+    return LabelledReview(**vars(decision.reviews[0]), decision_id=decision.decision_id)
+
+
+def _reply(decision: Decision) -> DecisionReply:
+    review_ids = [review.review_id for review in decision.reviews]
+    return DecisionReply(decision_id=decision.decision_id, review_ids=review_ids)

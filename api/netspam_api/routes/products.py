@@ -1,0 +1,62 @@
+"""The catalogue, trusted reviews and rankings."""
+
+from typing import Annotated, Any
+
+from fastapi import Query, Request
+
+from netspam.service import catalogue
+from netspam.service.catalogue import Product, TopHotels
+from netspam.store.products import ProductDetails
+from netspam_api.bodies import ProductBody
+from netspam_api.fields import DEFAULT_LIMIT, Cursor, Limit, PathId, QueryText
+from netspam_api.guard import guarded_router, needs, service_of
+from netspam_api.replies import Listing, TrustedReview
+
+router = guarded_router("products")
+_READ = needs("read")
+
+
+@router.get("/products/{product_id:id}", openapi_extra=_READ)
+def read_product(request: Request, product_id: PathId) -> Product:
+    """The catalogue entry, with raw and trusted rating."""
+    return catalogue.get_product(service_of(request), product_id=product_id)
+
+
+@router.put("/products/{product_id:id}", openapi_extra=needs("submit"))
+def put_product(request: Request, product_id: PathId, body: ProductBody) -> Product:
+    """Create or replace the catalogue entry. Its reviews stay."""
+    details = ProductDetails(**body.given())
+    return catalogue.put_product(service_of(request), product_id=product_id, details=details)
+
+
+@router.get(
+    "/products/{product_id:id}/reviews", openapi_extra=_READ, response_model=Listing[TrustedReview]
+)
+def list_trusted_reviews(
+    request: Request, product_id: PathId, cursor: Cursor = None, limit: Limit = DEFAULT_LIMIT
+) -> Any:
+    """The product's trusted reviews, newest first."""
+    service = service_of(request)
+    return catalogue.reviews_of(service, product_id=product_id, cursor=cursor, limit=limit)
+
+
+@router.get("/hotels/top", openapi_extra=_READ)
+def top_hotels(
+    request: Request,
+    location: QueryText = None,
+    lat: Annotated[float | None, Query(ge=-90, le=90)] = None,
+    lon: Annotated[float | None, Query(ge=-180, le=180)] = None,
+    radius_km: Annotated[float | None, Query(ge=0, le=50_000)] = None,
+    k: Limit = 10,
+    interest: QueryText = None,
+) -> TopHotels:
+    """The best hotels of a place by trusted rating, and the one that best fits the interests."""
+    return catalogue.top_hotels(
+        service_of(request),
+        location=location,
+        lat=lat,
+        lon=lon,
+        radius_km=radius_km,
+        k=k,
+        interest=interest,
+    )

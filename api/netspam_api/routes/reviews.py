@@ -1,0 +1,148 @@
+"""What a platform calls as its users write, edit and read reviews."""
+
+from typing import Any
+
+from fastapi import HTTPException, Request, Response
+
+from netspam.errors import InputError
+from netspam.service import filtering, reviews
+from netspam.service.errors import ConflictError, TooLargeError
+from netspam.service.intake import Submission, submission
+from netspam.store.history import Change
+from netspam_api import problems
+from netspam_api.bodies import BatchBody, PageBody, Refused, ReviewBody
+from netspam_api.fields import MAX_LIMIT, Cursor, Limit, PathId
+from netspam_api.guard import caller_of, guarded_router, needs, service_of
+from netspam_api.replies import (
+    Accepted,
+    Batch,
+    Declined,
+    Filtered,
+    FullReview,
+    Listing,
+    Reply,
+    Result,
+)
+
+router = guarded_router("reviews")
+_SUBMIT = needs("submit")
+
+
+@router.post("/reviews/check", openapi_extra=_SUBMIT, response_model=Result)
+def check_review(request: Request, body: ReviewBody) -> Response:
+    """Judge a review without storing it."""
+    service = service_of(request)
+    judged = reviews.check(service, review=submission(service, body.given()).review)
+    return _json(Result.model_validate(judged))
+
+
+@router.post(
+    "/reviews",
+    openapi_extra=_SUBMIT,
+    status_code=201,
+    response_model=FullReview,
+    responses={200: {"model": FullReview, "description": "It was already stored."}, 409: {}},
+)
+def submit_review(request: Request, body: ReviewBody) -> Response:
+    """Store and judge a review. Sending it again is harmless."""
+    given = _submission(request, body)
+    stored, is_new = reviews.submit(service_of(request), given=given, by=caller_of(request).name)
+    return _json(FullReview.model_validate(stored), 201 if is_new else 200)
+
+
+@router.post("/reviews/batch", openapi_extra=_SUBMIT, response_model=Batch)
+def submit_batch(request: Request, body: BatchBody) -> Response:
+    """Store and judge reviews in order. One that is refused does not stop the others."""
+    _check_count(request, body.reviews)
+    read = [_submission_or_refusal(request, one) for one in body.reviews]
+    given = [one for one in read if isinstance(one, Submission)]
+    outcomes = iter(
+        reviews.submit_all(service_of(request), given=given, by=caller_of(request).name)
+    )
+    items: list[Accepted | Declined] = []
+    for one in read:
+        if isinstance(one, Declined):
+            items.append(one)
+        elif isinstance(outcome := next(outcomes), ConflictError):
+            items.append(_declined(one.review.review_id, problems.problem(409, str(outcome))))
+        else:
+            items.append(Accepted(**vars(outcome[0]), status=201 if outcome[1] else 200))
+    return _json(Batch(items=items))
+
+
+@router.post("/reviews/filter", openapi_extra=_SUBMIT, response_model=Filtered)
+def filter_reviews(request: Request, body: PageBody) -> Any:
+    """Split a page of reviews into those to show and those to hide. Stores nothing."""
+    _check_count(request, body.reviews)
+    service, page = service_of(request), []
+    for place, one in enumerate(body.reviews):
+        try:
+            page.append(submission(service, one.given()).review)
+        except InputError as error:
+            raise InputError(f"reviews.{place}: {error}") from None
+    judged = filtering.judge_page(service, page=page)
+    return {
+        "trusted": [
+            vars(given) | {"verdict": "trusted"}
+            for given, review in zip(page, judged, strict=True)
+            if review.verdict == "trusted"
+        ],
+        "hidden_ids": [review.review_id for review in judged if review.verdict != "trusted"],
+    }
+
+
+@router.get("/reviews/{review_id:id}", openapi_extra=_SUBMIT, response_model=FullReview)
+def read_review(request: Request, review_id: PathId) -> Any:
+    """A stored review with its present result."""
+    return reviews.get(service_of(request), review_id=review_id)
+
+
+@router.put("/reviews/{review_id:id}", openapi_extra=_SUBMIT, response_model=FullReview)
+def edit_review(request: Request, review_id: PathId, body: ReviewBody) -> Any:
+    """Change the fields that are sent, and judge the review again. `label` is ignored."""
+    by = caller_of(request).name
+    return reviews.edit(service_of(request), review_id=review_id, given=body.given(), by=by)
+
+
+@router.delete("/reviews/{review_id:id}", openapi_extra=_SUBMIT, status_code=204)
+def remove_review(request: Request, review_id: PathId) -> None:
+    """Remove a review and its history."""
+    reviews.remove(service_of(request), review_id=review_id)
+
+
+@router.get("/changes", openapi_extra=_SUBMIT, response_model=Listing[Change])
+def list_changes(request: Request, cursor: Cursor = None, limit: Limit = MAX_LIMIT) -> Any:
+    """Verdicts that changed after the first answer. `next_cursor` is never null: poll with it."""
+    return reviews.changes(service_of(request), cursor=cursor, limit=limit)
+
+
+def _submission(request: Request, body: ReviewBody) -> Submission:
+    if body.label and not caller_of(request).may("moderate"):
+        raise HTTPException(403, "label: needs a key with the scope moderate or above")
+    return submission(service_of(request), body.given())
+
+
+def _submission_or_refusal(request: Request, body: ReviewBody | Refused) -> Submission | Declined:
+    if isinstance(body, Refused):
+        return _declined(body.review_id, problems.invalid(body.error.errors()))
+    try:
+        return _submission(request, body)
+    except InputError as error:
+        return _declined(body.review_id, problems.problem(422, str(error)))
+    except HTTPException as error:
+        return _declined(body.review_id, problems.problem(error.status_code, error.detail))
+
+
+def _declined(review_id: str | None, why: problems.Problem) -> Declined:
+    return Declined.model_validate({"review_id": review_id, "status": why.status, "error": why})
+
+
+def _check_count(request: Request, given: list[Any]) -> None:
+    limit = service_of(request).settings.max_batch_reviews
+    if len(given) > limit:
+        raise TooLargeError(f"reviews: at most {limit:,} in one request")
+
+
+def _json(reply: Reply, status: int = 200) -> Response:
+    # Left to FastAPI, the reply would be validated again, in another thread.
+    return Response(reply.model_dump_json(), status, media_type="application/json")

@@ -1,0 +1,34 @@
+"""`netspam export`: the whole store as one file."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netspam.cli import options, store
+from netspam.cli.console import progress, say
+
+
+def register(app: typer.Typer) -> None:
+    app.command(rich_help_panel=store.PANEL)(export)
+
+
+def export(
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="OUT", help=".csv, .jsonl or .parquet; - for standard output."
+        ),
+    ],
+    database_url: store.DatabaseUrl = None,
+    config: options.Config = None,
+) -> None:
+    """Write all reviews, verdicts, labels, products and relations to one file."""
+    from netspam.service import exporting
+
+    with (
+        store.open_store(config, must_exist=True, database_url=database_url) as service,
+        progress("Exporting"),
+    ):
+        counts = exporting.export(service, path=output)
+    say(f"Exported {', '.join(f'{n:,} {kind}' for kind, n in counts.items())} to {output}")

@@ -1,0 +1,63 @@
+"""What the commands that work on the store share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from netspam.cli.console import progress, say
+from netspam.errors import InputError
+
+if TYPE_CHECKING:
+    from netspam.service.context import Progress, Service
+
+PANEL = "The service and its store"
+BY = "command line"
+DatabaseUrl = Annotated[
+    str | None,
+    typer.Option(
+        metavar="URL", help="sqlite:///FILE or postgresql://...; ./netspam.db by default."
+    ),
+]
+
+
+def open_store(config: Path | None, *, must_exist: bool = False, **flags: Any) -> "Service":
+    from netspam.service.context import Service
+    from netspam.settings import load_settings
+    from netspam.store.database import Database
+
+    settings = load_settings(config, **flags)
+    if must_exist:
+        database = Database(settings.database_url)
+        if database.is_sqlite and not Path(str(database)).exists():
+            raise InputError(f"{database}: there is no store yet; `netspam import FILE` makes one")
+    return Service(settings)
+
+
+@contextmanager
+def as_a_job(service: "Service", first_step: str) -> Iterator["Progress"]:
+    """Take the workers' turn, and show progress."""
+    from netspam.service.worker import in_turn
+
+    with progress(first_step) as show:
+
+        def report(share: float, step: str) -> None:
+            show(f"{step} ({share:.0%})")
+
+        with in_turn(service, report):
+            yield report
+
+
+def say_training(report: dict[str, Any]) -> None:
+    version, quality = report["trained_version"], report["quality"]
+    if not report["accepted"]:
+        say(f"Model {version} does not go live: {report['objection']}")
+    elif quality:
+        say(
+            f"Model {version} is live: AUC {quality['auc']:.3f}, average precision "
+            f"{quality['average_precision']:.3f} on {quality['labels']:,} held-out labels"
+        )
+    else:
+        say(f"Model {version} is live; there are too few labels to measure it")

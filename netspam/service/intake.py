@@ -1,0 +1,68 @@
+"""From the fields of a request to a review that keeps the rules of the review table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from netspam.errors import InputError
+from netspam.reviews import PRODUCT_COLUMNS, SOLE_PRODUCT, RatingScale, derive_review_id
+from netspam.service.context import Service
+from netspam.store.products import ProductDetails
+from netspam.store.records import Review
+
+REVIEW_FIELDS = tuple(field.name for field in fields(Review))
+
+
+@dataclass(frozen=True)
+class Submission:
+    review: Review
+    """Without `posted_at` if none was given."""
+    product: ProductDetails | None
+
+
+def submission(service: Service, given: Mapping[str, Any]) -> Submission:
+    """`given` holds typed values under the review table's names; other names are ignored."""
+    values = {name: given[name] for name in REVIEW_FIELDS if given.get(name) not in (None, "")}
+    limit = service.settings.max_text_characters
+    for name in ("text", "title"):
+        if len(values.get(name, "")) > limit:
+            raise InputError(f"{name}: longer than {limit:,} characters")
+    rating, text, title = (values.get(name) for name in ("rating", "text", "title"))
+    if rating is None and not (text or "").strip() and not (title or "").strip():
+        raise InputError("a review needs a text or a rating")
+    named = values.get("rating_scale")
+    scale = RatingScale.parse(named) if named else service.rating_scale
+    if rating is not None and not scale.low <= rating <= scale.high:
+        raise InputError(f"rating: {rating:g} is off the scale {scale}; see `rating_scale`")
+    values["rating_scale"] = str(scale)
+    values["stars"] = None if rating is None else float(np.round(scale.to_stars(rating), 6))
+    values["extras"] = _extras(service, given) or None
+    product_id = values.setdefault("product_id", SOLE_PRODUCT)
+    if "review_id" not in values:
+        seconds = values["posted_at"].timestamp() // 1 if "posted_at" in values else None
+        author = values.get("reviewer_id")
+        values["review_id"] = derive_review_id(author, product_id, rating, seconds, text, title)
+    details = {name: given[name] for name in PRODUCT_COLUMNS if given.get(name) not in (None, "")}
+    return Submission(Review(**values), ProductDetails(**details) if details else None)
+
+
+def _extras(service: Service, given: Mapping[str, Any]) -> dict[str, float]:
+    extras = {}
+    for name in service.settings.extra_columns:
+        if (value := given.get(name)) is not None:
+            if not isinstance(value, int | float) or not abs(value) < 1e300:
+                raise InputError(f"{name}: must be a number")
+            extras[name] = float(value)
+    return extras
+
+
+def same_content(stored: Review, given: Review) -> bool:
+    """Whether `given` is the stored review again. A time that is not given does not count."""
+    names = ("reviewer_id", "product_id", "stars", "text", "title")
+    if any(getattr(stored, name) != getattr(given, name) for name in names):
+        return False
+    if given.posted_at is None or stored.posted_at is None:
+        return given.posted_at is None
+    return stored.posted_at.timestamp() // 1 == given.posted_at.timestamp() // 1

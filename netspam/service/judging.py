@@ -1,0 +1,109 @@
+"""A verdict for one review, from what is stored around it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy import Connection
+
+from netspam.findings import Campaign, Reason, reason
+from netspam.reviews import COUNT_COLUMNS
+from netspam.scoring.history import KnownReview, NewReview
+from netspam.scoring.reasons import BASELINE
+from netspam.service import jobs, labels
+from netspam.service.context import Service
+from netspam.store import campaigns, neighbours, reviews
+from netspam.store.records import JudgedReview, Review
+from netspam.store.tables import now
+
+Findings = Sequence[tuple[Campaign, Reason]]
+
+
+def judge(
+    service: Service, connection: Connection, review: Review
+) -> tuple[JudgedReview, Findings]:
+    """The review with its result, and the campaigns that it belongs to. Stores nothing."""
+    history, version = neighbours.history_of(connection, review)
+    found = service.detector(connection, version).judge(_for_engine(review), history)
+    judged = JudgedReview(
+        **vars(review),
+        score=found.score,
+        verdict=found.verdict,
+        spamicity=_number(found.spamicity),
+        sentiment=found.sentiment,
+        sentiment_strength=_number(found.sentiment_strength),
+        similarity=_number(found.similarity),
+        reasons=found.reasons,
+        looks_like=found.looks_like,
+        earlier_by_author=found.earlier_by_author,
+        model_version=version,
+        stored_at=now(),
+    )
+    return judged, found.campaigns
+
+
+def dated(review: Review) -> Review:
+    """A review that gives no time was posted as it arrived."""
+    return review if review.posted_at else replace(review, posted_at=now().replace(microsecond=0))
+
+
+def act_on(service: Service, connection: Connection, found: Findings) -> None:
+    """Record the campaigns and hold their earlier members, without waiting for a rescoring."""
+    for campaign, cause in found:
+        members = reviews.with_ids(connection, campaign.review_ids)
+        # The oldest member of a copy campaign is its source, and may be the victim.
+        source = campaign.review_ids[0] if campaign.kind == "copy" else None
+        free = [
+            member
+            for member in members
+            if member.verdict == "trusted" and member.label is None and member.review_id != source
+        ]
+        held = [(member, _held(service, connection, member, cause)) for member in free]
+        reviews.change(connection, held, "campaign")
+        is_new = campaigns.note(connection, campaign, {m.seq: m.product_id for m in members})
+        if held or is_new:
+            jobs.rescore_soon(service, connection)
+
+
+def _held(
+    service: Service, connection: Connection, review: JudgedReview, cause: Reason
+) -> JudgedReview:
+    before = _log_odds(review.score)
+    needed = _log_odds(service.settings.suspect_threshold) - before
+    weight = max(cause["weight"], needed)
+    score = max(1 / (1 + math.exp(-before - weight)), service.settings.suspect_threshold)
+    # As everywhere, the weights add up to the log-odds of the score.
+    reasons = [
+        reason(cause["code"], weight, cause["message"]),
+        reason(BASELINE, before, "the odds of spam before the campaign showed"),
+    ]
+    return labels.with_label(
+        service, connection, replace(review, score=score, reasons=reasons), None
+    )
+
+
+def _log_odds(score: float) -> float:
+    bounded = min(max(score, 1e-9), 1 - 1e-9)
+    return math.log(bounded / (1 - bounded))
+
+
+def _for_engine(review: Review) -> NewReview:
+    details: dict[str, Any] = {
+        name: getattr(review, name) for name in ("title", "language", *COUNT_COLUMNS)
+    }
+    details["verified"] = None if review.verified is None else float(review.verified)
+    details["reviewer_joined_at"] = _seconds(review.reviewer_joined_at)
+    details |= review.extras or {}
+    ids = review.review_id, review.reviewer_id, review.product_id
+    time = _seconds(review.posted_at)
+    known = KnownReview(*ids, review.stars, time, review.label, None, review.writing)
+    return NewReview(known, {name: value for name, value in details.items() if value is not None})
+
+
+def _seconds(moment: Any) -> float | None:
+    return None if moment is None else moment.timestamp() // 1
+
+
+def _number(value: float | None) -> float | None:
+    return None if value is None or math.isnan(value) else float(value)

@@ -1,0 +1,136 @@
+"""Submitting, checking, reading, editing and removing reviews."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy import Connection
+
+from netspam.errors import InputError
+from netspam.service import judging, labels
+from netspam.service.context import Service
+from netspam.service.errors import ConflictError, NotFoundError
+from netspam.service.intake import REVIEW_FIELDS, Submission, same_content, submission
+from netspam.store import history, listing, products, reviews
+from netspam.store.database import in_parts
+from netspam.store.listing import QueueFilter
+from netspam.store.records import JudgedReview, Page, Review
+
+Outcome = tuple[JudgedReview, bool]
+"""The stored review, and whether it is new."""
+_PER_TRANSACTION = 20
+
+
+def check(service: Service, *, review: Review) -> JudgedReview:
+    with service.database.read() as connection:
+        return judging.judge(service, connection, judging.dated(replace(review, label=None)))[0]
+
+
+def submit(service: Service, *, given: Submission, by: str) -> Outcome:
+    with service.database.write() as connection:
+        return _submit(service, connection, given, by)
+
+
+def submit_all(
+    service: Service, *, given: Sequence[Submission], by: str
+) -> list[Outcome | ConflictError]:
+    """Each review is judged with those before it stored. Other writers get turns in between."""
+    outcomes: list[Outcome | ConflictError] = []
+    for part in in_parts(given, _PER_TRANSACTION):
+        with service.database.write() as connection:
+            for one in part:
+                try:
+                    outcomes.append(_submit(service, connection, one, by))
+                except ConflictError as conflict:
+                    outcomes.append(conflict)
+    with service.database.read() as connection:
+        # A campaign that showed late in the batch has hidden its earlier members by now.
+        seqs = [outcome[0].seq for outcome in outcomes if isinstance(outcome, tuple)]
+        latest = {review.seq: review for review in reviews.with_seqs(connection, seqs)}
+    return [(latest.get(o[0].seq, o[0]), o[1]) if isinstance(o, tuple) else o for o in outcomes]
+
+
+def _submit(service: Service, connection: Connection, given: Submission, by: str) -> Outcome:
+    review = given.review
+    if stored := reviews.get(connection, review.review_id):
+        if same_content(stored, review):
+            return stored, False
+        raise ConflictError(
+            f"review {review.review_id[:100]!r} is stored with other content; use PUT to edit it"
+        )
+    if given.product:
+        products.describe(connection, {review.product_id: given.product}, keep_known=True)
+    judged, found = judging.judge(service, connection, judging.dated(replace(review, label=None)))
+    if review.label:
+        judged = labels.with_label(service, connection, judged, review.label)
+        judged = replace(judged, labelled_by=by)
+    stored = reviews.add(connection, judged, by=by)
+    judging.act_on(service, connection, found)
+    return (stored_review(connection, review.review_id) if found else stored), True
+
+
+def get(service: Service, *, review_id: str) -> JudgedReview:
+    with service.database.read() as connection:
+        return stored_review(connection, review_id)
+
+
+def edit(service: Service, *, review_id: str, given: Mapping[str, Any], by: str) -> JudgedReview:
+    """Change the given fields and judge again.
+
+    A spam label stays. A genuine one was a verdict on other words, so it goes with them.
+    """
+    if given.get("review_id") not in (None, "", review_id):
+        raise InputError("review_id: differs from the one in the path")
+    with service.database.write() as connection:
+        before = stored_review(connection, review_id)
+        kept = {name: getattr(before, name) for name in REVIEW_FIELDS}
+        if "rating" in given and given["rating"] != before.rating:
+            del kept["rating_scale"]
+        changes = submission(service, kept | dict(given) | {"review_id": review_id, "label": None})
+        extras = {**(before.extras or {}), **(changes.review.extras or {})} or None
+        review = replace(changes.review, extras=extras)
+        if changes.product:
+            products.describe(connection, {review.product_id: changes.product}, keep_known=True)
+        if all(getattr(before, n) == value for n, value in vars(review).items() if n != "label"):
+            return before
+        judged, found = judging.judge(service, connection, review)
+        label = before.label if before.label == "spam" or same_content(before, review) else None
+        after = replace(
+            labels.with_label(service, connection, judged, label),
+            seq=before.seq,
+            stored_at=before.stored_at,
+            labelled_by=before.labelled_by or (by if label != before.label else None),
+            checklist_overrides=before.checklist_overrides,
+        )
+        reviews.change(connection, [(before, after)], "edited", by=by)
+        judging.act_on(service, connection, found)
+        return stored_review(connection, review_id)
+
+
+def remove(service: Service, *, review_id: str) -> None:
+    with service.database.write() as connection:
+        reviews.remove(connection, [stored_review(connection, review_id)])
+
+
+def queue(
+    service: Service, *, wanted: QueueFilter, cursor: str | None = None, limit: int
+) -> Page[JudgedReview]:
+    with service.database.read() as connection:
+        return listing.queue(connection, wanted, cursor, limit)
+
+
+def history_of(service: Service, *, review_id: str) -> list[history.Event]:
+    with service.database.read() as connection:
+        return history.of_review(connection, stored_review(connection, review_id))
+
+
+def changes(service: Service, *, cursor: str | None, limit: int) -> Page[history.Change]:
+    with service.database.read() as connection:
+        return history.changes(connection, cursor, limit)
+
+
+def stored_review(connection: Connection, review_id: str) -> JudgedReview:
+    review = reviews.get(connection, review_id)
+    if review is None:
+        raise NotFoundError("review", review_id)
+    return review

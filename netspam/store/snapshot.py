@@ -1,0 +1,169 @@
+"""The whole store as frames for the engine, and the engine's results back into the store."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import orjson
+import pandas as pd
+from sqlalchemy import Connection, Row, select
+
+from netspam.reviews import (
+    OPTIONAL_COLUMNS,
+    REVIEW_COLUMNS,
+    TIME_COLUMNS,
+    review_table,
+    stars_of,
+)
+from netspam.store import bulk, history, products, relations, state
+from netspam.store.records import JudgedReview
+from netspam.store.tables import UNDATED, events, now, review_time, reviews, to_json
+from netspam.store.tallies import Tally
+
+GIVEN = (*REVIEW_COLUMNS, "rating_scale", *OPTIONAL_COLUMNS)
+"""The columns that the store and the review table share."""
+MEASURES = ("score", "spamicity", "sentiment_strength", "similarity")
+NOTICEABLE = 0.001
+"""Every new review moves every score a little. A smaller move is not worth a write."""
+_EXACT = ("verdict", "sentiment", "looks_like", "earlier_by_author", "model_version", "label")
+_REWRITTEN = (*MEASURES, *_EXACT, "reasons")
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    state: Row[Any]
+    """Read first, so it never claims more than the frames hold."""
+    rows: pd.DataFrame
+    """Reviews as they are stored."""
+    products: pd.DataFrame
+    relations: pd.DataFrame
+
+    @property
+    def links(self) -> pd.DataFrame | None:
+        """The relations as the engine takes them."""
+        return self.relations if len(self.relations) else None
+
+
+def take(connection: Connection) -> Snapshot:
+    return Snapshot(
+        state.read(connection),
+        bulk.read_all(connection, list(reviews.c)),
+        products.read_all(connection),
+        relations.read_all(connection),
+    )
+
+
+def latest_rows(connection: Connection, column: str, value: str, limit: int) -> pd.DataFrame:
+    """The newest stored rows of one `product_id` or `reviewer_id`."""
+    newest = select(reviews.c.seq).where(reviews.c[column] == value)
+    newest = newest.order_by(review_time.desc(), reviews.c.seq.desc()).limit(limit)
+    return bulk.read(connection, list(reviews.c), reviews.c.seq.in_(newest.correlate(None)))
+
+
+def rows_around(
+    connection: Connection, review: JudgedReview, column: str, each_side: int
+) -> pd.DataFrame:
+    """The review's row, and the nearest in time with its `product_id` or its `reviewer_id`."""
+    time = review.posted_at.timestamp() if review.posted_at else UNDATED
+    own = select(reviews.c.seq).where(reviews.c[column] == getattr(review, column)).limit(each_side)
+    before = own.where(review_time <= time).order_by(review_time.desc(), reviews.c.seq.desc())
+    after = own.where(review_time > time).order_by(review_time, reviews.c.seq)
+    seqs = [review.seq, *connection.scalars(before), *connection.scalars(after)]
+    return bulk.read(connection, list(reviews.c), reviews.c.seq.in_(seqs))
+
+
+def rows_between(connection: Connection, first: int, last: int, *names: str) -> pd.DataFrame:
+    columns = [reviews.c[name] for name in names] or list(reviews.c)
+    return bulk.read(connection, columns, reviews.c.seq.between(int(first), int(last)))
+
+
+def to_table(
+    rows: pd.DataFrame, catalogue: pd.DataFrame, extra_columns: tuple[str, ...] = ()
+) -> pd.DataFrame:
+    """Stored rows as a review table, with the catalogue's columns."""
+    names = [n for n in GIVEN if n in rows and (n in REVIEW_COLUMNS or rows[n].notna().any())]
+    frame = rows[names].reset_index(drop=True)
+    for name in set(TIME_COLUMNS) & set(names):
+        frame[name] = to_times(frame[name])
+    if extra_columns and "extras" in rows:
+        extras = [orjson.loads(cell) for cell in rows["extras"].fillna("{}")]
+        frame = frame.join(pd.DataFrame(extras).filter(extra_columns))
+    described = catalogue.set_index("product_id").dropna(axis=1, how="all")
+    if len(described.columns):
+        frame = frame.join(described, on="product_id")
+    return review_table(frame, extra_columns)
+
+
+def to_rows(table: pd.DataFrame, extra_columns: tuple[str, ...] = ()) -> pd.DataFrame:
+    """A review table's own columns as they are stored."""
+    rows = table[[name for name in GIVEN if name in table]].assign(stars=stars_of(table))
+    rows["rating_scale"] = rows["rating_scale"].astype("str")
+    for name in set(TIME_COLUMNS) & set(rows):
+        moments = rows[name].to_numpy("datetime64[us]")
+        rows[name] = np.where(np.isnat(moments), np.nan, moments.astype(np.int64) / 1e6)
+    if "verified" in rows:
+        rows["verified"] = rows["verified"].to_numpy(float, na_value=np.nan)
+    if extras := [name for name in extra_columns if name in table and name not in rows]:
+        rows["extras"] = list(map(to_json, table[extras].to_dict("records")))
+    return rows
+
+
+def to_times(seconds: pd.Series) -> pd.Series:
+    microseconds = np.rint(seconds.astype(float).fillna(0) * 1e6).astype(np.int64)
+    return microseconds.astype("datetime64[us]").dt.tz_localize("UTC").mask(seconds.isna())
+
+
+def differs(before: pd.DataFrame, after: pd.DataFrame) -> pd.Series:
+    """Which rows have a result worth writing."""
+    changed = unequal(_without_weights(before["reasons"]), _without_weights(after["reasons"]))
+    for name in _EXACT:
+        changed |= unequal(before[name], after[name])
+    for name in MEASURES:
+        changed |= (before[name].fillna(-1) - after[name].fillna(-1)).abs() > NOTICEABLE
+    return changed
+
+
+def unequal(one: pd.Series, other: pd.Series) -> pd.Series:
+    """Two blanks are equal."""
+    return (one != other) & (one.notna() | other.notna())
+
+
+def _without_weights(reasons: pd.Series) -> pd.Series:
+    return reasons.str.replace(r'"weight":[^,]*', "", regex=True)
+
+
+def rewrite(connection: Connection, before: pd.DataFrame, after: pd.DataFrame) -> int:
+    """Store new results, except where a review has changed since it was read.
+
+    The frames have the same index and are in order of `seq`. Returns how many verdicts changed.
+    """
+    ends = before["seq"].iloc[[0, -1]]
+    stored = rows_between(connection, *ends, "seq", "revision").set_index("seq")["revision"]
+    untouched = before["seq"].map(stored) == before["revision"]
+    before, after = before[untouched], after[untouched]
+    rows = after[list(_REWRITTEN)].assign(seq=before["seq"], revision=before["revision"] + 1)
+    bulk.update(connection, reviews, rows)
+    flipped = before["verdict"] != after["verdict"]
+    relabelled = unequal(before["label"], after["label"])
+    noted = flipped | relabelled
+    if noted.any():
+        happened = rows.loc[noted, ["seq", *history.RECORDED]]
+        happened = happened.join(before[list(history.RECORDED)].add_prefix("previous_"))
+        cause = relabelled[noted].map({True: "labelled", False: "rescored"})
+        bulk.insert(connection, events, happened.assign(at=now().timestamp(), cause=cause))
+        tally = Tally()
+        tally.count_all(before[flipped], -1)
+        tally.count_all(before[flipped].assign(verdict=after.loc[flipped, "verdict"]), +1)
+        tally.apply(connection)
+    return int(flipped.sum())
+
+
+def append(connection: Connection, rows: pd.DataFrame) -> np.ndarray:
+    """Store new, scored rows; returns the `seq` of each."""
+    last = state.add(connection, last_seq=len(rows)).last_seq
+    seqs = np.arange(last - len(rows), last) + 1
+    bulk.insert(connection, reviews, rows.assign(seq=seqs, stored_at=now().timestamp()))
+    tally = Tally()
+    tally.count_all(rows, +1)
+    tally.apply(connection)
+    return seqs
