@@ -1,0 +1,22 @@
+"""The moderators' dashboard: pages rendered on the server, over the same use cases as the API."""
+
+from fastapi import FastAPI
+
+from netspam.service import access
+from netspam.service.context import Service
+from netspam_api.dashboard import assets, routing
+from netspam_api.dashboard.pages import signing
+
+__all__ = ["install", "sign_in_link"]
+
+
+def install(app: FastAPI) -> None:
+    """Serve the dashboard at `/`. Call it once the API's error handlers are in place."""
+    for module in (assets, signing):
+        app.include_router(module.router)
+    routing.show_missing_pages(app)
+
+
+def sign_in_link(service: Service, *, url: str, key: str) -> str:
+    """A link to the server at `url` that signs in with this key, once."""
+    return f"{url.rstrip('/')}/sign-in/once?token={access.create_link_token(service, key=key)}"

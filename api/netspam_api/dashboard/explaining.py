@@ -1,0 +1,69 @@
+"""Evidence in a form that a moderator can take in at a glance."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from netspam.findings import Reason
+from netspam.scoring.reasons import BASELINE, LABEL
+
+_FULL_BAR = 5.0
+_RUN = 3
+"""So many words in a row count as shared wording."""
+_UNSPACED = "\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff"
+_WORD = re.compile(rf"([{_UNSPACED}]|[^\s{_UNSPACED}]+)")
+_PUNCTUATION = re.compile(r"\W")
+
+
+@dataclass(frozen=True)
+class Step:
+    message: str
+    weight: float
+    bar: float
+    """0 to 1."""
+    effect: str | None
+    """What it does to the odds of spam, where weights are log-odds."""
+
+
+@dataclass(frozen=True)
+class Account:
+    steps: list[Step]
+    start: float | None
+    """The score without the steps. None for a method whose weights are not log-odds."""
+
+
+def account_of(reasons: Sequence[Reason]) -> Account:
+    """Log-odds that add up, as a starting score and what each reason multiplies the odds by."""
+    base = next((given["weight"] for given in reasons if given["code"] == BASELINE), None)
+    shown = [given for given in reasons if given["code"] not in (BASELINE, LABEL)]
+    sizes = [abs(given["weight"]) for given in shown]
+    full = max([*sizes, 1e-9 if base is None else _FULL_BAR])
+    steps = [
+        Step(r["message"], r["weight"], size / full, None if base is None else _effect(r["weight"]))
+        for r, size in zip(shown, sizes, strict=True)
+    ]
+    return Account(steps, None if base is None else (1 + math.tanh(base / 2)) / 2)
+
+
+def _effect(weight: float) -> str:
+    factor = float(f"{math.exp(min(abs(weight), 30)):.2g}")
+    return f"{'×' if weight >= 0 else '÷'}{factor:,.{0 if factor >= 10 else 1}f}"
+
+
+def marked(text: str, other: str) -> list[tuple[bool, str]]:
+    """The text in pieces, each with whether the other text has the same words in a row."""
+    pieces = _WORD.split(text)
+    theirs = set(_runs(_WORD.findall(other)))
+    shared = [False] * len(pieces)
+    for at, run in enumerate(_runs(pieces[1::2])):
+        if run in theirs:
+            shared[2 * at + 1 : 2 * (at + _RUN)] = [True] * (2 * _RUN - 1)
+    alike = groupby(zip(shared, pieces, strict=True), key=lambda pair: pair[0])
+    return [(is_shared, "".join(piece for _, piece in run)) for is_shared, run in alike]
+
+
+def _runs(words: Sequence[str]) -> list[tuple[str, ...]]:
+    plain = [_PUNCTUATION.sub("", word).casefold() for word in words]
+    return list(zip(*(plain[start:] for start in range(_RUN)), strict=False))

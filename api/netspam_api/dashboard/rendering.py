@@ -1,0 +1,48 @@
+"""Templates into responses."""
+
+from functools import cache
+from typing import Any
+
+from fastapi import Request, Response
+from jinja2 import Environment, PackageLoader
+
+from netspam.report.templating import environment
+from netspam_api.dashboard import explaining, sessions
+from netspam_api.dashboard.assets import asset
+from netspam_api.dashboard.links import here, link
+
+NAVIGATION = (
+    ("Overview", "/", "moderate"),
+    ("Queue", "/queue", "moderate"),
+    ("Campaigns", "/campaigns", "moderate"),
+    ("Hotels", "/hotels", "moderate"),
+    ("Find a hotel", "/find", "read"),
+    ("Model", "/model", "moderate"),
+    ("Import", "/import", "admin"),
+)
+
+
+@cache
+def _templates() -> Environment:
+    templates = environment(PackageLoader("netspam_api.dashboard"))
+    templates.globals |= {
+        "asset": asset,
+        "link": link,
+        "navigation": NAVIGATION,
+        "account_of": explaining.account_of,
+        "marked": explaining.marked,
+        "hotel_link": lambda product_id: link("/hotel", id=product_id),
+        "campaign_link": lambda campaign: link("/queue", campaign=campaign.campaign_id),
+    }
+    return templates
+
+
+def page(request: Request, template: str, status: int = 200, /, **values: Any) -> Response:
+    around = {
+        # Not "caller", which means something to Jinja's macros.
+        "user": getattr(request.state, "caller", None),
+        "csrf": sessions.csrf_token(request.cookies.get(sessions.SESSION, "")),
+        "here": here(request),
+    }
+    html = _templates().get_template(f"{template}.html").render(around | values)
+    return Response(html.encode(errors="replace"), status, media_type="text/html")

@@ -1,0 +1,138 @@
+"""Around every page: who may see it, the check of its form, its headers, and errors as pages."""
+
+from collections.abc import Callable, Coroutine
+from http import HTTPStatus
+from typing import Annotated, Any
+
+from fastapi import APIRouter, FastAPI, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import RedirectResponse
+from fastapi.routing import APIRoute
+from starlette.exceptions import HTTPException
+
+from netspam.errors import NetSpamError
+from netspam.service import access
+from netspam.store.keys import Scope
+from netspam.store.tables import MAX_ID_LENGTH
+from netspam_api import problems
+from netspam_api.dashboard import sessions
+from netspam_api.dashboard.links import here, link, local
+from netspam_api.dashboard.rendering import page
+from netspam_api.fields import Storable
+from netspam_api.guard import service_of
+from netspam_api.middleware import allow_upload
+
+# Ids travel in the query: in a path, a browser would resolve an id such as "..".
+QueryId = Annotated[str, Query(alias="id", min_length=1, max_length=MAX_ID_LENGTH), Storable]
+Handler = Callable[[Request], Coroutine[Any, Any, Response]]
+
+PUBLIC: dict[str, Any] = {"x-public": True}
+HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "X-Frame-Options": "DENY",
+}
+_MOST_FIELDS = 100
+
+
+def page_router() -> APIRouter:
+    return APIRouter(route_class=PageRoute, include_in_schema=False)
+
+
+def redirect(address: str) -> Response:
+    return RedirectResponse(address, HTTPStatus.SEE_OTHER)
+
+
+def field_of(request: Request, name: str) -> str:
+    """A text field of the posted form; empty if it is not there."""
+    value = request.state.form.get(name)
+    return value if isinstance(value, str) else ""
+
+
+class PageRoute(APIRoute):
+    """As in the API, `needs` names the scope, and a route that names none is for admins."""
+
+    def get_route_handler(self) -> Handler:
+        handler, extra = super().get_route_handler(), self.openapi_extra or {}
+
+        async def guarded(request: Request) -> Response:
+            public = extra.get("x-public")
+            cookie = request.cookies.get(sessions.VISIT if public else sessions.SESSION)
+            if not public and not await _admit(request, extra.get("x-scope", "admin")):
+                return _to_sign_in(request)
+            if request.method != "POST":
+                return await handler(request)
+            if extra.get("x-upload"):
+                allow_upload(request.scope)
+            async with request.form(max_files=1, max_fields=_MOST_FIELDS) as request.state.form:
+                if not sessions.csrf_holds(cookie, request.state.form.get("csrf")):
+                    raise HTTPException(403, "the form is out of date; load its page again")
+                return await handler(request)
+
+        async def answered(request: Request) -> Response:
+            try:
+                response = await guarded(request)
+            except (HTTPException, NetSpamError, RequestValidationError) as error:
+                response = _error_page(request, error)
+            return _with_headers(response)
+
+        return answered
+
+
+def show_missing_pages(app: FastAPI) -> None:
+    """A browser that asks for no known address gets a page; everyone else, a problem as ever."""
+    as_problem: Any = app.exception_handlers[HTTPException]
+
+    @app.exception_handler(HTTPStatus.NOT_FOUND)
+    async def missing(request: Request, error: HTTPException) -> Any:
+        browsing = "text/html" in request.headers.get("accept", "")
+        if not browsing or request.scope["path"].startswith("/v1/"):
+            return await as_problem(request, error)
+        return _with_headers(_error_page(request, HTTPException(404, "there is no such page")))
+
+
+async def _admit(request: Request, scope: Scope) -> bool:
+    token = request.cookies.get(sessions.SESSION)
+    caller = token and await run_in_threadpool(
+        access.session_caller, service_of(request), token=token
+    )
+    if not caller:
+        return False
+    request.state.caller = caller
+    request.app.state.rate_limit.admit(caller.key_digest)
+    if not caller.may(scope):
+        raise HTTPException(403, f"this needs a key with the scope {scope} or above")
+    return True
+
+
+def _to_sign_in(request: Request) -> Response:
+    wanted = here(request) if request.method == "GET" else local(request.query_params.get("back"))
+    return redirect(link("/sign-in", back=None if wanted == "/" else wanted))
+
+
+def _error_page(request: Request, error: Exception) -> Response:
+    headers = None
+    if isinstance(error, HTTPException):
+        status, detail, headers = error.status_code, error.detail, error.headers
+    elif isinstance(error, NetSpamError):
+        status, detail = problems.status_of(error), str(error)
+    else:
+        assert isinstance(error, RequestValidationError)
+        status, detail = 422, problems.invalid(error.errors()).detail
+    if status == HTTPStatus.SERVICE_UNAVAILABLE:
+        request.state.cause, detail = detail, "the database is unavailable; try again in a moment"
+    response = page(request, "error", status, title=HTTPStatus(status).phrase, detail=detail)
+    response.headers.update(headers or {})
+    return response
+
+
+def _with_headers(response: Response) -> Response:
+    for name, value in HEADERS.items():
+        response.headers.setdefault(name, value)
+    return response
