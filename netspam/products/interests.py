@@ -6,12 +6,13 @@ its newest `REVIEWS_PER_INTEREST` trusted reviews that hold one of the interest'
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from netspam.findings import counted
+from netspam.methods.checklist.phrases import fold
 from netspam.methods.checklist.remarks import Remarks, read_remarks
 from netspam.methods.checklist.words import Words, load_words
 from netspam.products.wishes import Interest, parse_interests
@@ -82,7 +83,7 @@ class Recommendation:
     """The mean over the interests."""
     quotes: list[Quote]
     """What speaks for the hotel, over all interests."""
-    interests: list[InterestMatch] = field(default_factory=list)
+    interests: list[InterestMatch]
 
 
 class _Sentence(NamedTuple):
@@ -111,10 +112,13 @@ def recommend(
     sentences = _sentences(interests, candidates, words)
     stances = np.full((len(interests), len(sentences)), np.nan)
     tokens = tokenize([sentence.text for sentence in sentences])
-    languages = np.array([sentence.language for sentence in sentences], object)
+    listed = np.array([sentence.language in words for sentence in sentences], bool)
+    languages = np.where(listed, np.array([s.language for s in sentences], object), ENGLISH)
     for rows, remarks in read_remarks(tokens, languages, words, lexicon or Lexicon()):
         for place, interest in enumerate(interests):
             stances[place, rows] = _stances(interest, remarks)
+    # In a language without word lists a thing can be found, but not what is said of it.
+    stances[:, ~listed] *= 0
     hotel_of = np.array([sentence.hotel for sentence in sentences], int)
     options = []
     for hotel, candidate in enumerate(candidates):
@@ -144,10 +148,10 @@ def _sentences(
     languages = languages_of(tokenize([text for _, _, text in reviews]))
     terms = re.compile("|".join(re.escape(t) for i in interests for t in i.search_terms))
     sentences = [
-        _Sentence(hotel, review_id, sentence.strip(), language if language in words else ENGLISH)
+        _Sentence(hotel, review_id, sentence.strip(), language)
         for (hotel, review_id, text), language in zip(reviews, languages, strict=True)
         for sentence in _SENTENCE_END.split(text)
-        if terms.search(sentence.lower())
+        if terms.search(sentence.lower()) or terms.search(fold(sentence))
     ]
     for hotel, candidate in enumerate(candidates):
         listed = candidate.amenities or ()
@@ -235,13 +239,14 @@ def _reason(matches: list[InterestMatch]) -> str:
     for match in matches:
         counts = {
             "praised in": match.praised,
-            "criticised in": match.criticised,
             "mentioned in": 0 if match.praised else match.mentioned,
+            "criticised in": match.criticised,
         }
         said = [f"{verb} {counted(n, 'trusted review')}" for verb, n in counts.items() if n]
         said += ["listed as an amenity"] * match.amenity
-        quoted = f" (“{match.quotes[0].text}”)" if match.quotes else ""
-        facts.append(f"{match.interest}: {', '.join(said) or 'not mentioned'}{quoted}")
+        if match.quotes:
+            said[0] += f" (“{match.quotes[0].text}”)"
+        facts.append(f"{match.interest}: {', '.join(said) or 'not mentioned'}")
     fits = any(match.score > 0 for match in matches)
-    opening = "Best fit" if fits else "No hotel here fits, so this is the best rated of the rest"
+    opening = "Best fit" if fits else "No hotel here fits well, so ratings and complaints decide"
     return f"{opening}. {'; '.join(facts)}."

@@ -24,7 +24,7 @@ class Interest:
     text: str
     """As the traveller wrote it."""
     search_terms: tuple[str, ...]
-    """Lower-case stems. A review that bears on the interest has a word that starts with one."""
+    """Lower-case stems. The text of a review that bears on the interest holds one of them."""
     parts: tuple[Phrases, ...]
     """A sentence must hold one phrase of each: "rooftop pool" has two parts."""
     nearby: bool
@@ -47,10 +47,12 @@ def parse_interests(text: str | None, words: Words | None = None) -> list[Intere
     glossary = _glossary(tuple(words.items()))
     joiners = "|".join(re.escape(j) for lists in words.values() for j in lists.lists["joiners"])
     wishes = re.split(rf"[,;&+\n，、]|\s(?:{joiners})\s", (text or "")[:1000], flags=re.IGNORECASE)
-    interests: dict[tuple[str, ...], Interest] = {}
+    interests: dict[object, Interest] = {}
     for wish in wishes:
         for interest in _interests(wish.strip(), glossary):
-            interests.setdefault(interest.search_terms, interest)
+            interests.setdefault(
+                (interest.search_terms, len(interest.parts), interest.nearby), interest
+            )
         if len(interests) >= MAX_INTERESTS:
             break
     return list(interests.values())[:MAX_INTERESTS]
@@ -84,9 +86,9 @@ def _interests(wish: str, glossary: _Glossary) -> list[Interest]:
     parts = [_entries(thing, glossary) for thing in things]
     # The sides of an aspect are fixed: "no noise" asks for its good side, like "quiet".
     unwanted = negative != any(side == SIDES.index("bad") for _, side in aspects)
-    stems = {stem for phrase in parts[-1] for stem in _stems(phrase)}
-    shortest = sorted(s for s in stems if not any(s != t and s.startswith(t) for t in stems))
-    return [Interest(wish, tuple(shortest), tuple(map(Phrases, parts)), "near" in roles, unwanted)]
+    # Every part must be there, so one is enough to search for. Longer words are rarer.
+    stems = max(map(_search_terms, parts), key=lambda terms: min(map(len, terms)))
+    return [Interest(wish, stems, tuple(map(Phrases, parts)), "near" in roles, unwanted)]
 
 
 def _terms(wish: str, glossary: _Glossary) -> list[str]:
@@ -112,15 +114,17 @@ def _entries(thing: str, glossary: _Glossary) -> _Entries:
     return {thing: 0}
 
 
-def _stems(phrase: str) -> set[str]:
-    """The phrase's longest word, with and without accents, cut so that its plural fits too."""
-    word = max(phrase.split(), key=len)
+def _search_terms(phrases: _Entries) -> tuple[str, ...]:
+    """Each phrase with and without accents and hyphens, cut so that its plural fits too."""
     stems = set()
-    for spelling in (word.partition("'")[0], fold(word)):
-        stem = singular(spelling)
-        stems.add(stem[:-1] if stem.endswith("y") and len(stem) > 4 else stem)
-    # "wi fi" and "a c" are written with a hyphen or a slash, and their halves would match anything.
-    return {phrase.replace(" ", mark) for mark in " -/"} if len(word) < 4 else stems - {""}
+    for phrase in phrases:
+        for spelling in (phrase.partition("'")[0], fold(phrase)):
+            stem = singular(spelling)
+            stem = stem[:-1] if stem.endswith("y") and len(stem) > 4 else stem
+            stems |= {stem, stem.replace(" ", "-")} if stem.count(" ") == 1 else {stem}
+    # "ac" stands inside too many words to narrow a search.
+    stems = {stem for stem in stems if len(stem.replace(" ", "")) > 2} or stems - {""}
+    return tuple(sorted(s for s in stems if not any(t != s and t in s for t in stems)))
 
 
 def _plain(phrase: str) -> str:

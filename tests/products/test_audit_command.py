@@ -2,7 +2,10 @@ import json
 
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
+from netspam.cli.main import build_app
+from netspam.errors import InputError
 from netspam.synthetic import generate
 
 
@@ -47,7 +50,8 @@ def test_one_product_in_depth(world, run_netspam):
         (["-o", "in.csv"], "would replace"),
     ],
 )
-def test_a_bad_flag_gets_one_message(world, run_netspam, tmp_path, flags, message):
-    done = run_netspam("audit", "in.csv", *flags)
-    assert done.returncode == 2 and message in done.stderr and "Traceback" not in done.stderr
+def test_a_bad_flag_is_refused_and_writes_nothing(world, monkeypatch, tmp_path, flags, message):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match=message):
+        CliRunner().invoke(build_app(), ["audit", "in.csv", *flags], catch_exceptions=False)
     assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]

@@ -43,6 +43,8 @@ def stance(wish, text):
         ("pool", "No complaints about the pool", "for"),
         ("pool", "The pool is on the roof.", "bare"),
         ("pool", "We came from Liverpool. Great!", "none"),
+        ("pool", "We didn't use the pool.", "bare"),
+        ("pool", "Das Hotel war nicht teuer und der Pool war auch da", "bare"),
         ("spa", "Lots of great space", "none"),
         ("swimming pool", "A piscina estava imunda e não havia toalhas", "against"),
         ("breakfast", "O café da manhã é ótimo, mas o quarto é sujo", "for"),

@@ -70,7 +70,7 @@ class Remarks:
             weights = language.table.with_phrases(tokens, weights)
         weights[np.abs(weights) < _FAINTEST] = 0
         self._listed = listed = self.find(self.lists.opinion_phrases)
-        covered = self._covers(listed)
+        covered = self.covers(listed)
         self._negates = language.negations.take(tokens.ids) & ~covered & (weights == 0)
         weights[covered] = 0
         weights[listed.start] = _WEIGHT_OF_LISTED[listed.tag]
@@ -87,9 +87,9 @@ class Remarks:
 
     def marks(self, name: str) -> np.ndarray:
         """Per token: it is part of a phrase of that list."""
-        return self._covers(self.find(name))
+        return self.covers(self.find(name))
 
-    def _covers(self, found: Found) -> np.ndarray:
+    def covers(self, found: Found) -> np.ndarray:
         covered = np.zeros(len(self.words), bool)
         covered[ranges(found.start, found.stop)[1]] = True
         return covered
@@ -145,7 +145,7 @@ class Remarks:
     @cached_property
     def _denial_marks(self) -> tuple[np.ndarray, np.ndarray]:
         fillers = self.marks("fillers")
-        in_a_list = self._covers(self._aspects) & np.roll(fillers, -1)
+        in_a_list = self.covers(self._aspects) & np.roll(fillers, -1)
         return self._negates | self.marks("lacking"), fillers | in_a_list
 
     @cached_property
@@ -178,20 +178,20 @@ class Remarks:
                 opinion[borrows] = opinion[lender[borrows]]
         return opinion
 
-    def with_negation(self, positions: np.ndarray, reach: int = NEGATION_REACH) -> Found:
+    def with_negation(self, positions: np.ndarray) -> Found:
         """The word or listed opinion at each position, from the negation that turns it if any."""
         start, stop = positions.copy(), np.arange(len(self.words)) + 1
         stop[self._listed.start] = self._listed.stop
-        for step in range(1, reach + 1):
+        for step in range(1, NEGATION_REACH + 1):
             at = np.maximum(positions - step, 0)
             opens = self.turned[positions] & self._negates[at] & (start == positions)
             start[opens] = at[opens]
         return Found(start, stop[positions], np.zeros(len(positions), int))
 
-    def around(self, positions: np.ndarray, reach: int = 6) -> Found:
-        """The words near each position, within its stretch of the sentence."""
-        stretch = self._stretch
-        start, stop = (stretch.searchsorted(stretch[positions] + step) for step in (0, 1))
+    def around(self, positions: np.ndarray, reach: int = 9) -> Found:
+        """The words near each position, within its sentence."""
+        sentence = self.sentence
+        start, stop = (sentence.searchsorted(sentence[positions] + step) for step in (0, 1))
         start, stop = np.maximum(start, positions - reach), np.minimum(stop, positions + reach)
         return Found(start, stop, np.zeros(len(positions), int))
 

@@ -13,6 +13,7 @@ from netspam.text.wordlists import FUNCTION_WORDS, STOCK_WORDS
 
 _LONGEST_NAME = 12
 _SHORTEST_NICKNAME = 4
+_PREFERENCE_REACH = 9
 
 
 class Rivals:
@@ -61,20 +62,19 @@ class Rivals:
         return forms | set(telling[:1])
 
     def held_up(self, remarks: Remarks, rows: np.ndarray) -> Found:
-        """Where a rival is named in the same sentence as a preference."""
-        sentence = remarks.sentence
+        """Where a rival is named close to a preference, in the same sentence."""
         beaten = remarks.find("than")
         preferences = remarks.find("preferences").start
-        preferring = np.zeros(sentence[-1] + 1, bool)
-        preferring[sentence[preferences[~remarks.turned[preferences]]]] = True
+        reach = remarks.around(preferences[~remarks.turned[preferences]], _PREFERENCE_REACH)
+        preferring = remarks.covers(reach)
         named = remarks.find(self._phrases)
-        named = named.where(preferring[sentence[named.start]])
+        named = named.where(preferring[named.start])
         owners = rows[remarks.tokens.owner[named.start]]
         is_rival = [self._is_rival(row, tag) for row, tag in zip(owners, named.tag, strict=True)]
         starts = np.r_[named.start[np.array(is_rival, bool)], remarks.find("rivals").start]
         # In "better than the Hilton" the Hilton has lost.
-        lost = np.isin(starts, np.r_[beaten.stop, beaten.stop + 1])
-        return remarks.around(np.sort(starts[preferring[sentence[starts]] & ~lost]))
+        lost = np.isin(starts, beaten.stop[:, None] + np.arange(3))
+        return remarks.around(np.sort(starts[preferring[starts] & ~lost]))
 
     def _is_rival(self, row: int, tag: int) -> bool:
         form, product = self._spellings[tag], self._corpus.product[row]

@@ -22,7 +22,7 @@ SHORT_WORDS = 35
 FEWEST_DETAILS, LONG_WORDS = 2, 120
 WORDS_PER_SUPERLATIVE, WORDS_PER_SLOGAN = 25, 50
 SIMILAR = 0.8
-FEWEST_WITNESSES, CONSENSUS = 3, 0.75
+FEWEST_WITNESSES, CONSENSUS = 3, 0.85
 _QUOTED = 4
 _NO_WORD_LISTS = "it has no text in a language with word lists"
 
@@ -37,8 +37,10 @@ class _Spans:
         self.count = np.bincount(self.row, minlength=len(tokens))
 
     def spell(self, index: int) -> str:
-        words = self._tokens.ids[self._start[index] : self._stop[index]]
-        return "“" + " ".join(self._tokens.vocabulary[word] for word in words) + "”"
+        tokens, span = self._tokens, slice(self._start[index], self._stop[index])
+        words = zip(tokens.ids[span].tolist(), tokens.breaks[span].tolist(), strict=True)
+        spelled = " ".join(tokens.vocabulary[word] + "," * (pause > 0) for word, pause in words)
+        return f"“{spelled.removesuffix(',')}”"
 
     def quote(self, row: int) -> str:
         first, last = self.row.searchsorted([row, row + 1])
@@ -79,13 +81,13 @@ def _kinds_of_words(remarks: Remarks) -> dict[str, Found]:
     judged = mentions.stance != 0
     stances = remarks.around(mentions.start[judged])
     numbers = np.flatnonzero(remarks.tokens.facts.flags[remarks.tokens.ids] & NUMBER)
-    details = np.sort(np.r_[remarks.find("details").start, numbers])
+    details = np.c_[np.array(remarks.find("details")), [numbers, numbers + 1, 0 * numbers]]
     superlatives = remarks.find("superlatives")
     absent = mentions.start[remarks.denied(mentions.start) & (mentions.stance < 0)]
     return {
         "praise": remarks.with_negation(np.flatnonzero(remarks.opinion > 0)),
         "blame": remarks.with_negation(np.union1d(np.flatnonzero(remarks.opinion < 0), absent)),
-        "details": remarks.with_negation(details, reach=0),
+        "details": Found(*details),
         "topics": Found(mentions.start, mentions.start + 1, mentions.aspect),
         "superlatives": superlatives.where(~remarks.turned[superlatives.start]),
         "marketing": remarks.find("marketing"),
