@@ -10,13 +10,12 @@ from netspam.methods.checklist.questions import DEVIATION, QUESTIONS, START, wei
 from netspam.methods.checklist.words import read_words_file, words_with
 from netspam.signals import Sheet
 
-_LEAST = 0.05
 _AT_THE_MARK, _BELOW_THE_MARK = 0.45, 0.5
 
 
 def suspicion_of(confidence: np.ndarray, pass_mark: int) -> np.ndarray:
     """Under 0.5 for a review that passes, from 0.5 up to 1 for one that fails."""
-    passed = _LEAST + (_AT_THE_MARK - _LEAST) * (START - confidence) / max(START - pass_mark, 1)
+    passed = _AT_THE_MARK * (START - confidence) / max(START - pass_mark, 1)
     failed = 1 - (1 - _BELOW_THE_MARK) * confidence / pass_mark
     return np.where(confidence >= pass_mark, passed, failed)
 
@@ -47,7 +46,7 @@ class ChecklistMethod(Method):
         }
         lost = np.sum([weights[name] * yes for name, yes in counts.items()], axis=0)
         suspicion = suspicion_of(np.maximum(START - lost, 0), self.settings.checklist_pass_mark)
-        per_point = (suspicion - _LEAST) / np.maximum(lost, 1)
+        per_point = suspicion / np.maximum(lost, 1)
 
         def reasons(row: int) -> list[Reason]:
             return [
