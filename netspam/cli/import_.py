@@ -47,7 +47,7 @@ def import_(
     from netspam.service import cargo, importing
     from netspam.settings import load_settings
 
-    flags = {"database_url": database_url, "extra_columns": extra_column or None}
+    flags: dict[str, Any] = {"database_url": database_url, "extra_columns": extra_column or None}
     extra_columns = load_settings(config, **flags).extra_columns
     how = options.read_options(
         column, rating_scale, date_order, encoding, spam_value, extra_columns

@@ -38,7 +38,7 @@ def create(
     """Make a key and print it, once. Only its hash is stored."""
     from netspam.service import access
 
-    strongest = [one for one in access.SCOPES if one in (scope or ["read"])][-1]
+    strongest = [one for one in access.SCOPES if one in (scope or [ScopeName.read])][-1]
     with store.open_store(config, database_url=database_url) as service:
         key, secret = access.create_key(service, name=name, scope=strongest)
     say(f"Key {key.key_id} ({key.name}) has the scope {key.scope}. It is not shown again.")

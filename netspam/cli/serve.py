@@ -40,8 +40,9 @@ def serve(
     """Serve the API and the dashboard."""
     from netspam.service import access
 
-    flags = {"host": host, "port": port, "workers": workers, "database_url": database_url}
-    with store.open_store(config, **flags) as service:
+    with store.open_store(
+        config, host=host, port=port, workers=workers, database_url=database_url
+    ) as service:
         listener = listen(service.settings)
         if key := access.create_first_key(service):
             print(f"Admin key, shown only now: {key}")

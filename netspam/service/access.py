@@ -112,7 +112,9 @@ def caller_of(service: Service, key_digest: str) -> Caller | None:
 def open_session(service: Service, *, key: str) -> str | None:
     """A token for a cookie; None if the key is not valid. It ends when the key is revoked."""
     caller = caller_of(service, digest_of(key.strip()))
-    return caller and _token(service, "session", caller.key_digest, service.settings.session_hours)
+    if caller is None:
+        return None
+    return _token(service, "session", caller.key_digest, service.settings.session_hours)
 
 
 def session_caller(service: Service, *, token: str) -> Caller | None:

@@ -146,7 +146,7 @@ def of_product(service: Service, *, product_id: str) -> ProductAudit:
 
 
 def _row(product: Row[Any], findings: dict[str, Any], rank: int | None = None) -> AuditRow:
-    values = findings | vars(product_of(product)) | {"rank": rank}
+    values: dict[str, Any] = {**findings, **vars(product_of(product)), "rank": rank}
     return AuditRow(**{name: value for name, value in values.items() if name in _ROW_FIELDS})
 
 

@@ -173,8 +173,9 @@ def _recommended(choice: Recommendation | None, hotels: list[Hotel]) -> Recommen
     if choice is None:
         return None
     hotel = next(hotel for hotel in hotels if hotel.product_id == choice.product_id)
-    why = {"reason": choice.reason, "quotes": choice.quotes, "interests": choice.interests}
-    return RecommendedHotel(**vars(hotel) | why)
+    return RecommendedHotel(
+        **vars(hotel), reason=choice.reason, quotes=choice.quotes, interests=choice.interests
+    )
 
 
 def _hotel(row: Row[Any], mean: float | None, centre: tuple[float, float] | None) -> Hotel:

@@ -159,6 +159,9 @@ def _overwrite(
     if rows.empty:
         return stored
     given = rows.drop(columns=["label", *CARRIED], errors="ignore")
+    given["posted_at"] = given["posted_at"].fillna(
+        stored.rows["posted_at"].iloc[position].set_axis(given.index)
+    )
     for name in {"posted_at", "reviewer_joined_at"} & set(given):
         given[name] = snapshot.to_times(given[name])
     if "verified" in given:

@@ -88,7 +88,10 @@ def _claim(service: Service) -> Job | None:
         # We hold the lock, so a job that says it is running has lost its process.
         waiting = jobs.having(connection, "running") + jobs.having(connection, "queued")
         job = next((job for job in waiting if job.not_before <= now()), None)
-        if job is None and (called_for := _falls_due(service, connection)):
+        called_for = _falls_due(service, connection)
+        # A steady flow of labels keeps a rescoring queued, which must not keep training out.
+        routine = job and job.kind == "rescore" and not job.requested_by and not job.attempts
+        if called_for and (job is None or (routine and called_for.kind == "train")):
             job = queue(connection, called_for)
         if job is None:
             return None

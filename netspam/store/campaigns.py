@@ -61,7 +61,7 @@ def listed(
     limit: int,
 ) -> Page[StoredCampaign]:
     """The latest found first."""
-    conditions = []
+    conditions: list[Any] = []
     if product_id is not None:
         ids = select(members.c.campaign_id).where(members.c.product_id == product_id)
         conditions.append(campaigns.c.campaign_id.in_(ids))

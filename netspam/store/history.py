@@ -75,7 +75,8 @@ def of_review(connection: Connection, review: JudgedReview) -> list[Event]:
 
 def _event(at: datetime, cause: Cause, by: str | None, source: Any, prefix: str = "") -> Event:
     values = {name: getattr(source, prefix + name) for name in RECORDED}
-    return Event(at, cause, by, **values | {"reasons": values["reasons"] or []})
+    values["reasons"] = values["reasons"] or []
+    return Event(at, cause, by, **values)
 
 
 def of_decision(connection: Connection, decision_id: str) -> Sequence[Row[Any]]:

@@ -7,7 +7,7 @@ from sqlalchemy import (
     BigInteger,
     Connection,
     Double,
-    Select,
+    Text,
     bindparam,
     literal_column,
     select,
@@ -28,16 +28,16 @@ from netspam.store.state import MILLION
 from netspam.store.tables import UNDATED, copy_keys, products, review_time, reviews, state
 
 _LATEST = 1e12
-_OWN, _PRODUCT = bindparam("review_id"), bindparam("product_id")
+_OWN, _PRODUCT = bindparam("review_id", type_=Text), bindparam("product_id", type_=Text)
 _SECONDS = type_coerce(reviews.c.posted_at, Double)
 
 
-def _limited(query: Select[Any], count: int) -> Select[Any]:
+def _limited(query: Any, count: int) -> Any:
     # A literal limit lets PostgreSQL keep one plan for every request.
     return query.limit(literal_column(str(count)))
 
 
-def _known(group: int) -> Select[Any]:
+def _known(group: int) -> Any:
     return select(
         literal_column(str(group)).label("part"),
         review_time.label("sorted_at"),
@@ -94,27 +94,17 @@ def history_of(connection: Connection, review: Review) -> tuple[History, int]:
     before = review.posted_at.timestamp() // 1 + 1 if review.posted_at else _LATEST
     values = ids | {"reviewer_id": review.reviewer_id, "before": before}
     values |= {f"key{band}": key for band, key in enumerate(keys)}
-    groups: tuple[list[KnownReview], ...] = [], [], []
-    rows = connection.execute(_neighbours(len(keys)), values).all()
-    for (
-        group,
-        _,
-        _,
-        review_id,
-        reviewer,
-        product,
-        stars,
-        time,
-        label,
-        earlier,
-        text,
-        title,
-    ) in sorted(map(tuple, rows), reverse=True):
+    groups: tuple[list[KnownReview], list[KnownReview], list[KnownReview]] = [], [], []
+    rows: list[Any] = [*map(tuple, connection.execute(_neighbours(len(keys)), values).all())]
+    rows.sort(reverse=True)
+    for row in rows:
+        group, _, _, name, reviewer, product, stars, time, label, earlier, text, title = row
         whole = None if time is None else time // 1
         groups[group].append(
-            KnownReview(review_id, reviewer, product, stars, whole, label, earlier, text or title)
+            KnownReview(name, reviewer, product, stars, whole, label, earlier, text or title)
         )
-    version, count, rated, star_sum, first, stored, own = connection.execute(_TOTALS, ids).one()
+    totals: Any = connection.execute(_TOTALS, ids).one()
+    version, count, rated, star_sum, first, stored, own = totals
     if own is not None:
         rated, star_sum = rated - 1, star_sum - round(own * MILLION)
     history = History(

@@ -31,7 +31,8 @@ def scratch_postgres():
     with psycopg.connect(server, autocommit=True) as connection:
         connection.execute(f"CREATE SCHEMA {schema}")
         try:
-            yield f"{server}{'&' if urlsplit(server).query else '?'}options=-csearch_path%3D{schema}"
+            joint = "&" if urlsplit(server).query else "?"
+            yield f"{server}{joint}options=-csearch_path%3D{schema}"
         finally:
             connection.execute(f"DROP SCHEMA {schema} CASCADE")
 
