@@ -5,14 +5,23 @@ from fastapi import FastAPI
 from netspam.service import access
 from netspam.service.context import Service
 from netspam_api.dashboard import assets, routing
-from netspam_api.dashboard.pages import signing
+from netspam_api.dashboard.pages import (
+    decisions,
+    hotels,
+    imports,
+    model,
+    overview,
+    queue,
+    review,
+    signing,
+)
 
 __all__ = ["install", "sign_in_link"]
 
 
 def install(app: FastAPI) -> None:
     """Serve the dashboard at `/`. Call it once the API's error handlers are in place."""
-    for module in (assets, signing):
+    for module in (assets, signing, overview, queue, decisions, review, hotels, model, imports):
         app.include_router(module.router)
     routing.show_missing_pages(app)
 

@@ -37,12 +37,14 @@ def _templates() -> Environment:
     return templates
 
 
-def page(request: Request, template: str, status: int = 200, /, **values: Any) -> Response:
+def page(request: Request, template: str, code: int = 200, /, **values: Any) -> Response:
     around = {
         # Not "caller", which means something to Jinja's macros.
         "user": getattr(request.state, "caller", None),
         "csrf": sessions.csrf_token(request.cookies.get(sessions.SESSION, "")),
         "here": here(request),
+        # For links to other views of the same page, which should not repeat its notice.
+        "view": link(here(request), done=None, undone=None),
     }
     html = _templates().get_template(f"{template}.html").render(around | values)
-    return Response(html.encode(errors="replace"), status, media_type="text/html")
+    return Response(html.encode(errors="replace"), code, media_type="text/html")

@@ -1,0 +1,185 @@
+// Keys, forms sent without leaving the page, and progress. Every page works without this file:
+// it only sends the page's own forms and shows the page that the server answers with.
+"use strict";
+
+const REFRESH_MS = 700;
+const main = () => document.querySelector("main");
+const cases = () => [...document.querySelectorAll(".case")];
+const currentCase = () => document.querySelector(".case.current");
+
+// One thing at a time, so that a key pressed during a request acts on the page that follows it.
+let turn = Promise.resolve();
+let failures = 0;
+function inTurn(action) {
+  const failuresThen = failures;
+  turn = turn
+    .then(() => failures === failuresThen && action())
+    .catch((error) => {
+      failures += 1;
+      complain(error instanceof TypeError ? "The server did not answer. Try again." : error.message);
+    });
+}
+
+function complain(message) {
+  document.querySelector(".toast.problem")?.remove();
+  const toast = Object.assign(document.createElement("p"), {
+    className: "toast problem",
+    role: "alert",
+    textContent: message,
+  });
+  main().append(toast);
+}
+
+function choose(chosen, { focus = true } = {}) {
+  if (!chosen) return;
+  for (const one of cases()) one.classList.toggle("current", one === chosen);
+  if (!focus) return;
+  chosen.focus({ preventScroll: true });
+  const tall = chosen.offsetHeight > innerHeight - 100;
+  chosen.scrollIntoView({ block: tall ? "start" : "nearest" });
+}
+
+/** The new content, or null if the session has ended and the browser is off to sign in. */
+async function load(address, options) {
+  main().ariaBusy = "true";
+  try {
+    const response = await fetch(address, options);
+    if (new URL(response.url).pathname === "/sign-in") {
+      location.reload();
+      return null;
+    }
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    if (!response.ok) {
+      throw new Error(page.querySelector("[role=alert]")?.textContent ?? "Something went wrong.");
+    }
+    history.replaceState(null, "", response.url);
+    return page.querySelector("main");
+  } finally {
+    main().ariaBusy = null;
+  }
+}
+
+function show(content) {
+  const focused = document.activeElement.id;
+  for (const open of document.querySelectorAll("details[id][open]")) {
+    content.querySelector(`#${open.id}`)?.setAttribute("open", "");
+  }
+  // What the parser took for elements, a browser that runs scripts must not show.
+  for (const fallback of content.querySelectorAll("noscript")) fallback.remove();
+  const scrolled = scrollY;
+  main().replaceWith(content);
+  scrollTo(0, scrolled);
+  (document.getElementById(focused) ?? content).focus({ preventScroll: true });
+  const news = [...content.querySelectorAll("[data-announce]")].at(-1)?.textContent ?? "";
+  const announcer = document.getElementById("announcer");
+  if (announcer.textContent !== news) announcer.textContent = news;
+  watch();
+}
+
+async function send(form, button) {
+  const before = cases();
+  const decided = form.closest(".case");
+  const at = before.indexOf(decided ?? currentCase());
+  // The review that the moderator saw next, even if a rescoring has changed the order.
+  const onward = [...before.slice(at + (decided ? 1 : 0)), ...before.slice(0, at + 1).reverse()];
+  const body = new URLSearchParams(new FormData(form, button));
+  const content = await load(form.action, { method: "POST", body });
+  if (!content) return;
+  const changed = form.matches("[data-on-change]") && !button ? changedSince(form, body) : [];
+  show(content);
+  for (const field of changed) restore(field);
+  const next = onward.map((one) => document.getElementById(one.id)).find(Boolean);
+  const chosen = content.querySelector("[data-restored]") ?? next ?? cases()[0];
+  choose(chosen, { focus: !form.matches("[data-on-change]") });
+}
+
+/** The fields that were changed while the form was on its way. */
+function changedSince(form, sent) {
+  return [...form.querySelectorAll("select, input[id]:not([type=radio]), :checked[name]")].filter(
+    (field) => field.value !== (sent.get(field.name) ?? ""),
+  );
+}
+
+function restore(old) {
+  const field = document.getElementById(old.id);
+  if (field) Object.assign(field, old.type === "radio" ? { checked: true } : { value: old.value });
+}
+
+function watch() {
+  if (!main().matches("[data-busy]")) return;
+  setTimeout(async () => {
+    try {
+      const content = await load(location.href);
+      if (content) show(content);
+    } catch {
+      complain("The server did not answer. Still trying…");
+      watch();
+    }
+  }, REFRESH_MS);
+}
+
+document.addEventListener("submit", (event) => {
+  const { target: form, submitter } = event;
+  if (form.dataset.slow) submitter.textContent = form.dataset.slow;
+  if (!form.matches("[data-in-place]")) return;
+  event.preventDefault();
+  inTurn(() => {
+    // A second click on a form that has been replaced meanwhile is dropped, unless it lives on.
+    const button = form.isConnected ? submitter : document.getElementById(submitter?.id);
+    return button && send(button.form, button);
+  });
+});
+
+document.addEventListener("change", ({ target: field }) => {
+  if (field.dataset.mostBytes) {
+    const large = field.files[0]?.size > Number(field.dataset.mostBytes);
+    field.setCustomValidity(large ? "This file is too large. Compress or split it." : "");
+    field.reportValidity();
+  } else if (field.form?.matches("[data-on-change]")) {
+    inTurn(() => {
+      const form = document.getElementById(field.id)?.form;
+      return form && send(form, null);
+    });
+  }
+});
+
+for (const type of ["focusin", "pointerdown"]) {
+  document.addEventListener(type, ({ target }) => choose(target.closest?.(".case"), { focus: false }));
+}
+
+function press(key) {
+  if (key === "j" || key === "k") {
+    const all = cases();
+    const next = all[all.indexOf(currentCase()) + (key === "j" ? 1 : -1)];
+    if (!next && key === "j") return main().querySelector("[rel=next]")?.focus();
+    return choose(next ?? currentCase());
+  }
+  const scope = "sgoc".includes(key) ? currentCase() : main();
+  const control = scope?.querySelector(`[data-key="${key}"]`);
+  if (!control) return;
+  if (control.matches("input")) return control.focus();
+  if (control.matches("a")) return control.click();
+  if (scope.matches(".case")) {
+    // Never decide a review that is off the screen: show it first.
+    const { top, bottom } = scope.getBoundingClientRect();
+    if (bottom < 0 || top > innerHeight) return choose(scope);
+  }
+  return send(control.form, control);
+}
+
+document.addEventListener("keydown", (event) => {
+  const key = event.key?.toLowerCase();
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.target.matches("input, select")) {
+    if (key === "escape") choose(currentCase());
+    return;
+  }
+  const moves = key === "j" || key === "k";
+  if (!moves && !["s", "g", "u", "o", "c", "/"].includes(key)) return;
+  if (key === "/" && main().querySelector('[data-key="/"]')) event.preventDefault();
+  // A key held down may move, but not decide.
+  if (moves || !event.repeat) inTurn(() => press(key));
+});
+
+choose(cases()[0], { focus: false });
+watch();

@@ -1,0 +1,89 @@
+"""Deciding and undoing. Each returns to the page that it came from, which says what happened.
+
+That page's address carries the latest decisions, so they can be undone one after another with
+nothing kept on the server, and a reload repeats nothing.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import Annotated
+from urllib.parse import parse_qs
+
+from fastapi import Query, Request, Response
+
+from netspam.errors import InputError
+from netspam.service import labels
+from netspam.service.dashboard import cases
+from netspam.service.dashboard.cases import Outcome
+from netspam.store.records import Label
+from netspam_api.dashboard.links import link, local
+from netspam_api.dashboard.routing import QueryId, field_of, page_router, redirect
+from netspam_api.guard import caller_of, needs, service_of
+
+router = page_router()
+UNDO_DEPTH = 10
+_MODERATE = needs("moderate")
+_DECISION_ID = re.compile("[0-9a-f]{32}")
+_LABELS: dict[str, Label | None] = {"spam": "spam", "genuine": "genuine", "none": None}
+
+
+@dataclass(frozen=True)
+class Notice:
+    undone: Outcome | None
+    done: Outcome | None
+    decision_id: str | None
+    """Of `done`: the next to be undone."""
+
+
+def notice_of(request: Request) -> Notice | None:
+    service, query = service_of(request), request.query_params
+    latest, undone = (_valid(query.getlist(name))[-1:] for name in ("done", "undone"))
+    outcomes = [
+        cases.outcome_of(service, decision_id=ids[0]) if ids else None for ids in (undone, latest)
+    ]
+    return Notice(outcomes[0], outcomes[1], next(iter(latest), None)) if any(outcomes) else None
+
+
+@router.post("/review/label", openapi_extra=_MODERATE)
+def decide_review(request: Request, review_id: QueryId) -> Response:
+    service, by = service_of(request), caller_of(request).name
+    decision = labels.label_review(service, review_id=review_id, label=_label(request), by=by)
+    return _back(request, done=decision.decision_id)
+
+
+@router.post("/campaign/label", openapi_extra=_MODERATE)
+def decide_campaign(
+    request: Request, campaign_id: Annotated[int, Query(alias="id", ge=0, lt=2**31)]
+) -> Response:
+    if (label := _label(request)) is None:
+        raise InputError("label: a campaign is either spam or genuine")
+    service, by = service_of(request), caller_of(request).name
+    decision = labels.label_campaign(service, campaign_id=campaign_id, label=label, by=by)
+    return _back(request, done=decision.decision_id)
+
+
+@router.post("/undo", openapi_extra=_MODERATE)
+def undo(request: Request, decision_id: QueryId) -> Response:
+    by = caller_of(request).name
+    undoing = labels.undo(service_of(request), decision_id=decision_id, by=by)
+    return _back(request, drop=decision_id, undone=undoing.decision_id)
+
+
+def _label(request: Request) -> Label | None:
+    given = field_of(request, "label")
+    if given not in _LABELS:
+        raise InputError("label: must be spam, genuine or none")
+    return _LABELS[given]
+
+
+def _back(
+    request: Request, *, done: str | None = None, drop: str | None = None, undone: str | None = None
+) -> Response:
+    address = local(field_of(request, "back"), "/queue")
+    earlier = _valid(parse_qs(address.partition("?")[2]).get("done", []))
+    stack = [one for one in (*earlier, done) if one and one != drop]
+    return redirect(link(address, done=stack[-UNDO_DEPTH:], undone=undone))
+
+
+def _valid(decision_ids: list[str]) -> list[str]:
+    return list(filter(_DECISION_ID.fullmatch, decision_ids))

@@ -1,0 +1,96 @@
+"""An audit as one HTML file that needs no script and no other file."""
+
+import base64
+import hashlib
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from netspam import __version__
+from netspam.products.audit import Audit
+from netspam.products.inspection import inspect_assessed
+from netspam.products.rating import ranking_key
+from netspam.report.templating import environment, stylesheet
+from netspam.reviews import stars_of
+from netspam.scoring.policy import VERDICTS
+from netspam.scoring.results import Assessment
+
+LISTED, IN_DEPTH, CAMPAIGNS = 10, 5, 10
+
+
+def report_html(
+    assessment: Assessment, audit: Audit, *, source: str, product_id: str | None = None
+) -> str:
+    """The overview, the best hotels, and in depth the most suspicious ones or the one named."""
+    names = _names(assessment.table)
+    rows = audit.table.assign(rank=np.arange(len(audit.table)) + 1)
+    ranked = rows[rows["suspiciousness"].notna()]
+    chosen = ranked[:IN_DEPTH] if product_id is None else rows[rows["product_id"] == product_id]
+    in_depth = _records(chosen, names)
+    anchors = {hotel["product_id"]: f"#hotel-{hotel['rank']}" for hotel in in_depth}
+    reviews, campaigns = _reviews(assessment), assessment.campaigns
+    templates = environment()
+    templates.globals |= {"hotel_link": anchors.get, "campaign_link": lambda campaign: None}
+    style = stylesheet()
+    return templates.get_template("report.html").render(
+        source=source,
+        made_at=datetime.now(UTC),
+        version=__version__,
+        style=Markup(style),
+        style_hash=base64.b64encode(hashlib.sha256(style.encode()).digest()).decode(),
+        verdicts={name: int((reviews["verdict"] == name).sum()) for name in VERDICTS},
+        by_day={day.date(): counts for day, counts in _verdicts_by(reviews, "day").items()},
+        by_star=_verdicts_by(reviews, "star"),
+        hotel_count=len(rows),
+        ranked_count=len(ranked),
+        suspicious=_records(ranked[:LISTED], names),
+        best=_records(_best(rows, reviews), names),
+        campaigns=campaigns[:CAMPAIGNS],
+        campaign_count=len(campaigns),
+        names={key: names.get(key, key) for one in campaigns for key in one.product_ids[:1]},
+        in_depth=[(hotel, inspect_assessed(hotel["product_id"], assessment)) for hotel in in_depth],
+        audit=audit,
+    )
+
+
+def _names(table: pd.DataFrame) -> dict[str, str]:
+    return table.groupby("product_id")["name"].min().dropna().to_dict() if "name" in table else {}
+
+
+def _records(rows: pd.DataFrame, names: Mapping[str, str]) -> list[dict[str, Any]]:
+    records = rows.astype(object).where(rows.notna(), None).to_dict("records")
+    return [record | {"name": names.get(record["product_id"])} for record in records]
+
+
+def _reviews(assessment: Assessment) -> pd.DataFrame:
+    """A row per review, repeats counted once as in the audit."""
+    table, stars = assessment.table, stars_of(assessment.table)
+    columns = {
+        "product_id": table["product_id"],
+        "day": table["posted_at"].dt.floor("D"),
+        "stars": stars,
+        "star": np.floor(stars + 0.5),
+        "verdict": pd.Categorical.from_codes(assessment.verdicts, VERDICTS),
+    }
+    return pd.DataFrame(columns).iloc[np.unique(assessment.rows, return_index=True)[1]]
+
+
+def _verdicts_by(reviews: pd.DataFrame, name: str) -> dict[Any, dict[str, int]]:
+    return reviews.groupby([name, "verdict"]).size().unstack(fill_value=0).to_dict("index")
+
+
+def _best(rows: pd.DataFrame, reviews: pd.DataFrame) -> pd.DataFrame:
+    """In the order that the service would give them."""
+    trusted = reviews[(reviews["verdict"] == "trusted") & reviews["stars"].notna()]
+    totals, mean = (
+        trusted.groupby("product_id")["stars"].agg(["sum", "count"]),
+        trusted["stars"].mean(),
+    )
+    order = sorted(
+        totals.itertuples(name=None), key=lambda row: ranking_key(row[0], row[1], row[2], mean)
+    )
+    return rows.set_index("product_id").loc[[row[0] for row in order[:LISTED]]].reset_index()

@@ -1,0 +1,1 @@
+"""What pages need to read and the API does not."""

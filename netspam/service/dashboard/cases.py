@@ -1,0 +1,119 @@
+"""Reviews with all that a moderator needs to decide them, and what a decision did."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+
+from sqlalchemy import func, select
+
+from netspam.service import catalogue, reviewers
+from netspam.service.context import Service
+from netspam.service.errors import NotFoundError
+from netspam.service.reviewers import Profile
+from netspam.store import campaigns, reviews
+from netspam.store.campaigns import StoredCampaign
+from netspam.store.records import JudgedReview, Label
+from netspam.store.tables import UNDECIDED, campaign_members, events
+from netspam.store.tables import reviews as reviews_table
+
+MOST_COUNTED = 10_000
+
+
+@dataclass(frozen=True)
+class Twin:
+    """The review to read beside a copied text."""
+
+    review: JudgedReview
+    is_source: bool
+    """False where no text came clearly first, and this is just another of the copies."""
+
+
+@dataclass(frozen=True)
+class Case:
+    review: JudgedReview
+    author: Profile | None
+    others: list[JudgedReview]
+    """The author's latest other reviews."""
+    campaigns: list[StoredCampaign]
+    twin: Twin | None
+
+
+@dataclass(frozen=True)
+class Cases:
+    items: list[Case]
+    hotel_names: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    reviews: int
+    label: Label | None
+    review_id: str
+    """Of the worst of them, which the queue shows first."""
+
+
+def cases_of(service: Service, *, found: Sequence[JudgedReview], others: int) -> Cases:
+    """Authors and campaigns are read once, however many of the reviews share them."""
+
+    @cache
+    def record_of(reviewer_id: str | None) -> tuple[Profile | None, list[JudgedReview]]:
+        if reviewer_id is not None:
+            # The author may have been erased since the reviews were read.
+            with suppress(NotFoundError):
+                written = reviewers.reviews_by(service, reviewer_id=reviewer_id, limit=others + 1)
+                return reviewers.profile(service, reviewer_id=reviewer_id), written.items
+        return None, []
+
+    joined, twins = _campaigns_and_twins(service, found)
+    items = []
+    for review in found:
+        author, written = record_of(review.reviewer_id)
+        rest = [other for other in written if other.seq != review.seq][:others]
+        items.append(Case(review, author, rest, joined[review.seq], twins.get(review.seq)))
+    shown = [*found, *(t.review for t in twins.values()), *(o for c in items for o in c.others)]
+    return Cases(items, catalogue.names_of(service, product_ids=[r.product_id for r in shown]))
+
+
+def _campaigns_and_twins(
+    service: Service, found: Sequence[JudgedReview]
+) -> tuple[dict[int, list[StoredCampaign]], dict[int, Twin]]:
+    ids = {review.seq: review.review_id for review in found}
+    memberships = select(*campaign_members.c["seq", "campaign_id"]).where(
+        campaign_members.c.seq.in_(ids)
+    )
+    joined: defaultdict[int, list[StoredCampaign]] = defaultdict(list)
+    twins = {}
+    with service.database.read() as connection:
+        campaign_of = cache(lambda campaign_id: campaigns.get(connection, campaign_id))
+        review_of = cache(lambda review_id: reviews.get(connection, review_id))
+        for seq, campaign_id in sorted(connection.execute(memberships)):
+            if (campaign := campaign_of(campaign_id)) is None:
+                continue
+            joined[seq].append(campaign)
+            if campaign.kind == "copy":
+                source_id = getattr(campaign, "source_id", None)
+                choices = (i for i in (source_id, *campaign.review_ids[:2]) if i and i != ids[seq])
+                if twin := next(filter(None, map(review_of, choices)), None):
+                    twins[seq] = Twin(twin, twin.review_id == source_id)
+    return joined, twins
+
+
+def count_waiting(service: Service) -> int:
+    """Hidden reviews that nobody has decided; the count stops at `MOST_COUNTED`."""
+    waiting = select(reviews_table.c.seq).where(UNDECIDED).limit(MOST_COUNTED).subquery()
+    with service.database.read() as connection:
+        return connection.scalar(select(func.count()).select_from(waiting)) or 0
+
+
+def outcome_of(service: Service, *, decision_id: str) -> Outcome | None:
+    query = (
+        select(func.count().over(), events.c.label, reviews_table.c.review_id)
+        .join_from(events, reviews_table, events.c.seq == reviews_table.c.seq)
+        .where(events.c.decision_id == decision_id)
+        .order_by(events.c.score.desc(), events.c.seq.desc())
+    )
+    with service.database.read() as connection:
+        row = connection.execute(query.limit(1)).first()
+    return row and Outcome(*row)
