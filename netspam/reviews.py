@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from netspam.errors import InputError
 
@@ -109,14 +110,15 @@ def review_table(frame: pd.DataFrame, extra_columns: Sequence[str] = ()) -> pd.D
     if len(frame) and not {"text", "title", "rating"} & set(frame.columns):
         raise InputError("reviews need a 'text' or a 'rating' column")
     frame = frame.reset_index(drop=True)
-    blank = pd.Series(np.nan, index=frame.index)
+    blank = pd.Series(pa.nulls(len(frame), pa.large_string()), frame.index, "str")
     given = [name for name in (*OPTIONAL_COLUMNS, *PRODUCT_COLUMNS) if name in frame]
     columns = {name: _typed(name, frame.get(name, blank)) for name in (*REVIEW_COLUMNS, *given)}
     for name in extra_columns:
         if name in frame and name not in columns:
             columns[name] = _numbers(name, frame[name])
     table = pd.DataFrame(columns, copy=False)
-    table["product_id"] = table["product_id"].fillna(SOLE_PRODUCT)
+    if table["product_id"].hasnans:
+        table["product_id"] = table["product_id"].fillna(SOLE_PRODUCT)
     table["rating_scale"] = _scales(frame.get("rating_scale", blank), table["rating"])
     if "rating_scale" not in frame and not table["rating_scale"].cat.categories[0].startswith("0-"):
         table["rating"] = table["rating"].mask(table["rating"] == 0)  # how exports say "no rating"
@@ -135,6 +137,8 @@ def stars_of(table: pd.DataFrame) -> np.ndarray:
     """The table's ratings on 1-5, NaN where there is none."""
     ratings = table["rating"].to_numpy(float)
     scales = table["rating_scale"].cat
+    if len(scales.categories) == 1:
+        return RatingScale.parse(scales.categories[0]).to_stars(ratings).round(6)
     stars = np.full(len(table), np.nan)
     for code, name in enumerate(scales.categories):
         rows = scales.codes.to_numpy() == code
@@ -185,6 +189,8 @@ def _typed(name: str, values: pd.Series) -> pd.Series:
     if name in NUMBER_COLUMNS:
         return _numbers(name, values)
     if name == "label":
+        if values.dtype == "str" and values.isin((SPAM, GENUINE)).sum() == values.count():
+            return values
         return _chosen(name, values, _LABELS, "is not 'spam' or 'genuine'").astype("str")
     if name == "verified":
         return _chosen(name, values, _TRUTHS, "is not true or false").astype("boolean")
@@ -213,6 +219,8 @@ def _chosen(name: str, values: pd.Series, meanings: dict[str, Any], cause: str) 
 
 
 def _numbers(name: str, values: pd.Series) -> pd.Series:
+    if values.isna().all():
+        return pd.Series(np.nan, index=values.index)
     if not pd.api.types.is_numeric_dtype(values):
         values = _strings(values)
     numbers = pd.to_numeric(values, errors="coerce").astype(float)
@@ -225,7 +233,9 @@ def _times(name: str, values: pd.Series) -> pd.Series:
         return pd.Series(pd.NaT, index=values.index, dtype="datetime64[us, UTC]")
     if values.dtype.kind != "M":
         values = _strings(values)
-    times = pd.to_datetime(values, utc=True, errors="coerce", format="ISO8601")
+    times = values
+    if values.dtype != "datetime64[us, UTC]":
+        times = pd.to_datetime(values, utc=True, errors="coerce", format="ISO8601")
     cause = "is not an ISO 8601 time; read_reviews reads other forms"
     _refuse(name, values, values.notna() & times.isna(), cause)
     outside = (times < "1900-01-01") | (times >= "2200-01-01")

@@ -49,6 +49,6 @@ def crawl(
     if found.stopped:
         say(f"  stopped early: {found.stopped}")
     with naming(url):
-        reading = reading_of(cells_of_reviews(found.reviews), read_options)
+        reading = reading_of(cells_of_reviews(found.reviews, found.size), read_options)
     write_table(reading.table, output)
     options.report_reading(reading, rejects, output)

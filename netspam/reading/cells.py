@@ -12,6 +12,8 @@ from netspam.errors import InputError
 from netspam.reading.writing import to_json
 
 MAX_COLUMNS = 2_000
+CELL_BYTES = 8
+_FREE_SPREAD = 128 * 2**20
 _BATCH_CELLS = 500_000
 
 
@@ -35,7 +37,7 @@ class TableBuilder:
     """Collects rows of strings, holding only a batch of them as Python objects."""
 
     def __init__(self, headers: Sequence[str]) -> None:
-        self._schema = pa.schema([(name, pa.string()) for name in column_names(headers)])
+        self._schema = pa.schema([(name, pa.large_string()) for name in column_names(headers)])
         self._rows: list[Sequence[str]] = []
         self._parts = [self._schema.empty_table()]
         self._lines: list[int] = []
@@ -53,7 +55,9 @@ class TableBuilder:
 
     def _flush(self) -> None:
         if self._rows:
-            columns = [pa.array(cells, pa.string()) for cells in zip(*self._rows, strict=True)]
+            columns = [
+                pa.array(cells, pa.large_string()) for cells in zip(*self._rows, strict=True)
+            ]
             self._parts.append(pa.table(columns, schema=self._schema))
             self._rows = []
 
@@ -61,6 +65,16 @@ class TableBuilder:
 def check_width(columns: int) -> None:
     if columns > MAX_COLUMNS:
         raise InputError(f"has more than {MAX_COLUMNS:,} columns")
+
+
+def spread_limit(file_size: int) -> int:
+    """The most bytes that a file's cells may take. Every cell takes `CELL_BYTES`, even if empty."""
+    return _FREE_SPREAD + 20 * file_size
+
+
+def check_spread(cell_bytes: int, file_size: int) -> None:
+    if cell_bytes > spread_limit(file_size):
+        raise InputError("makes a table over 20 times its size, of empty or repeated cells")
 
 
 def column_names(headers: Sequence[str]) -> list[str]:
@@ -90,7 +104,7 @@ def strings(column: pa.ChunkedArray) -> pa.ChunkedArray:
         numbers = column.cast(pa.float64()).to_numpy()
         whole = (np.abs(numbers) < 2**63) & (numbers == np.floor(numbers))
         digits = pa.array(np.where(whole, numbers, 0).astype(np.int64)).cast(pa.string())
-        others = pa.array(numbers, from_pandas=True).cast(pa.string())
+        others = pa.array(column.to_numpy(), from_pandas=True).cast(pa.string())
         column = pa.chunked_array([pc.if_else(whole, digits, others)])
     try:
         return column.cast(pa.large_string())

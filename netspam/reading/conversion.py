@@ -13,20 +13,23 @@ import pyarrow.compute as pc
 from netspam.errors import InputError
 from netspam.findings import counted
 from netspam.reading import values
-from netspam.reading.cells import distinct, flags, quoted, strings
+from netspam.reading.cells import distinct, quoted, strings
 from netspam.reading.dates import read_dates
+from netspam.reading.headers import stated_top
 from netspam.reading.mapping import columns_of
 from netspam.reading.options import FIELDS, ReadOptions
 from netspam.reviews import COUNT_COLUMNS, FIVE_STARS, TIME_COLUMNS, RatingScale
 
 _NO_TEXT = ["No Negative", "No Positive", "There are no comments available for this review"]
 """What Booking.com shows in place of an answer."""
+_LABEL_FIX = "say which is spam with --spam-value, or ignore the column with --column label="
 _OPTIONAL: dict[str, tuple[Callable[[str], Any], str]] = {
     **dict.fromkeys(COUNT_COLUMNS, (values.parse_count, "float")),
     "total_votes": (values.parse_total_votes, "float"),
     "media_count": (values.parse_media_count, "float"),
     "verified": (values.parse_truth, "boolean"),
     "amenities": (values.parse_amenities, "str"),
+    "language": (values.parse_language, "str"),
     "latitude": (lambda cell: _degrees(cell, 90), "float"),
     "longitude": (lambda cell: _degrees(cell, 180), "float"),
 }
@@ -161,7 +164,10 @@ class Conversion:
             header, partial(values.parse_label, spam_value=spam_value)
         )
         if bad.any() or (spam_value is not None and "spam" not in labels):
-            check_labels(header, distinct(self._cells(header))[1].to_pylist(), spam_value)
+            _check_labels(header, distinct(self._cells(header))[1].to_pylist(), spam_value)
+        if bad.sum() > max(4, 0.3 * len(bad)):  # too many to be slips
+            unknown = quoted(self._cells(header)[int(bad.argmax())])
+            raise InputError(f"column {header!r} holds the unknown label {unknown}; {_LABEL_FIX}")
         self._reject(bad, header, "is neither spam nor genuine")
         self._columns["label"] = pd.array(labels, dtype="str").take(codes)
 
@@ -171,7 +177,7 @@ class Conversion:
         self._reject(bad, header, "is not a rating")
         numbers = np.array([rating.value if rating else np.nan for rating in parsed], float)
         tops = np.array([rating.out_of if rating else None for rating in parsed], float)
-        stated = None
+        stated = stated_top(header)
         if not np.isnan(tops).all():
             rows_per_top = pd.Series(np.bincount(codes, minlength=len(tops))).groupby(tops).sum()
             stated = self.scale.high if self.options.rating_scale else float(rows_per_top.idxmax())
@@ -203,7 +209,7 @@ class Conversion:
         return pd.Categorical.from_codes(np.zeros(len(ratings), np.int8), [str(self.scale)])
 
 
-def check_labels(header: str, cells: list[str], spam_value: str | None) -> None:
+def _check_labels(header: str, cells: list[str], spam_value: str | None) -> None:
     """Stop if it is unclear which of a column's distinct values means spam."""
     words = sorted({values.label_word(cell[:40]) for cell in cells})
     words = [word for word in words if not values.is_blank(word)]
@@ -211,16 +217,13 @@ def check_labels(header: str, cells: list[str], spam_value: str | None) -> None:
     if spam_value is not None:
         if len(words) > 1:
             raise InputError(f"{held}, but not the --spam-value {spam_value!r}")
-    elif "-1" in words and not any(map(values.is_label_word, words)):
-        raise InputError(
-            f"{held}, and sources differ on which is spam; give --spam-value=-1 or --spam-value=1"
-        )
-    elif not any(map(values.is_label_word, words)) and (
-        len(words) <= 2 or not any(map(_is_label, words))
-    ):
-        raise InputError(
-            f"{held}; say which is spam with --spam-value, or ignore it with --column label="
-        )
+    elif any(map(values.is_label_word, words)):
+        return
+    elif "-1" in words:
+        fix = "give --spam-value=-1 or --spam-value=1"
+        raise InputError(f"{held}, and sources differ on which is spam; {fix}")
+    elif len(words) <= 2 or not any(map(_is_label, words)):
+        raise InputError(f"{held}; {_LABEL_FIX}")
 
 
 def _is_label(word: str) -> bool:
@@ -250,9 +253,9 @@ def _tidy(cells: pa.ChunkedArray) -> pa.ChunkedArray:
         return _blanked(cells, pc.equal(cells, ""))
     chunks = []
     for chunk in cells.chunks:
-        odd = pc.match_substring_regex(chunk, r"[\r\x00\x{feff}\p{Mn}\x{1160}-\x{11ff}]").fill_null(
-            False
-        )
+        odd = pc.match_substring_regex(
+            chunk, r"[\r\x00\xa0\x{feff}\p{Mn}\x{1160}-\x{11ff}]"
+        ).fill_null(False)
         if odd.true_count:
             mended = [values.tidy_text(cell) for cell in chunk.filter(odd).to_pylist()]
             chunk = pc.replace_with_mask(chunk, odd, pa.array(mended, chunk.type))
@@ -268,7 +271,7 @@ def _is_plain(chunk: pa.Array) -> bool:
 
 
 def _blanked(cells: pa.ChunkedArray, blank: pa.ChunkedArray) -> pa.ChunkedArray:
-    return pc.if_else(blank, pa.scalar(None, cells.type), cells) if flags(blank).any() else cells
+    return pc.if_else(blank, pa.scalar(None, cells.type), cells) if pc.any(blank).as_py() else cells
 
 
 def _joined(parts: list[pa.ChunkedArray], joint: str) -> pa.ChunkedArray:

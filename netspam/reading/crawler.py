@@ -33,6 +33,7 @@ _BARREN_PAGES = 3
 class Crawl:
     reviews: list[Row] = field(default_factory=list)
     pages: int = 0
+    size: int = 0
     stopped: str | None = None
     """Why the crawl ended before the last page, if it did."""
 
@@ -82,7 +83,8 @@ async def _follow(
     encoding: str | None,
     on_page: Callable[[Crawl], None],
 ) -> None:
-    queue, seen, known, barren = deque([site.start]), {site.start}, set(), 0
+    queue, seen, barren = deque([site.start]), {site.start}, 0
+    known: set[tuple[str | None, ...]] = set()
     while queue and barren < _BARREN_PAGES:
         if found.pages >= max_pages:
             raise InputError(f"reached --max-pages {max_pages}")
@@ -91,6 +93,7 @@ async def _follow(
         body = decode_page(reply.body, encoding, [], declared[1] if declared else None)
         page = parse_page(body, str(reply.url))
         found.pages += 1
+        found.size += len(body)
         found.reviews += page.reviews
         on_page(found)
         # Some sites answer every page number, with nothing or with their last page.
@@ -215,7 +218,7 @@ async def _body(response: httpx.Response, limit: int) -> bytes:
 def retry_after(header: str) -> float | None:
     """The seconds that a Retry-After header asks for, given as a number or as a date."""
     if re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", header.strip()):
-        return float(header)
+        return float(header.strip())
     try:
         moment = parsedate_to_datetime(header)
         return max(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() - time.time(), 0)
@@ -227,7 +230,7 @@ def _web_address(link: str) -> httpx.URL:
     try:
         url = httpx.URL(link).copy_with(fragment=None)
         if url.scheme in ("http", "https") and url.host and (url.port or 0) < 2**16:
-            return url
+            return url.copy_with(raw_path=url.raw_path)  # so that no path and "/" compare equal
     except (httpx.InvalidURL, ValueError):
         pass
     raise InputError(f"{link[:200]!r} is not an http:// or https:// address")

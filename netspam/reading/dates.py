@@ -73,8 +73,11 @@ class Dates:
 
 def read_dates(column: pa.ChunkedArray, order: str | None = None) -> Dates:
     """Raises InputError if the order of day and month matters and nothing settles it."""
+    if pa.types.is_large_string(column.type) and len(column):
+        column = _cast_if_iso(column)
     if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
         times = column.to_numpy().astype("datetime64[us]")
+        times[times < np.datetime64("0002-01-01")] = _NEVER  # how .NET and Go say "no date"
         return _within_range(Dates(times, np.zeros(len(times), bool)))
     codes, texts = distinct(column)
     times, left = _read_in_bulk(texts)
@@ -136,7 +139,7 @@ def _calendar_days(text: str, numbers: list[str], month: int | None) -> tuple[_D
             day = year, second, third
         case [first, second, year] if re.fullmatch(r"\d+ \d+, \d{4}", text):  # Amazon's
             day = year, first, second
-        case [first, second, year] if not month:
+        case [first, second, year] if not month and re.search(r"\d\W{1,3}\d\d?\W{1,3}\d", text):
             return (year, second, first), (year, first, second)
         case _:
             raise ValueError("not a date")
@@ -182,6 +185,15 @@ def _order_of(dates: dict[str, Written]) -> str:
     if all(re.search(r"\d\. ?\d\d?\. ?\d", cell) for cell in dates):
         return "dmy"  # no country writes the month first with dots
     raise InputError(f"{quoted(min(dates))} may have the day or the month first; {fix}")
+
+
+def _cast_if_iso(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Times to the second are nearly all distinct, so parsing each once would save nothing."""
+    for pattern, zone in ((_NAIVE, None), (_ZONED, "UTC")):
+        if re.match(pattern, column[0].as_py() or ""):
+            with suppress(pa.ArrowInvalid):
+                return column.cast(pa.timestamp("us", zone))
+    return column
 
 
 def _read_in_bulk(texts: pa.Array) -> tuple[np.ndarray, np.ndarray]:

@@ -41,7 +41,7 @@ _EVERYDAY = {
     "cp949": (b"\xa1\xa3", b"\xb0\xc8"),
     "euc_jp": (b"\xa1\xa5", b"\xb0\xcf"),
 }
-_UNSPACED_SCRIPT = re.compile(r"[^\x00-\x7f]{2,}|(?<![a-z_])[^\x00-\x7f](?![a-z_])")
+_UNSPACED_SCRIPT = re.compile(r"[^\x00-\x7f]{2,}|(?<![a-z_])[^\x00-\x7f](?![a-z_])|[‘’“”…—]")
 """A lone character inside a Latin word is an accent, misread."""
 _NEAR = 0.1
 
@@ -68,9 +68,7 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     if is_utf8(data):
         return data
     sample = _foreign_lines(data)
-    loose = sample.decode(errors="replace")
-    stray = loose.count("\ufffd")
-    if len(loose) - len(loose.encode("ascii", "ignore")) - stray >= stray:
+    if _is_mostly_utf8(sample):
         notes.append("encoding: UTF-8 with stray bytes, which were read as cp1252")
         return data.decode(errors="netspam.western").encode()
     guess = _likeliest(sample)
@@ -85,6 +83,15 @@ def is_utf8(data: bytes) -> bool:
     except pa.ArrowInvalid:
         return False
     return True
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    """Text in a two-byte code page is also valid UTF-8 here and there, but makes no words so."""
+    loose = sample.decode(errors="replace")
+    stray = loose.count("\ufffd")
+    valid = len(loose) - len(loose.encode("ascii", "ignore")) - stray
+    mended = sample.decode(errors="netspam.western")
+    return valid >= 4 * stray or (valid > 0 and _fit(mended, "cp1252") > 0.9)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -111,7 +118,10 @@ def _likeliest(sample: bytes) -> str:
 
     charset-normalizer alone misjudges files with only a few accents, so it only breaks ties.
     """
-    fits = {name: _fit(sample, name) for name in (*_ALPHABETS, *_EVERYDAY, *_SCRIPTS)}
+    fits = {
+        name: _fit(sample.decode(name, "replace"), name)
+        for name in (*_ALPHABETS, *_EVERYDAY, *_SCRIPTS)
+    }
     best = max(fits.values())
     near = [name for name, fit in fits.items() if fit >= best - _NEAR]
     if best < 0.7:
@@ -127,16 +137,17 @@ def _likeliest(sample: bytes) -> str:
     return match.encoding if match and match.coherence else max(near, key=fits.__getitem__)
 
 
-def _fit(sample: bytes, encoding: str) -> float:
-    text = sample.decode(encoding, "replace")
+def _fit(text: str, encoding: str) -> float:
     foreign = re.sub(r"[\x00-\x7f]+", "", text)
     if encoding in _EVERYDAY:
         runs = "".join(_UNSPACED_SCRIPT.findall(text))
         likely = sum(_is_everyday(character, encoding) for character in runs)
+        if encoding == "gb18030":  # it holds all of Unicode, so also accents and emoji
+            likely += len(re.findall(f"[{_WESTERN}€\U0001f300-\U0001faff]", foreign, re.I))
     else:
         words = "".join(_word_pattern(encoding).findall(text))
         likely = len(words) - len(words.encode("ascii", "ignore"))
-    return likely / max(len(foreign), 1)
+    return min(likely / max(len(foreign), 1), 1)
 
 
 def _is_everyday(character: str, encoding: str) -> bool:

@@ -12,7 +12,15 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from netspam.errors import InputError
-from netspam.reading.cells import Cells, Reject, TableBuilder, column_names
+from netspam.reading.cells import (
+    CELL_BYTES,
+    Cells,
+    Reject,
+    TableBuilder,
+    check_spread,
+    column_names,
+    spread_limit,
+)
 from netspam.reading.headers import find_header, header_strength
 from netspam.reading.writing import unguard
 
@@ -41,7 +49,11 @@ def read_delimited(data: bytes, named: Sequence[str] = ()) -> Cells:
         separator = _NO_SEPARATOR
     body = pa.py_buffer(data)[sum(map(len, head[:place])) :]
     cells = None
-    if not padded and (b'"' not in data or _quotes_are_sound(body, separator)):
+    # Arrow makes a row of every empty line, which only a wide header can make costly.
+    sparse = len(headers) > 20 and CELL_BYTES * len(headers) * max(
+        map(data.count, b"\r\n")
+    ) > spread_limit(len(data))
+    if not padded and not sparse and (b'"' not in data or _quotes_are_sound(body, separator)):
         cells = _read_clean(body, headers, separator, place + 1)
     if cells is None:
         cells = _read_untidy(body, headers, separator, place + 1, padded)
@@ -87,7 +99,7 @@ def _read_clean(body: pa.Buffer, headers: list[str], separator: str, first: int)
                 delimiter=separator, newlines_in_values=True, ignore_empty_lines=False
             ),
             arrow_csv.ConvertOptions(
-                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
+                check_utf8=False, column_types=dict.fromkeys(names, pa.large_string())
             ),
         )
     except pa.ArrowInvalid:
@@ -115,6 +127,7 @@ def _read_untidy(
         if not any(map(str.strip, row or ["?"])) or lines[start].startswith("```"):
             continue
         if row and len(row) >= needed and not any(map(str.strip, row[width:])):
+            check_spread(CELL_BYTES * width * whole, body.size)
             builder.add(first + start, (row + [""] * width)[:width] if len(row) != width else row)
             whole += 1
             continue
@@ -126,6 +139,7 @@ def _read_untidy(
             broken.append(reject)
     # Some programs leave out empty cells at the end of every row.
     if len(short) > whole and min(len(row) for _, row in short) > 1:
+        check_spread(CELL_BYTES * width * len(short), body.size)
         for reject, row in short:
             builder.add(reject.line, row + [""] * (width - len(row)))
     else:

@@ -19,6 +19,7 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _JSON = re.compile(
     rb"""(?:\s*+(?://|```)[^\r\n]*+)*+\s*+(?:\{|\[\s*[\[\]{"]|\[\s*(?:-?\d[\d.]*|null)\s*[,\]])"""
 )
+_JSON_AFTER_A_BAD_LINE = re.compile(rb'[^\n]*\n\{"[^"\n]+" ?:.*\}\r?\n\{"')
 _MARKUP = re.compile(
     rb"\s*<(?:[!?]|html|head|body|div|script|meta|section|article|main|span)", re.I
 )
@@ -30,7 +31,9 @@ _FORMATS = "CSV, JSON, Parquet, Excel or HTML"
 def read_cells(path: str | Path, options: ReadOptions) -> Cells:
     if str(path) != "-" and Path(path).is_dir():
         return _folder_cells(Path(path), options)
-    return cells_of_bytes(sources.load(path, options.max_bytes), options)
+    cells = cells_of_bytes(sources.load(path, options.max_bytes), options)
+    pa.default_memory_pool().release_unused()  # the parsers' buffers
+    return cells
 
 
 def cells_of_bytes(
@@ -69,7 +72,7 @@ def _text_cells(data: bytes, options: ReadOptions, named: list[str]) -> Cells:
         raise InputError(f"is not a {_FORMATS} file")
     if _MARKUP.match(head):
         cells = pages.read_page(data)
-    elif _JSON.match(head):
+    elif _JSON.match(head) or _JSON_AFTER_A_BAD_LINE.match(head):
         linked = pages.read_json_ld(data) if _SCHEMA_ORG.search(head) else None
         cells = linked or read_json(data)
     else:

@@ -56,7 +56,8 @@ _NAMES = {
         review_creation_date date_published published_date published_at dates_published_date
         publication_date date_created_gmt date_created created_at created_date creation_date
         create_time comment_date date_posted posted_date posted_on post_date reviewed_on
-        date_of_review date_reviewed submitted_at submission_time submission_date iso_date
+        date_of_review date_reviewed submitted_at submitted_on date_submitted
+        submitted date_written written_on submission_time submission_date iso_date
         timestamp timestamp_created date datetime time created published posted reviewed at
         data datum fecha date_avis date_de_l_avis date_de_publication data_avaliacao
         data_da_avaliacao data_de_publicacao fecha_de_publicacion fecha_resena fecha_de_la_resena
@@ -130,7 +131,9 @@ _NAMES = {
         negative_text negative_comment review_text_disliked review_text_parts_disliked""",
 }
 _WRAPPER = re.compile(r"^(?:reviews?|(?:data|node|attributes|fields|source)(?=\W))[\W_]*", re.I)
-_DECORATION = re.compile(r"\s*[(\[][^()\[\]\d]*(?:\d+\s*-\s*\d+|/\s*\d+)?[)\]]$|\.\$\w+$")
+_WRITER = re.compile(r"^(?:guest|customer|client|buyer|travell?er|user|reviewer)(?:'?s\b)?", re.I)
+_STATED_TOP = re.compile(r"[\s(\[]*(?:[01] ?(?:-|to) ?|/ ?|out.of.)(5|10|20|100)[)\]]?$", re.I)
+_DECORATION = re.compile(r"\s*[(\[][^()\[\]\d]*[)\]]$|\.\$\w+$")
 _SECOND_OF_ITS_NAME = re.compile(r"(?:[_ ][xy]|\.\d| \(\d+\))$", re.I)
 _INHERITED = {"id": "product_id", "title": "product_title", "name": "product_name"}
 _INHERITABLE = {"product_id", "reviewer_id", "name", "city", "address", "latitude", "longitude"}
@@ -170,14 +173,27 @@ def meanings(header: str) -> dict[str, Rank]:
         found = meanings(_INHERITED.get(key(inner), inner))
         kept = (*_INHERITABLE, "amenities")
         return {field: Rank(r.tier + 1, r.place) for field, r in found.items() if field in kept}
-    plain = _DECORATION.sub("", _SECOND_OF_ITS_NAME.sub("", header[:_LONGEST].strip()))
-    if found := _INDEX.get(key(header)) or _INDEX.get(key(plain)):
-        return found
+    plain = header[:_LONGEST].strip()
+    for ending in (_SECOND_OF_ITS_NAME, _STATED_TOP, _DECORATION):
+        plain = ending.sub("", plain)
+    if listed := _INDEX.get(key(header)) or _INDEX.get(key(plain)):
+        return listed
+    if writer := _WRITER.match(plain):  # "Guest Comments"
+        found = _INDEX.get(key(plain[writer.end() :]), {})
+        return {
+            f: Rank(3, r.place) for f, r in found.items() if f in ("text", "rating") and r.tier < 3
+        }
     # "reviews.date" is a date, but "review_name" and "review_location" are not the product's.
     found = _INDEX.get(key(_WRAPPER.sub("", plain)), {})
     if plain.lower().startswith("review"):
         return {field: rank for field, rank in found.items() if field not in ("name", "city")}
     return found
+
+
+def stated_top(header: str) -> float | None:
+    """The top of the scale in a header such as "Rating (1-10)"."""
+    found = _STATED_TOP.search(header[:_LONGEST])
+    return float(found[1]) if found else None
 
 
 def is_bare_name(header: str) -> bool:

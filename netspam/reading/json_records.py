@@ -11,7 +11,15 @@ import pyarrow as pa
 import pyarrow.json as arrow_json
 
 from netspam.errors import InputError
-from netspam.reading.cells import Cells, Reject, check_width, column_names, flattened
+from netspam.reading.cells import (
+    CELL_BYTES,
+    Cells,
+    Reject,
+    check_spread,
+    check_width,
+    column_names,
+    flattened,
+)
 from netspam.reading.headers import PARENT, key, meanings
 
 _MAX_DEPTH = 8
@@ -34,18 +42,24 @@ def read_json(data: bytes) -> Cells:
     broken: list[Reject] = []
     if _is_line_by_line(lines):
         numbered = ((line, row) for line, value in _values(lines, broken) for row in _rows(value))
-        cells = cells_of_rows(numbered)
+        cells = cells_of_rows(numbered, len(data))
     else:
-        cells = cells_of_rows(enumerate(_document_rows(data, broken), 1))
+        cells = cells_of_rows(enumerate(_document_rows(data, broken), 1), len(data))
     cells.broken = broken
     return cells
 
 
-def cells_of_rows(rows: Iterable[tuple[int, Row]]) -> Cells:
+def cells_of_rows(rows: Iterable[tuple[int, Row]], file_size: int) -> Cells:
     """Cells from numbered flat records, which need not share their keys."""
     parts, lines, batch = [], [], []
     names: dict[str, None] = {}
+    characters = 0
     for line, row in rows:
+        if not row.keys() <= names.keys():
+            names.update(dict.fromkeys(row))
+            check_width(len(names))
+        characters += sum(map(len, filter(None, row.values())))
+        check_spread(characters + CELL_BYTES * len(names) * len(lines), file_size)
         lines.append(line)
         batch.append(row)
         if len(batch) == _BATCH:
@@ -57,10 +71,6 @@ def cells_of_rows(rows: Iterable[tuple[int, Row]]) -> Cells:
 
 
 def _table(rows: list[Row], names: dict[str, None]) -> pa.Table:
-    for row in rows:
-        if not row.keys() <= names.keys():
-            names.update(dict.fromkeys(row))
-            check_width(len(names))
     columns = [_column([row.get(name) for row in rows]) for name in names]
     return pa.table(columns, column_names([_encodable(name) for name in names]))
 
@@ -90,7 +100,7 @@ def _decode(text: str) -> Any:
 
 def _is_line_by_line(lines: list[bytes]) -> bool:
     filled = [line for line in lines[:20] if line.strip() and not _is_remark(line)]
-    if not filled or filled[0].strip() in (b"{", b"[") or re.match(rb"\s*\[", filled[0]):
+    if not filled or filled[0].strip() == b"{" or filled[0].lstrip().startswith(b"["):
         return False
     if len(filled) > 1 and filled[0].rstrip().endswith(b"["):
         return False
@@ -157,9 +167,11 @@ def _rows(record: Row, whole: bool = False, depth: int = 0) -> Iterator[Row]:
         name for name, value in flat.items() if type(value) is list and _lists_reviews(name, value)
     ]
     if lists and depth < _MAX_DEPTH:
-        inner = max(lists, key=lambda name: (key(name) in _REVIEW_LISTS, len(flat[name])))
-        if key(inner) in _REVIEW_LISTS or not _has_text(flat):
-            around = {PARENT + n: _cell(value) for n, value in flat.items() if n not in lists}
+        inner = max(lists, key=lambda name: (_last_key(name) in _REVIEW_LISTS, len(flat[name])))
+        if _last_key(inner) in _REVIEW_LISTS or not _has_text(flat):
+            beside = inner[: inner.rfind(".") + 1]
+            outer = {PARENT + name.removeprefix(beside): value for name, value in flat.items()}
+            around = {name: _cell(value) for name, value in outer.items() if meanings(name)}
             for child in flat[inner]:
                 for row in _rows(
                     child if isinstance(child, dict) else {"": child}, False, depth + 1
@@ -173,8 +185,12 @@ def _rows(record: Row, whole: bool = False, depth: int = 0) -> Iterator[Row]:
     yield {name: value if type(value) is str else _cell(value) for name, value in flat.items()}
 
 
+def _last_key(name: str) -> str:
+    return key(name.rpartition(".")[2])
+
+
 def _lists_reviews(name: str, items: list[Any]) -> bool:
-    last = key(name.rpartition(".")[2])
+    last = _last_key(name)
     if not items or not isinstance(items[0], dict):
         return not items and (last in _REVIEW_LISTS or last in _ENVELOPES)
     if last in _REVIEW_LISTS or last in _ENVELOPES:
@@ -238,7 +254,9 @@ def _read_regular_lines(data: bytes) -> Cells | None:
         layout = arrow_json.ParseOptions(
             explicit_schema=pa.schema(kinds), unexpected_field_behavior="error"
         )
-        check_width(len(kinds))
+        lines = data.count(b"\n") + (data[-1:] != b"\n")
+        width = flattened(pa.schema(kinds).empty_table()).num_columns
+        check_spread(CELL_BYTES * width * lines, len(data))
         table = flattened(arrow_json.read_json(pa.BufferReader(data), parse_options=layout))
         table.validate(full=True)
     except (pa.ArrowException, UnicodeError):
@@ -246,7 +264,7 @@ def _read_regular_lines(data: bytes) -> Cells | None:
     for column in table.columns:
         if pa.types.is_floating(column.type) and (np.abs(column.to_numpy()) >= 2**53).any():
             return None
-    return Cells(table) if len(table) == data.count(b"\n") + (data[-1:] != b"\n") else None
+    return Cells(table) if len(table) == lines else None
 
 
 def _as_typed(kind: pa.DataType) -> pa.DataType:

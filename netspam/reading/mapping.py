@@ -152,7 +152,10 @@ class _Chooser:
         if halves and (not prose or ranks[prose[0]].tier > 2):
             return "+".join(halves)
         if not prose:
-            return next((header for header in ranks if ranks[header].tier < 2), None)
+            blank = (
+                h for h in ranks if self.sample.filled(h).empty and "rating" not in meanings(h)
+            )
+            return next((header for header in ranks if ranks[header].tier < 2), next(blank, None))
         equals = [header for header in prose if ranks[header].tier == ranks[prose[0]].tier]
         length = {header: self.sample.filled(header).str.len().mean() for header in equals}
         best = max(equals, key=length.__getitem__)
@@ -186,6 +189,8 @@ class _Chooser:
         agreement = np.nan if products is None else self.sample.agreement(header, products)
         if agreement >= 0.9:
             return "name"
+        if names.dropna().str.contains("/reviews/").all():  # Google's APIs
+            return "review_id"
         if "reviewbody" in self.keys and reviewers is not None:
             return "title"
         if agreement < 0.9:
@@ -231,7 +236,11 @@ class _Chooser:
         for header, rank in self._candidates("review_id").items():
             if header == "review_id":
                 return header
-            ids, texts, names = self.sample[header], self._cells_of("text"), self.chosen.get("name")
+            ids, texts, names = (
+                self.sample[header],
+                self._cells_of("text"),
+                self.chosen.get("name", ""),
+            )
             reviews = pd.DataFrame({"id": ids, "text": ids.index if texts is None else texts})
             reviews = reviews.dropna(subset="id").drop_duplicates()
             if reviews["id"].nunique() >= (0.5 if rank.tier < 2 else 0.8) * len(reviews):
@@ -269,7 +278,7 @@ class _Chooser:
             if "rating" in ranks:
                 return "rating"
             self._leave_out((header for header in ranks if shares[header] < 0.3), "ratings")
-            return None
+            return next(iter(ranks), None) if not len(self.sample) else None
         products = self._products()
         varying = [header for header in usable if self.sample.agreement(header, products) != 1]
         best, *rivals = varying or usable
@@ -297,6 +306,8 @@ class _Chooser:
                     return header
                 continue
             if self.options.spam_value or not self.sample.readable(header, "label") < 0.5:
+                return header
+            if any(map(values.is_label_word, words)) and len(words) <= 5:
                 return header
             two_unknown = len(words) <= 2 and rank.tier == 0 and not words <= _SENTIMENTS
             if two_unknown or words <= {"-1", "0", "1"}:

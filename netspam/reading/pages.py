@@ -51,7 +51,7 @@ def read_page(data: bytes) -> Cells:
     reviews = parse_page(data).reviews
     if not reviews:
         raise InputError("holds no schema.org reviews, in JSON-LD or in microdata")
-    return cells_of_reviews(reviews)
+    return cells_of_reviews(reviews, len(data))
 
 
 def read_json_ld(data: bytes) -> Cells | None:
@@ -61,11 +61,11 @@ def read_json_ld(data: bytes) -> Cells | None:
     if one_per_line:  # read as any JSON Lines, which accounts for every line
         return None
     reviews = reviews_in([_json_ld(text)])
-    return cells_of_reviews(reviews) if reviews else None
+    return cells_of_reviews(reviews, len(data)) if reviews else None
 
 
-def cells_of_reviews(reviews: list[Row]) -> Cells:
-    return cells_of_rows(enumerate(reviews, 1))
+def cells_of_reviews(reviews: list[Row], page_bytes: int) -> Cells:
+    return cells_of_rows(enumerate(reviews, 1), page_bytes)
 
 
 def parse_page(data: bytes, url: str = "") -> Page:
@@ -114,13 +114,17 @@ def reviews_in(documents: list[Any]) -> list[Row]:
         if _types(node) & _REVIEW_TYPES:
             subjects.setdefault(id(node), (node, rated[0] if len(rated) == 1 else {}))
     rows = []
+    details: dict[tuple[int | None, int | None], tuple[Row, Node]] = {}
     for review, around in subjects.values():
         named = resolved(review.get("itemReviewed"))
         same = _text(named.get("name")) in (None, _text(around.get("name")))
-        subject = named | around if same else named
+        pair = id(named) if named else None, id(around) if same and around else None
+        if pair not in details:
+            # The nodes are kept too, so that no later one can reuse their ids.
+            details[pair] = _subject_cells(named | around if same else named, resolved), named
         author = resolved(review.get("author") or review.get("creator"))
         rating = resolved(review.get("reviewRating"))
-        rows.append(_review_cells(review, author, rating) | _subject_cells(subject, resolved))
+        rows.append(_review_cells(review, author, rating) | details[pair][0])
     return [row for row in rows if row["text"] or row["title"] or row["rating"]]
 
 

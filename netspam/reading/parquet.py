@@ -24,25 +24,28 @@ def read_parquet(data: bytes, allowance: Allowance) -> Cells:
 
 
 def read_parquet_folder(folder: Path, names: list[str]) -> Cells:
-    """The parts as one table. A subfolder named `city=Paris` gives its parts that column."""
+    """The parts as one table."""
     parts = []
     for name in names:
         try:
             part = flattened(pq.ParquetFile(folder / name).read())
         except (pa.ArrowException, OSError) as error:
             raise InputError(f"{name} is not a readable Parquet file ({error})") from error
-        for step in Path(name).parent.parts:
-            column, equals, value = map(unquote, step.partition("="))
-            if equals and column not in part.column_names:
-                cell = None if value == "__HIVE_DEFAULT_PARTITION__" else value
-                part = part.append_column(
-                    column, pa.repeat(pa.scalar(cell, pa.string()), len(part))
-                )
-        parts.append(part)
+        parts.append(with_folder_columns(part, name))
     try:
         return Cells(pa.concat_tables(parts, promote_options="permissive"))
     except pa.ArrowException as error:
         raise InputError(f"its parts disagree in their types ({error})") from error
+
+
+def with_folder_columns(part: pa.Table, name: str) -> pa.Table:
+    """A subfolder named `city=Paris` gives its parts that column."""
+    for step in Path(name).parent.parts:
+        column, equals, value = map(unquote, step.partition("="))
+        if equals and column not in part.column_names:
+            cell = None if value == "__HIVE_DEFAULT_PARTITION__" else value
+            part = part.append_column(column, pa.repeat(pa.scalar(cell, pa.string()), len(part)))
+    return part
 
 
 def _spend_unpacked_size(data: bytes, allowance: Allowance) -> None:

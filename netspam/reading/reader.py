@@ -110,7 +110,8 @@ def preview(path: str | Path, options: ReadOptions = DEFAULTS) -> Preview:
             cells = read_cells(path, options)
             headers = cells.table.column_names
             rows = [
-                [row.get(h, "") for h in headers] for row in _filled(cells.table[:_PREVIEW_ROWS])
+                [row.get(h, "") for h in headers]
+                for row in filled_cells(cells.table[:_PREVIEW_ROWS])
             ]
             try:
                 mapping = choose_mapping(cells.table, options, [])
@@ -145,14 +146,10 @@ def reading_of(cells: Cells, options: ReadOptions) -> Reading:
         _refuse_all(cells.broken)
         raise InputError("holds no reviews")
     mapping = choose_mapping(cells.table, options, notes)
-    if not mapping.keys() & _CONTENT:
-        raise InputError(
-            f"has no column of review texts or ratings among {listed(headers)};"
-            " name one with --column text=HEADER or --column rating=HEADER"
-        )
+    check_content(mapping, headers)
     conversion = Conversion(cells.table, mapping, options, notes)
     frame, causes = conversion.frame(), conversion.causes
-    usable = _usable_rows(frame, cells.table, mapping, causes)
+    usable = usable_rows(frame, cells.table, mapping, causes)
     table = review_table(frame if usable.all() else frame[usable], options.extra_columns)
     table, repeats = _without_repeats(table, usable, cells, causes)
     rejects = _rejects(cells, causes)
@@ -171,7 +168,15 @@ def reading_of(cells: Cells, options: ReadOptions) -> Reading:
     )
 
 
-def _usable_rows(
+def check_content(mapping: dict[str, str], headers: list[str]) -> None:
+    if not mapping.keys() & _CONTENT:
+        raise InputError(
+            f"has no column of review texts or ratings among {listed(headers)};"
+            " name one with --column text=HEADER or --column rating=HEADER"
+        )
+
+
+def usable_rows(
     frame: pd.DataFrame, cells: pa.Table, mapping: dict[str, str], causes: dict[int, str]
 ) -> np.ndarray:
     """Rows that are reviews. Of the others, all but the empty ones are added to `causes`."""
@@ -180,7 +185,7 @@ def _usable_rows(
         usable |= frame[field].notna().to_numpy()
     hollow = np.flatnonzero(~usable)
     if len(hollow):
-        for row, filled in zip(hollow.tolist(), _filled(cells.take(hollow)), strict=True):
+        for row, filled in zip(hollow.tolist(), filled_cells(cells.take(hollow)), strict=True):
             if filled:
                 causes.setdefault(row, "has neither a text nor a rating")
     if "text" in mapping and "rating" not in mapping and len(mapping) > 1:
@@ -188,7 +193,7 @@ def _usable_rows(
             causes[row] = "repeats the header"
     if usable.any():
         last = len(usable) - 1 - int(usable[::-1].argmax())
-        first_cell = next(iter(_filled(cells.slice(last, 1))[0].values()), "")
+        first_cell = next(iter(filled_cells(cells.slice(last, 1))[0].values()), "")
         has_text = "text" in frame and pd.notna(frame["text"].iloc[last])
         if _TOTALS.fullmatch(first_cell.strip()) and not has_text:
             causes[last] = "is a row of totals"
@@ -215,7 +220,7 @@ def _rejects(cells: Cells, causes: dict[int, str]) -> list[Reject]:
     if not causes:
         return sorted(cells.broken)
     rows = np.fromiter(causes, np.int64)
-    shown = (to_json(filled).decode() for filled in _filled(cells.table.take(rows)))
+    shown = (to_json(filled).decode() for filled in filled_cells(cells.table.take(rows)))
     return sorted([*cells.broken, *map(Reject, cells.lines(rows).tolist(), causes.values(), shown)])
 
 
@@ -224,7 +229,7 @@ def _refuse_all(rejects: list[Reject]) -> None:
         raise InputError(f"no row is readable; line {rejects[0].line}: {rejects[0].cause}")
 
 
-def _filled(rows: pa.Table) -> list[dict[str, str]]:
+def filled_cells(rows: pa.Table) -> list[dict[str, str]]:
     """Each row's cells that are not blank."""
     texts = pa.table(list(map(strings, rows.columns)), rows.column_names)
     return [

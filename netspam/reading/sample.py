@@ -26,15 +26,20 @@ _PARSERS: dict[str, Callable[[str], object]] = {
 }
 
 
+def sample_runs(rows: int) -> list[tuple[int, int]]:
+    """The start and stop of each run of rows in the sample of a table so long."""
+    if rows <= _RUNS * _RUN_ROWS:
+        return [(0, rows)]
+    starts = np.linspace(0, rows - _RUN_ROWS, _RUNS).astype(int).tolist()
+    return [(start, start + _RUN_ROWS) for start in starts]
+
+
 class Sample:
     """Runs of neighbouring rows from all over the table: neighbours tend to share a product."""
 
     def __init__(self, table: pa.Table) -> None:
         self._whole = table
-        if len(table) > _RUNS * _RUN_ROWS:
-            starts = np.linspace(0, len(table) - _RUN_ROWS, _RUNS).astype(int)
-            table = pa.concat_tables(table.slice(start, _RUN_ROWS) for start in starts)
-        self._table = table
+        self._table = pa.concat_tables(table[start:stop] for start, stop in sample_runs(len(table)))
         self._cells: dict[str, pd.Series] = {}
 
     def __len__(self) -> int:

@@ -167,6 +167,14 @@ def parse_media_count(cell: str) -> float | None:
     return len(re.findall("https?://", cell)) or parse_count(cell)
 
 
+def parse_language(cell: str) -> str | None:
+    """A language tag. Its first part is in lower case, as in "pt-BR"."""
+    if is_blank(fold(cell)):
+        return None
+    language, dash, region = cell.rstrip(".").replace("_", "-").partition("-")
+    return unicodedata.normalize("NFKC", language).lower() + dash + region or None
+
+
 def parse_amenities(cell: str) -> str | None:
     if (items := _json_list(cell)) is not None:
         names = (item.get("name") if isinstance(item, dict) else item for item in items)
@@ -187,4 +195,6 @@ def _json_list(cell: str) -> list[object] | None:
 
 def tidy_text(cell: str) -> str:
     lines = re.sub(r"\r\n?", "\n", cell.replace("\x00", "").replace("\ufeff", ""))
-    return unicodedata.normalize("NFC", lines)
+    # In pieces, because composing a long run of accents takes quadratic time.
+    pieces = re.findall(r"(?s).{1,500}(?:\s|$)|.{1,500}", lines.replace("\xa0", " "))
+    return "".join(unicodedata.normalize("NFC", piece) for piece in pieces)

@@ -75,6 +75,7 @@ SEEDS = {
         b"3,0 von 5 Sternen",
         b"[13, 14]",
         b"2 weeks ago",
+        b"\x1f550",
     ],
     "syntax": _FILES,
     "file": _FILES,

@@ -75,6 +75,7 @@ EXPORTS = {
     "german": "Hotel=name,Name=reviewer_id,Ort=home,Bewertung=text,Sterne=rating,Datum=posted_at",
     "spanish": "Producto=product_id,Usuario=reviewer_id,Puntuación=rating,Reseña=text,"
     "Fecha=posted_at",
+    "a survey": "Property=name,Guest Comments=text,Guest Stars=rating,Date Submitted=posted_at",
     "an average named rating": "hotel=name,rating=mean,score=rating,review=text",
     "a person named name": "product_id=product_id,name=reviewer_id,rating=rating,comment=text",
     "a place named name": "name=name,author=reviewer_id,rating=rating,comment=text",

@@ -107,6 +107,7 @@ def test_every_way_of_saving_gives_the_same_table(read, way):
         ("酒店位置很好，房间干净，服务周到。", "gbk"),
         ("飯店位置很好，房間乾淨，服務周到。", "big5"),
         ("部屋はとても綺麗で、朝食も美味しかったです。", "cp932"),
+        ("房间干净, très bien, habitación cómoda 😀", "gb18030"),
         ("객실이 깨끗하고 직원들이 친절했습니다", "cp949"),
     ],
 )
@@ -122,6 +123,12 @@ def test_reviews_listed_inside_hotels_inherit_their_details(read):
     table = read(json.dumps({"hotels": [hotel | {"reviews": reviews}]})).table
     found = table[["review_id", "product_id", "name", "rating", "text"]].to_numpy().tolist()
     assert found == [["1", "h1", "Aurora", 5, "Good"], ["2", "h1", "Aurora", 2, "Poor"]]
+
+
+def test_a_wrapped_place_lends_its_name(read):
+    place = {"name": "Aurora", "rating": 4.2, "reviews": [{"rating": 5, "text": "Good"}]}
+    row = read(json.dumps({"result": place, "status": "OK"})).table.iloc[0]
+    assert (row.product_id, row.rating) == ("Aurora", 5)
 
 
 def test_replies_are_not_reviews(read):
@@ -231,6 +238,20 @@ def test_a_bomb_is_refused_without_a_limit(read, monkeypatch):
     monkeypatch.setattr(sources, "FREE_EXPANSION", 1_000_000)
     with pytest.raises(InputError, match="more than 100 times its size"):
         read(gzip.compress(BULK))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "text" + ",x" * 1900 + "\n" + "a,b\n" * 10_000,
+        json.dumps([dict.fromkeys(map(str, range(1900)), 1), *[{}] * 10_000]),
+        json.dumps({"name": "a" * 200_000, "reviews": [{"stars": 1}] * 1000}),
+    ],
+    ids=["short rows", "empty records", "long inherited cell"],
+)
+def test_a_small_file_cannot_make_a_huge_table(read, content):
+    with pytest.raises(InputError, match="over 20 times its size"):
+        read(content)
 
 
 def test_a_sheet_with_two_far_corners_is_refused(read):

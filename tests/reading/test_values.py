@@ -135,6 +135,7 @@ def test_every_scale_gives_the_same_stars(read, ratings, scale):
 
 def test_a_stated_top_beats_low_ratings(read):
     assert str(read({"rating": ["3/10", "5/10"]}).rating_scale) == "1-10"
+    assert str(read({"Score (out of 10)": [3, 5]}).rating_scale) == "1-10"
 
 
 @pytest.mark.parametrize("stray", [7, 99, -1, 2024])
