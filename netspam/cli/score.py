@@ -1,7 +1,6 @@
 """`netspam score`: a file of reviews in, a verdict for each out."""
 
-import textwrap
-from collections import Counter, defaultdict
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +8,7 @@ import typer
 
 from netspam.cli import engine, options
 from netspam.cli.console import progress, say
+from netspam.cli.summary import summarise, summarise_campaigns, write_campaigns
 from netspam.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from netspam.scoring.results import Assessment
     from netspam.settings import Settings
 
-_SHOWN = 5
+_CLUSTER = "On a cluster"
 
 
 def register(app: typer.Typer) -> None:
@@ -54,13 +54,25 @@ def score(
     extra_column: options.ExtraColumn = None,
     rejects: options.Rejects = None,
     config: options.Config = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ADDRESS|local",
+            help="Score a folder of Parquet files on Dask; -o then names a folder.",
+            rich_help_panel=_CLUSTER,
+        ),
+    ] = None,
+    partitions: Annotated[
+        int | None,
+        typer.Option(
+            min=1,
+            metavar="N",
+            help="By default, as few as fit in the workers' memory.",
+            rich_help_panel=_CLUSTER,
+        ),
+    ] = None,
 ) -> None:
     """Score the reviews in a file, and explain each one that is hidden."""
-    from dataclasses import asdict, fields
-
-    import pandas as pd
-
-    from netspam.findings import Campaign
     from netspam.reading import read_file
     from netspam.reading.writing import check_output, write_table
     from netspam.settings import load_settings
@@ -74,13 +86,25 @@ def score(
         extra_columns=extra_column or None,
     )
     _check_targets(file, [output, campaigns, save_model])
-    for target in (output, campaigns):
+    if partitions and scheduler is None:
+        raise InputError("--partitions needs --scheduler")
+    for target in (output, campaigns) if scheduler is None else (campaigns,):
         if target:
             check_output(target)
     detector = _detector(settings, model, method)
     reading_options = options.read_options(
         column, rating_scale, date_order, encoding, spam_value, detector.settings.extra_columns
     )
+    if scheduler is not None:
+        from netspam.cli.cluster_run import Targets, score_on_cluster
+
+        if relations:
+            raise InputError("--relations is for method rdn, which cannot run on a cluster")
+        targets = Targets(output, save_model, campaigns, rejects)
+        score_on_cluster(
+            scheduler, detector, file, labels, reading_options, targets, partitions, not model
+        )
+        return
     with progress(f"Reading {file.name}"):
         reading = read_file(file, reading_options)
     options.report_reading(reading, rejects, output)
@@ -95,10 +119,7 @@ def score(
         if save_model:
             detector.save(save_model)
         if campaigns:
-            rows = [asdict(campaign) for campaign in assessment.campaigns]
-            found = pd.DataFrame(rows, columns=[field.name for field in fields(Campaign)])
-            lists = {name: found[name].map(list) for name in ("review_ids", "product_ids")}
-            write_table(found.assign(**lists), campaigns)
+            write_campaigns(assessment.campaigns, campaigns)
         if output:
             write_table(assessment.results, output)
     _summarise(detector, assessment, output)
@@ -133,34 +154,10 @@ def _summarise(detector: "SpamDetector", assessment: "Assessment", output: Path 
     summarise(
         detector, np.bincount(assessment.verdicts, minlength=3).tolist(), assessment.signals_off
     )
-    if detector.settings.method == "combined" and (found := assessment.campaigns):
-        kinds = Counter(campaign.kind for campaign in found)
-        say("Campaigns: " + ", ".join(f"{count:,} {kind}" for kind, count in kinds.items()))
-        for campaign in found[:_SHOWN]:
-            say(f"  {campaign.kind} on {campaign.product_ids[0][:60]!r}: {campaign.message}")
+    if detector.settings.method == "combined":
+        found = assessment.campaigns
+        summarise_campaigns(Counter(campaign.kind for campaign in found), found)
     if output is None:
         say("Add -o results.csv to get every review's score, verdict and reasons.")
     elif str(output) != "-":
         say(f"Results: {output}")
-
-
-def summarise(detector: "SpamDetector", verdicts: list[int], signals_off: dict[str, str]) -> None:
-    from netspam.scoring.policy import VERDICTS
-
-    labels = f", {detector.fitted.labels:,} labels" if detector.fitted.labels else ""
-    say(f"Method: {detector.settings.method} ({detector.mode_}{labels})")
-    say("Verdicts: " + ", ".join(f"{n:,} {v}" for v, n in zip(VERDICTS, verdicts, strict=True)))
-    weights = (
-        f"{name} {'off' if name.lower() in signals_off else f'{weight:.3g}'}"
-        for name, weight in detector.weights_.items()
-    )
-    say("Feature weights: " + ", ".join(weights))
-    by_cause = defaultdict(list)
-    for name, cause in signals_off.items():
-        by_cause[cause].append(name)
-    if by_cause:
-        say("Signals switched off:")
-    for cause, names in sorted(by_cause.items(), key=lambda entry: -len(entry[1])):
-        more = f" and {len(names) - _SHOWN} more" if len(names) > _SHOWN else ""
-        line = f"{cause}: {', '.join(names[:_SHOWN])}{more}"
-        say(textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    "))

@@ -1,0 +1,107 @@
+"""What every task knows of the run, and a partition as the sheet that the engine reads."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from netspam.corpus import Corpus
+from netspam.methods import State
+from netspam.reviews import review_table
+from netspam.scoring import model_file
+from netspam.scoring.cluster.plan import Round, Side, side_of
+from netspam.scoring.cluster.shelf import Columns, Shelf, arrays, whole
+from netspam.settings import DetectorSettings
+from netspam.signals import SIGNALS, Scope, Sheet
+from netspam.text.models import TextModels
+
+KEYS = ("row", "home", "account", "text_hash", "label_code")
+"""What travels with each review: its number in the input, its partition by reviewer, a number
+for its author that holds in all partitions, and what need not be worked out twice."""
+TEXT_MODELS, NETWORK, LEARNED = "text_models", "network", "learned"
+_REVIEWS = "reviews"
+
+
+@dataclass(frozen=True)
+class Job:
+    shelf: Shelf
+    settings: DetectorSettings
+    available: frozenset[str] = frozenset()
+    spam_rates: tuple[float, ...] = ()
+    done: tuple[Round, ...] = ()
+
+    def keep(self, name: str, state: State) -> None:
+        """A fitted part of the model goes to the workers as a file, not with every task."""
+        with whole(self.shelf.path(name)) as path:
+            path.write_bytes(model_file.pack(state))
+
+    def kept(self, name: str) -> State:
+        return _state_at(self.shelf.path(name))
+
+    def sheet(self, side: Side, part: int) -> "PartSheet":
+        """A partition, with the signals of all rounds so far."""
+        values: Columns = {}
+        for earlier in self.done:
+            if earlier.side is side:
+                values |= arrays(self.shelf.get(f"signals-{earlier.number}", part))
+        sheet = PartSheet(self, self.shelf.get(side, part), values, side)
+        sheet.text_models = _text_models_at(self.shelf.path(TEXT_MODELS))
+        sheet.spam_rates = list(self.spam_rates)
+        if self.shelf.path(NETWORK).exists():
+            sheet.network = self.kept(NETWORK)
+        return sheet
+
+    def blank_sheet(self) -> Sheet:
+        """No rows, but enough to tell which signals are on."""
+        return Sheet(Corpus.from_table(review_table(pd.DataFrame()), available=self.available))
+
+
+class PartSheet(Sheet):
+    """Refuses to compute a signal for which it may not hold all the rows."""
+
+    def __init__(self, job: Job, table: pa.Table, values: Columns, side: Side | None) -> None:
+        self.table, self._side = table, side
+        self.keys = arrays(table.select(KEYS))
+        corpus = Corpus.from_table(reviews_in(table), job.settings.extra_columns, job.available)
+        corpus.label, corpus.text_hash = self.keys["label_code"], self.keys["text_hash"]
+        super().__init__(corpus, values=values)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        if name not in self.values and self.has(name):
+            scope = SIGNALS[name].scope
+            if scope is not Scope.REVIEW and side_of(name) is not self._side:
+                raise RuntimeError(f"signal {name!r} is read but not named in `needs` or `uses`")
+        return super().__getitem__(name)
+
+
+def packed(reviews: pd.DataFrame, **keys: np.ndarray) -> pa.Table:
+    """A review table as Arrow. Its names get a prefix, as an extra column may have any name."""
+    columns = reviews.assign(rating_scale=reviews["rating_scale"].astype("str"))
+    return pa.table({column(name): pa.array(cells) for name, cells in columns.items()} | keys)
+
+
+def column(name: str) -> str:
+    return f"{_REVIEWS}.{name}"
+
+
+def reviews_in(table: pa.Table) -> pd.DataFrame:
+    """The review table that `packed` was given."""
+    names = [name for name in table.column_names if name.startswith(column(""))]
+    plain = table.select(names).rename_columns([name.removeprefix(column("")) for name in names])
+    reviews = plain.to_pandas(
+        types_mapper={pa.bool_(): pd.BooleanDtype()}.get, split_blocks=True, use_threads=False
+    )
+    return reviews.assign(rating_scale=reviews["rating_scale"].astype("category"))
+
+
+@lru_cache(maxsize=3)
+def _state_at(path: Path) -> State:
+    return model_file.unpack(path.read_bytes())
+
+
+@lru_cache(maxsize=1)
+def _text_models_at(path: Path) -> TextModels:
+    return TextModels.from_state(_state_at(path))

@@ -1,0 +1,47 @@
+import logging
+
+import pytest
+
+from netspam.cli.main import build_app
+from tests.cluster.corpora import awkward_reviews, write_parts
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    """Two worker processes on loopback."""
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        silence_logs=logging.CRITICAL,
+    ) as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def awkward(tmp_path_factory):
+    """A folder of parts, and a file that labels most of its reviews."""
+    folder = tmp_path_factory.mktemp("awkward")
+    reviews, labels = awkward_reviews()
+    labels.sample(frac=0.7, random_state=0).to_csv(folder / "labels.csv", index=False)
+    return write_parts(reviews, folder / "parts"), folder / "labels.csv"
+
+
+@pytest.fixture
+def score(tmp_path, monkeypatch, capsys):
+    """`netspam score` in this process and a scratch folder. Returns what it reported."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        capsys.readouterr()
+        build_app()(["score", *map(str, arguments)], standalone_mode=False)
+        return capsys.readouterr().err
+
+    return run
+
+
+@pytest.fixture
+def on_cluster(score, cluster):
+    return lambda *arguments: score(*arguments, "--scheduler", cluster.scheduler_address)
