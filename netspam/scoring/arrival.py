@@ -9,7 +9,14 @@ from netspam.methods import State
 from netspam.methods.campaigns import Campaigns, burst_campaigns, copy_campaigns, describe
 from netspam.methods.metapath import FittedLinks, signatures_of
 from netspam.scoring.combiner import Scorer
-from netspam.scoring.history import PRODUCT_HISTORY, History, Judgement, KnownReview, NewReview
+from netspam.scoring.history import (
+    PRODUCT_HISTORY,
+    TEXT_HISTORY,
+    History,
+    Judgement,
+    KnownReview,
+    NewReview,
+)
 from netspam.scoring.policy import DIRECTIONS, direction_codes, label_code, verdict_of
 from netspam.scoring.reasons import MARKED_AS_SPAM
 from netspam.scoring.results import SENTIMENTS, sentiment_codes, shown
@@ -65,13 +72,21 @@ class Doorkeeper:
 
     def sheet(self, new: NewReview, history: History) -> Sheet:
         """The new review and its neighbours, with what the store knows beyond them filled in."""
-        known = {new.review.review_id: new.review}
-        for review in (*history.lookalikes, *history.by_reviewer, *history.of_product):
-            if known.setdefault(review.review_id, review).text is None and review.text:
-                known[review.review_id] = review
-        known[new.review.review_id] = new.review
+        read = (
+            new.review,
+            *history.lookalikes,
+            *history.by_reviewer[:TEXT_HISTORY],
+            *history.of_product[:TEXT_HISTORY],
+        )
+        known: dict[str, KnownReview] = {}
+        for review in read:
+            known.setdefault(review.review_id, review)
+        texts = [review.text for review in known.values()]
+        for review in (*history.by_reviewer, *history.of_product):
+            known.setdefault(review.review_id, review)
         reviews = list(known.values())
-        sheet = Sheet(self._corpus(new, reviews), self._text_models)
+        texts += [None] * (len(reviews) - len(texts))
+        sheet = Sheet(self._corpus(new, reviews, texts), self._text_models)
         if self._settings.mode == "unsupervised":
             sheet.corpus.label[:] = -1
         if sheet.has("earlier_by_author"):
@@ -80,8 +95,10 @@ class Doorkeeper:
             _fill_in_product(sheet, history)
         return sheet
 
-    def _corpus(self, new: NewReview, reviews: list[KnownReview]) -> Corpus:
-        ids, reviewers, products, stars, times, labels, _, texts = zip(*reviews, strict=True)
+    def _corpus(
+        self, new: NewReview, reviews: list[KnownReview], texts: list[str | None]
+    ) -> Corpus:
+        ids, reviewers, products, stars, times, labels, *_ = zip(*reviews, strict=True)
         given = {name: value for name, value in new.details.items() if value is not None}
         core = {"reviewer_id": reviewers, "rating": stars, "posted_at": times, "text": texts}
         present = {name for name, values in core.items() if values[0] is not None}
@@ -120,7 +137,7 @@ def _fill_in_product(sheet: Sheet, history: History) -> None:
     if sheet.has("product_age") and history.product_first_time is not None:
         age = np.maximum(corpus.time[own] - history.product_first_time, 0) / DAY
         sheet["product_age"][own] = age
-        # With fewer rows than a full history, the review is backdated and all earlier ones are here.
+        # A history that is not full belongs to a backdated review and has all earlier ones.
         if len(history.of_product) >= PRODUCT_HISTORY:
             sheet["earlier_of_product"][0] += count - (own.sum() - 1)
     if sheet.has("product_stars") and history.product_stars is not None:

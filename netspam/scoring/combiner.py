@@ -16,6 +16,7 @@ from netspam.methods import Method, Opinion, State
 from netspam.methods.campaigns import KINDS, Campaigns, find_campaigns
 from netspam.scoring.correction import (
     LEARNED_WORDING,
+    NO_CORRECTION,
     Exercise,
     learn_correction,
     learn_wording,
@@ -26,7 +27,8 @@ from netspam.scoring.reasons import BASELINE, Account, reasons_for
 from netspam.scoring.trees import Trees
 from netspam.scoring.weights import Moment, Weights, weights_for
 from netspam.settings import DetectorSettings
-from netspam.signals import SIGNALS, Sheet
+from netspam.signals import SIGNALS, Sheet, Signal
+from netspam.signals.habits import is_averaged
 from netspam.signals.labels import label_tally, spam_rates
 from netspam.text.classifier import TextClassifier
 
@@ -36,6 +38,7 @@ _CEILING_SHARPNESS = 4
 # Where nearly all authors are new, being new says nothing: the mean profile is held down to this.
 _TYPICAL_PROFILE = -2.0
 _MEMBER_FLOOR = -2.5
+_SMALLEST_LIFT = 0.1
 _AUTHOR_SPAM, _AUTHOR_GENUINE = 2.5, -1.0
 
 
@@ -58,8 +61,7 @@ class Plan:
         usable = [s for s in SIGNALS.values() if s.learned and sheet.has(s.name)] * labelled
         extras = [EXTRA + name for name in settings.extra_columns] * labelled
         learned = {
-            moment: sorted(s.name for s in usable if moment == "hindsight" or not s.hindsight)
-            + extras
+            moment: sorted(s.name for s in usable if _serves(s, moment)) + extras
             for moment in moments
         }
         return cls({moment: weights_for(sheet, moment) for moment in moments}, learned)
@@ -67,7 +69,12 @@ class Plan:
     @property
     def names(self) -> list[str]:
         curves = (name for weights in self.weights.values() for name in weights.curves)
-        return sorted({*curves, *self.learned["hindsight"]})
+        return sorted({*curves, *(name for names in self.learned.values() for name in names)})
+
+
+def _serves(signal: Signal, moment: Moment) -> bool:
+    """With hindsight, a mean over the author's reviews says all that its source does."""
+    return not (signal.hindsight if moment == "arrival" else is_averaged(signal.name))
 
 
 def learn(plan: Plan, lesson: Lesson, totals: Totals, rates: list[float], seed: int) -> State:
@@ -97,7 +104,7 @@ class Scorer:
         self._state, self._moment = state, moment
         own = state.get(moment, {})
         self._offset = own.get("offset", 0.0)
-        self._line = own.get("correction") or {"intercept": 0, "slope": 1, "text": 0, "trees": None}
+        self._line = own.get("correction") or NO_CORRECTION
         self._trees = Trees(self._line["trees"]) if self._line["trees"] else None
 
     @cached_property
@@ -125,8 +132,9 @@ class Scorer:
         total = line["intercept"] + line["slope"] * profile + line["text"] * wording
         if self._trees and size:
             total += self._trees.log_odds(column)
-        floor = np.maximum(np.maximum(profile, _MEMBER_FLOOR) - total, 0)
-        of_campaigns = np.where(campaigns.weight[part] > 0, campaigns.weight[part] + floor, 0)
+        alone = np.maximum(profile, _MEMBER_FLOOR) + campaigns.weight[part]
+        lift = np.maximum(np.minimum(alone, line["campaign_ceiling"]) - total, _SMALLEST_LIFT)
+        of_campaigns = np.where(campaigns.weight[part] > 0, lift, 0)
         of_author = _author_labels(column("author_spam_labels"), column("author_genuine_labels"))
         total += of_campaigns + sum(of_author.values())
 

@@ -14,6 +14,14 @@ from netspam.scoring.trees import Trees, fit_trees, log_loss
 from netspam.text.classifier import TextClassifier
 
 LEARNED_WORDING = "learned_wording"
+NO_CORRECTION: State = {
+    "intercept": 0.0,
+    "slope": 1.0,
+    "text": 0.0,
+    "trees": None,
+    "campaign_ceiling": 9.0,
+}
+_LOWEST_CAMPAIGN_CEILING = 0.86
 _MOST_TEXTS = 20_000
 _FEWEST_ANCHORS = 200
 # Twice the log-likelihood that a step must gain; chance gives this about once in a hundred.
@@ -90,11 +98,12 @@ def learn_correction(
 ) -> State:
     """`intercept + slope * shipped + text * wording + trees` fits the labels."""
     rows, anchor = exercise.rows, exercise.anchor
-    state: State = {"intercept": 0.0, "slope": 1.0, "text": 0.0, "trees": None}
+    state = dict(NO_CORRECTION)
     label, shipped, campaigns = lesson.label[rows], shipped[rows], lesson.campaign_weight[rows]
     if not (anchor.any() or (0 < label.sum() < len(label))):
         return state
-    start = shipped + campaigns
+    state["campaign_ceiling"] = _campaign_ceiling(label[campaigns > 0])
+    start = np.minimum(shipped + campaigns, state["campaign_ceiling"])
     target = np.where(anchor, probability(start), label)
     centre = shipped.mean()
     design = np.column_stack([np.ones(len(rows)), shipped - centre, wording])
@@ -112,6 +121,12 @@ def learn_correction(
         level = _regression(design[anchor, :1], start[anchor], target[anchor], np.array([100.0]))
         state["intercept"] += min(level[0], 0)
     return state
+
+
+def _campaign_ceiling(label: np.ndarray) -> float:
+    """The odds that a campaign's member is spam, by the labels; never too low to hide it."""
+    odds = ((label == 1).sum() + 10) / ((label == 0).sum() + 0.01)
+    return round(max(float(np.log(odds)), _LOWEST_CAMPAIGN_CEILING), 6)
 
 
 def _convincing_line(design: np.ndarray, start: np.ndarray, target: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ from netspam.text.classifier import TextClassifier
 BASELINE = "baseline"
 LABEL = "label"
 MARKED_AS_SPAM = reason(LABEL, 0, "a moderator marked it as spam")
+NOTHING_STANDS_OUT = reason(BASELINE, 0, "no sign stands out, but the threshold is set this low")
 _MOST_AGAINST, _MOST_IN_FAVOUR = 5, 1
 _SMALLEST_AGAINST, _SMALLEST_IN_FAVOUR = 0.1, 0.5
 

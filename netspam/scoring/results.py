@@ -13,7 +13,7 @@ from netspam.methods import Method, Opinion
 from netspam.methods.campaigns import describe, find_campaigns
 from netspam.methods.metapath import spamicity_of
 from netspam.scoring.policy import DIRECTIONS, VERDICTS, direction_codes, verdict_codes
-from netspam.scoring.reasons import MARKED_AS_SPAM
+from netspam.scoring.reasons import MARKED_AS_SPAM, NOTHING_STANDS_OUT
 from netspam.signals import SIGNALS, Sheet
 
 CARRIED_COLUMNS = ("review_id", "reviewer_id", "product_id", "rating", "posted_at")
@@ -82,7 +82,7 @@ class Assessment:
         distinct, which = np.unique(self.rows[high], return_inverse=True)
         explained = explain(distinct) if len(distinct) else []
         for row, index in zip(high.tolist(), which.tolist(), strict=True):
-            reasons[row] = explained[index]
+            reasons[row] = explained[index] or [NOTHING_STANDS_OUT.copy()]
         for row in np.flatnonzero(self.labels == 1).tolist():
             reasons[row] = [MARKED_AS_SPAM.copy(), *reasons[row]]
         return reasons

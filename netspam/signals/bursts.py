@@ -27,10 +27,10 @@ _SURGE = 10.0
 _ONE_SIDED_SURGE = 15.0
 _PART_OF_SURGE = 4.0
 # How likely the burst's ratings may be under the usual ones. The fewer the other grounds, the less.
-_CHANCE_NEW_ACCOUNTS = 0.1
+_CHANCE_NEW_ACCOUNTS = 0.15
 _CHANCE_ANY_ACCOUNTS = 2e-3
 _CHANCE_WITHOUT_SURGE = 1e-6
-_SMALLEST_SHIFT = 0.15
+_SMALLEST_SHIFT = 0.1
 _PRIOR_RATINGS = 4
 
 

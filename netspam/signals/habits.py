@@ -9,6 +9,10 @@ from netspam.signals.sheet import Sheet
 _PREFIX = "usual_"
 
 
+def is_averaged(name: str) -> bool:
+    return _PREFIX + name in SIGNALS
+
+
 def sentence_for(sheet: Sheet, name: str, row: int) -> str:
     """A signal's sentence about one review. Of a single review, no mean is spoken of."""
     corpus = sheet.corpus

@@ -80,7 +80,7 @@ def find_rings(sheet: Sheet) -> list[np.ndarray]:
         parts.append(
             Pairs(account[own], account[other], met.rows[own], met.rows[other], product[own])
         )
-    return rings_among(Pairs.joined(parts))
+    return rings_among(Pairs.joined(parts), len(corpus))
 
 
 def meetings(sheet: Sheet) -> Meetings:
@@ -129,7 +129,7 @@ def close_pairs(
     return close
 
 
-def rings_among(pairs: Pairs) -> list[np.ndarray]:
+def rings_among(pairs: Pairs, corpus_size: int) -> list[np.ndarray]:
     """The reviews of each group of accounts that is close throughout, not just a chain."""
     if not len(pairs.account):
         return []
@@ -158,6 +158,8 @@ def rings_among(pairs: Pairs) -> list[np.ndarray]:
     # The mean number of members on a product: three, unless the ring is more than a chain.
     density = ratio(rings.sum(kept * on_product), size)
     kept &= (size >= FEWEST_REVIEWS) & (density >= FEWEST_ACCOUNTS)
+    # A panel that writes most of a site's reviews has nobody to be compared with.
+    kept &= size <= corpus_size / 2
     order = np.argsort(ring[kept], kind="stable")
     cuts = np.flatnonzero(np.diff(ring[kept][order])) + 1
     return np.split(reviews[kept][order], cuts) if kept.any() else []
