@@ -43,6 +43,9 @@ _EVERYDAY = {
 }
 _UNSPACED_SCRIPT = re.compile(r"[^\x00-\x7f]{2,}|(?<![a-z_])[^\x00-\x7f](?![a-z_])|[‘’“”…—]")
 """A lone character inside a Latin word is an accent, misread."""
+_BEYOND_CHINESE = re.compile(
+    f"[{_WESTERN}€£«»¿¡\\xa0\\u200b-\\u200d\\u2600-\\u27bf\\ufe0f\\U0001f300-\\U0001faff]", re.I
+)
 _NEAR = 0.1
 
 
@@ -143,7 +146,7 @@ def _fit(text: str, encoding: str) -> float:
         runs = "".join(_UNSPACED_SCRIPT.findall(text))
         likely = sum(_is_everyday(character, encoding) for character in runs)
         if encoding == "gb18030":  # it holds all of Unicode, so also accents and emoji
-            likely += len(re.findall(f"[{_WESTERN}€\U0001f300-\U0001faff]", foreign, re.I))
+            likely += len(_BEYOND_CHINESE.findall(foreign))
     else:
         words = "".join(_word_pattern(encoding).findall(text))
         likely = len(words) - len(words.encode("ascii", "ignore"))

@@ -51,7 +51,8 @@ def read_json(data: bytes) -> Cells:
 
 def cells_of_rows(rows: Iterable[tuple[int, Row]], file_size: int) -> Cells:
     """Cells from numbered flat records, which need not share their keys."""
-    parts, lines, batch = [], [], []
+    parts, batch = [], []
+    lines: list[int] = []
     names: dict[str, None] = {}
     characters = 0
     for line, row in rows:

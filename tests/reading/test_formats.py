@@ -108,6 +108,7 @@ def test_every_way_of_saving_gives_the_same_table(read, way):
         ("飯店位置很好，房間乾淨，服務周到。", "big5"),
         ("部屋はとても綺麗で、朝食も美味しかったです。", "cp932"),
         ("房间干净, très bien, habitación cómoda 😀", "gb18030"),
+        ("A café at £20, déjà vu", "gb18030"),
         ("객실이 깨끗하고 직원들이 친절했습니다", "cp949"),
     ],
 )

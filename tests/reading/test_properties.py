@@ -5,7 +5,7 @@ from datetime import datetime, timedelta, timezone
 import pandas as pd
 import pyarrow as pa
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netspam.reading import ReadOptions, read_frame
@@ -73,6 +73,21 @@ def test_repeats_are_found_in_any_order(ids, random):
     reading = read_frame(pd.DataFrame({"review_id": ids, "rating": 5}))
     assert list(reading.table.review_id) == list(dict.fromkeys(ids))
     assert reading.repeats == len(ids) - len(set(ids))
+
+
+HEADERS = "id review_id name title user hotel product_id city rating stars score rating_scale date"
+HEADERS += " text comment pros cons label class verified helpful lat lang images amenities joined"
+CELLS = ["", " ", "0", "1", "-1", "5", "7", "4/5", "99", "1-10", "1e999", "spam", "Y", "Inn", "a b"]
+CELLS += ["2024-03-01", "19/04/2024", "9999-12-31", "[1, 2]", "Anonymous", "\x00", "."]
+
+
+@settings(max_examples=100)
+@given(
+    st.lists(st.sampled_from(HEADERS.split()), min_size=1, max_size=8),
+    st.lists(st.lists(st.sampled_from(CELLS), min_size=8, max_size=8), max_size=6),
+)
+def test_any_table_gives_a_result_or_an_input_error(headers, rows):
+    targets.file("\n".join(";".join(row[: len(headers)]) for row in [headers, *rows]).encode())
 
 
 @pytest.mark.parametrize("name", targets.TARGETS)
