@@ -1,6 +1,6 @@
 """Which signals are computed on which side, and in which round, as the registry implies."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -36,7 +36,7 @@ def side_of(name: str) -> Side:
     return Side.PRODUCT if SIGNALS[name].scope is Scope.PRODUCT else Side.REVIEWER
 
 
-def plan_rounds(wanted: dict[Side, Iterable[str]], available: frozenset[str]) -> list[Round]:
+def plan_rounds(wanted: Mapping[Side, Iterable[str]], available: frozenset[str]) -> list[Round]:
     """Rounds after which each side holds what it wants.
 
     Signals of the whole corpus wait until nothing else can be done, and so share one round.
@@ -70,7 +70,8 @@ def plan_rounds(wanted: dict[Side, Iterable[str]], available: frozenset[str]) ->
         return names
 
     rounds: list[Round] = []
-    side, arriving, idle = Side.REVIEWER, [], 0
+    arriving: list[str] = []
+    side, idle = Side.REVIEWER, 0
     while left or arriving or not rounds:
         held[side].update(arriving)
         names = computable(side, corpus_wide=idle > 1)

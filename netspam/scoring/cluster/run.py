@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -60,15 +61,14 @@ def check_method(method: str) -> None:
         )
 
 
-def partitions_for(parts: Parts, workers: Workers) -> int:
+def partitions_for(rows: int, size: int, threads: int, memory_per_thread: int | None) -> int:
     """As few as fit in the workers' memory, but enough to give every thread the same work."""
-    rows = _MOST_ROWS
-    if workers.memory_per_thread:
-        room = _SHARE_OF_MEMORY * (workers.memory_per_thread - _BASE_BYTES)
-        each = _BYTES_PER_REVIEW + _BYTES_PER_BYTE * parts.size / parts.rows
-        rows = int(np.clip(room / each, _FEWEST_ROWS, _MOST_ROWS))
-    even = workers.threads * -(-parts.rows // (rows * workers.threads))
-    return min(even, -(-parts.rows // _FEWEST_ROWS))
+    most = _MOST_ROWS
+    if memory_per_thread:
+        room = _SHARE_OF_MEMORY * (memory_per_thread - _BASE_BYTES)
+        each = _BYTES_PER_REVIEW + _BYTES_PER_BYTE * size / rows
+        most = int(np.clip(room / each, _FEWEST_ROWS, _MOST_ROWS))
+    return min(threads * ceil(rows / (most * threads)), ceil(rows / _FEWEST_ROWS))
 
 
 def _quiet(step: str) -> None:
@@ -93,7 +93,9 @@ class Run:
         batches = [names[start : start + size] for start in range(0, len(names), size)]
         footers = [f for batch in workers.each(read_footers, batches, order.folder) for f in batch]
         self.parts = Parts.of(order.folder, names, footers)
-        count = order.partitions or partitions_for(self.parts, workers)
+        count = order.partitions or partitions_for(
+            self.parts.rows, self.parts.size, workers.threads, workers.memory_per_thread
+        )
         self.partitions = min(count, self.parts.rows, output.MOST_PARTITIONS)
         self._all = range(self.partitions)
         self._shelf = Shelf(work, self.partitions)
@@ -170,7 +172,7 @@ class Run:
         found = workers.each(verdicts.judge, self._all, self._job, starts)
         self._step("Writing")
         workers.each(verdicts.write_results, self._all, self._job)
-        return [int(count) for count in sum(found)]
+        return [int(count) for count in np.sum(found, axis=0)]
 
     def publish(self, folder: Path) -> None:
         output.publish(self._shelf.folder, self.partitions, folder)
@@ -192,7 +194,7 @@ class Run:
         by_reviewer = (*read, *rounds.ALWAYS_WANTED, *results.INPUTS, *campaigns.INPUTS)
         by_product = (*bursts.INPUTS, *ring_signals.INPUTS, *campaigns.INPUTS)
         wanted = {Side.REVIEWER: (*by_reviewer, "spamicity"), Side.PRODUCT: by_product}
-        return plan_rounds(dict(wanted), self._job.available)
+        return plan_rounds(wanted, self._job.available)
 
     def _compute_signals(self, plan: Plan, totals: Totals) -> None:
         planned, linked = self._plan_rounds(plan), False

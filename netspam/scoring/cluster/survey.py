@@ -60,9 +60,8 @@ def survey(workers: Workers, parts: Parts, options: ReadOptions, partitions: int
     tallies = workers.folded(tally_cells, runs, parts, headers, join=_joined) if groups else []
     scale = Conversion(sample, {}, options, []).scale
     for group, tally in zip(groups, tallies, strict=True):
-        conversion = Conversion(
-            _digest(tally), group, replace(options, extra_columns=()), said := []
-        )
+        said: list[str] = []
+        conversion = Conversion(_digest(tally), group, replace(options, extra_columns=()), said)
         with naming(parts.folder):
             conversion.frame()
         found = conversion.options

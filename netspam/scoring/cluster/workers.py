@@ -36,7 +36,8 @@ def connect(address: str) -> Iterator["Workers"]:
             ' pip install ".[cluster]"'
         ) from None
     # Dask would log a traceback for each task that fails; the user is told the cause once.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for logger in ("distributed", "distributed.client"):
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     with ExitStack() as stack:
         target = address
         if address == LOCAL:
@@ -51,7 +52,7 @@ def connect(address: str) -> Iterator["Workers"]:
         try:
             client = Client(target, timeout=CONNECT_SECONDS)
         except (OSError, RuntimeError, TypeError, ValueError) as error:
-            cause = error.__cause__ or error
+            cause = str(error.__cause__ or error).rpartition("] ")[2] or "timed out"
             raise ClusterError(
                 f"--scheduler {address}: no Dask scheduler answers ({cause})"
             ) from None
@@ -98,7 +99,8 @@ class Workers:
             level = self._start(task, items, given)
             while len(level) > 1:
                 groups = [level[at : at + _FAN_IN] for at in range(0, len(level), _FAN_IN)]
-                level = self._client.map(join, groups, pure=False)
+                # Joins go first, or all the results would wait in memory together.
+                level = self._client.map(join, groups, pure=False, priority=1)
                 del groups  # Dask keeps a result for as long as the client refers to it
             return self._gather(self._client.map(then, level, pure=False) if then else level)[0]
 
