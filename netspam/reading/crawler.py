@@ -14,7 +14,6 @@ from typing import NamedTuple
 import httpx
 from protego import Protego
 
-from netspam import __version__
 from netspam.errors import InputError
 from netspam.reading.pages import Row, decode_page, parse_page
 
@@ -59,7 +58,7 @@ def crawl(
     start, found = _web_address(url), Crawl()
 
     async def run() -> None:
-        headers = {"User-Agent": f"{ROBOT_NAME}/{__version__}", "Accept-Encoding": "gzip"}
+        headers = {"User-Agent": ROBOT_NAME, "Accept-Encoding": "gzip"}
         async with httpx.AsyncClient(headers=headers, timeout=None) as client:
             site = _Site(client, start, delay, max_seconds)
             await _follow(site, found, max_pages, encoding, on_page)
