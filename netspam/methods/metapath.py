@@ -90,7 +90,7 @@ def levels_of(signatures: np.ndarray) -> np.ndarray:
 
 
 def feature_values(sheet: Sheet, name: str, deviation: float, part: slice = _ALL) -> np.ndarray:
-    values = np.nan_to_num(sheet[name][part]).astype(float).round(6)
+    values = np.fmax(sheet[name][part], 0, dtype=float).round(6)
     return (values > deviation).astype(float) if name == "dev" else values
 
 

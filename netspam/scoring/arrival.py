@@ -1,5 +1,7 @@
 """Judging one new review from the few stored reviews around it, with the signals of a file."""
 
+from itertools import count
+
 import numpy as np
 import pyarrow as pa
 
@@ -47,7 +49,9 @@ class Doorkeeper:
 
     def judge(self, new: NewReview, history: History) -> Judgement:
         sheet = self.sheet(new, history)
-        found = burst_campaigns(sheet) + copy_campaigns(sheet, copy_groups(sheet).group)
+        found = burst_campaigns(sheet)
+        if history.lookalikes:
+            found += copy_campaigns(sheet, copy_groups(sheet).group)
         campaigns = Campaigns(found, len(sheet.corpus))
         opinion = self._scorer.opinion(sheet, campaigns, NEW)
         score, first = float(opinion.suspicion[0]), np.zeros(1, np.int64)
@@ -91,6 +95,9 @@ class Doorkeeper:
             sheet.corpus.label[:] = -1
         if sheet.has("earlier_by_author"):
             sheet["earlier_by_author"][1:] = [review.earlier_by_author for review in reviews[1:]]
+        if not history.lookalikes:
+            # Copies share a key, so the store's index has already shown that there is none.
+            sheet.values["copy_resemblance"] = np.zeros(len(reviews), np.float32)
         if history.product_reviews > len(history.of_product):
             _fill_in_product(sheet, history)
         return sheet
@@ -110,7 +117,7 @@ class Doorkeeper:
             product=_codes(products),
             stars=np.array(stars, float).round(6),
             time=np.array(times, float),
-            label=np.array([label_code(label) for label in labels], np.int8),
+            label=np.array(list(map(label_code, labels)), np.int8),
             text=pa.array(texts, pa.large_string()),
             available=self._columns | present | given.keys(),
             numbers={
@@ -126,21 +133,21 @@ class Doorkeeper:
 
 
 def _codes(keys: list[object] | tuple[object, ...]) -> np.ndarray:
-    codes: dict[object, int] = {}
-    return np.array([codes.setdefault(key, len(codes)) for key in keys])
+    codes = dict(zip(dict.fromkeys(keys), count()))
+    return np.fromiter(map(codes.__getitem__, keys), np.int64, len(keys))
 
 
 def _fill_in_product(sheet: Sheet, history: History) -> None:
     """Give the signals that span a product's whole life their values from the store's totals."""
-    corpus, count = sheet.corpus, history.product_reviews
+    corpus, stored = sheet.corpus, history.product_reviews
     own = corpus.product == corpus.product[0]
     if sheet.has("product_age") and history.product_first_time is not None:
         age = np.maximum(corpus.time[own] - history.product_first_time, 0) / DAY
         sheet["product_age"][own] = age
         # A history that is not full belongs to a backdated review and has all earlier ones.
         if len(history.of_product) >= PRODUCT_HISTORY:
-            sheet["earlier_of_product"][0] += count - (own.sum() - 1)
+            sheet["earlier_of_product"][0] += stored - (own.sum() - 1)
     if sheet.has("product_stars") and history.product_stars is not None:
-        stars = np.nan_to_num(corpus.stars[0], nan=history.product_stars)
-        sheet["product_stars"][own] = (history.product_stars * count + stars) / (count + 1)
-        sheet["product_ratings"][own] = count + 1
+        stars = history.product_stars if np.isnan(corpus.stars[0]) else corpus.stars[0]
+        sheet["product_stars"][own] = (history.product_stars * stored + stars) / (stored + 1)
+        sheet["product_ratings"][own] = stored + 1

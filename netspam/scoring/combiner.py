@@ -153,7 +153,7 @@ class Scorer:
 
 
 def _author_labels(spam: np.ndarray, genuine: np.ndarray) -> dict[str, np.ndarray]:
-    spam, genuine = np.nan_to_num(spam), np.nan_to_num(genuine)
+    spam, genuine = np.fmax(spam, 0), np.fmax(genuine, 0)
     labels = np.maximum(spam + genuine, 1)
     return {
         "author_spam_labels": (_AUTHOR_SPAM + np.log(np.maximum(spam, 1))) * spam / labels,

@@ -29,7 +29,7 @@ def sentiment_codes(polarity: np.ndarray) -> np.ndarray:
 
 def shown(values: np.ndarray) -> np.ndarray:
     """A signal as a result gives it: 0 where unknown, and without single precision's tail."""
-    return np.nan_to_num(values).astype(float).round(4)
+    return np.fmax(values, 0, dtype=float).round(4)
 
 
 @dataclass(frozen=True)

@@ -84,13 +84,16 @@ def _varies(column: np.ndarray) -> bool:
 
 
 def _parameters(rows: int, seed: int) -> dict[str, Any]:
+    few = rows < 10_000
     return {
         "objective": "cross_entropy",
-        "learning_rate": 0.06,
-        "num_leaves": 6 if rows < 10_000 else 15 if rows < 100_000 else 40,
+        "learning_rate": 0.04 if few else 0.06,
+        "num_leaves": 4 if few else 15 if rows < 100_000 else 40,
         "min_data_in_leaf": int(np.clip(rows // 100, 8, 100)),
         "lambda_l2": float(np.clip(rows / 500, 3, 100)),
-        "feature_fraction": 0.3,
+        "feature_fraction": 0.5 if few else 0.3,
+        "bagging_fraction": 0.7 if few else 1,
+        "bagging_freq": 1,
         "max_bin": 63,
         "feature_pre_filter": False,
         "seed": seed,

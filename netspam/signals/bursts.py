@@ -5,6 +5,7 @@ product's own usual ratings. Everything is judged per product, in time linear in
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import lgamma
 from typing import NamedTuple
 
@@ -43,6 +44,9 @@ class _Side(NamedTuple):
 
 
 _SIDES = (_Side(4.5, 5, 0.5), _Side(3.75, 5, 0.75), _Side(1, 1.5, 0.1), _Side(1, 2.25, 0.17))
+_TYPICAL_SHARES = np.array([[side.typical] for side in _SIDES])
+_WINDOW_SECONDS = np.array([[days * DAY] for days in WINDOW_DAYS])
+_STARTS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
@@ -96,19 +100,31 @@ class _Scan:
         self.stars = corpus.stars[line.rows]
         self.earlier_by_author = sheet["earlier_by_author"][line.rows]
         # An author's repeats on one product are noise: together they count once.
-        voice = 1 / np.nan_to_num(sheet["reviews_of_same_product"], nan=1)
-        self.voices = line.running(voice)
-        self.rated = line.running(voice * ~np.isnan(corpus.stars))
-        self.star_sum = line.running(voice * corpus.stars.round(2))
-        self.pushing = [line.running(voice * _within(corpus.stars, side)) for side in _SIDES]
+        self._voice = 1 / np.fmax(sheet["reviews_of_same_product"], 1)
+        self.voices = line.running(self._voice)
         # Where a site gives only the month, a month of reviews shares one date.
         gaps = np.diff(line.keys, prepend=0) / DAY
         steps = np.where(gaps > 0, gaps, np.inf)
         self.resolution = np.clip(Groups(corpus.product[line.rows]).min(steps), 1, 30)
 
+    @cached_property
+    def rated(self) -> np.ndarray:
+        return self.line.running(self._voice * ~np.isnan(self.corpus.stars))
+
+    @cached_property
+    def star_sum(self) -> np.ndarray:
+        return self.line.running(self._voice * self.corpus.stars.round(2))
+
+    @cached_property
+    def pushing(self) -> np.ndarray:
+        """A row of running totals for each side."""
+        voices = (self._voice * _within(self.corpus.stars, side) for side in _SIDES)
+        return np.array(list(map(self.line.running, voices)))
+
     def best_windows(self, starts: np.ndarray) -> list[tuple[int, int]]:
         """The most surprising windows that do not overlap."""
-        found = [self._surges(starts, days) for days in WINDOW_DAYS]
+        batches = range(0, len(starts), _STARTS_AT_ONCE)
+        found = [self._surges(starts[at : at + _STARTS_AT_ONCE]) for at in batches]
         start, stop, strength = map(np.concatenate, zip(*found, strict=True))
         order = np.lexsort((stop, start, -strength.round(6)))
         taken = np.zeros(len(self.stars), bool)
@@ -120,26 +136,26 @@ class _Scan:
                 windows.append((first, last))
         return sorted(windows)
 
-    def _surges(self, start: np.ndarray, days: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _surges(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The windows from these starts that stand out, and by how much."""
         keys = self.line.keys
-        stop = keys.searchsorted(keys[start] + days * DAY)
-        enough = stop - start >= FEWEST_MEMBERS
-        start, stop = start[enough], stop[enough]
+        stops = keys.searchsorted(keys[starts] + _WINDOW_SECONDS)
+        window, which = np.nonzero(stops - starts >= FEWEST_MEMBERS)
+        start, stop = starts[which], stops[window, which]
         expected = self._usual_rate(start, stop) * self._days(start, stop)
         count = _between(self.voices, start, stop)
-        raised = (count >= FEWEST_MEMBERS) & (count >= 1.25 * expected)
+        # Even at the rarest rating, fewer extra reviews than this are no surprise.
+        raised = (count >= FEWEST_MEMBERS) & (count >= np.maximum(1.25 * expected, expected + 3))
         start, stop, expected, count = start[raised], stop[raised], expected[raised], count[raised]
-        strength = surprise(count, expected)
-        strength[strength < _SURGE] = 0
-        around = self._around(start, stop)
-        rated = _between(self.rated, start, stop)
-        for side, running in zip(_SIDES, self.pushing, strict=True):
-            pushing = _between(running, start, stop)
-            share = self._usual_share(side, running, start, stop, around)
-            one_sided = surprise(pushing, expected * share)
-            skewed = _skew(pushing, rated, share) >= _SURGE
-            admitted = skewed & (one_sided >= _ONE_SIDED_SURGE) & (pushing >= FEWEST_MEMBERS)
-            strength = np.maximum(strength, np.where(admitted, one_sided, 0))
+        if not len(start):
+            return start, stop, count
+        overall = surprise(count, expected)
+        pushing, share = _between(self.pushing, start, stop), self._usual_shares(start, stop)
+        one_sided = surprise(pushing, expected * share)
+        admitted = (one_sided >= _ONE_SIDED_SURGE) & (pushing >= FEWEST_MEMBERS)
+        if admitted.any():
+            admitted &= _skew(pushing, _between(self.rated, start, stop), share) >= _SURGE
+        strength = np.maximum(overall * (overall >= _SURGE), (one_sided * admitted).max(axis=0))
         return start[strength > 0], stop[strength > 0], strength[strength > 0]
 
     def _days(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
@@ -162,16 +178,11 @@ class _Scan:
         high = np.minimum(stop + _RATINGS_EACH_SIDE, line.group_stop[start])
         return line.moment_start[low], line.moment_stop[high - 1]
 
-    def _usual_share(
-        self,
-        side: _Side,
-        running: np.ndarray,
-        start: np.ndarray,
-        stop: np.ndarray,
-        around: tuple[np.ndarray, np.ndarray],
-    ) -> np.ndarray:
-        alike, rated = (_outside(total, start, stop, around) for total in (running, self.rated))
-        return (alike + _PRIOR_RATINGS * side.typical) / (rated + _PRIOR_RATINGS)
+    def _usual_shares(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+        """For each side and window, the side's share of the ratings around the window."""
+        around = self._around(start, stop)
+        alike, rated = (_outside(sums, start, stop, around) for sums in (self.pushing, self.rated))
+        return (alike + _PRIOR_RATINGS * _TYPICAL_SHARES) / (rated + _PRIOR_RATINGS)
 
     def _with_stragglers(self, start: int, stop: int, taken: np.ndarray) -> tuple[int, int]:
         """Widen over gaps that fit the burst's pace far better than the usual one."""
@@ -224,10 +235,9 @@ class _Scan:
         rated = float(_between(self.rated, start, stop)[0])
         weight = float(_outside(self.rated, start, stop, around)[0]) + _PRIOR_RATINGS
         trials = []
-        for side, running in zip(_SIDES, self.pushing, strict=True):
-            pushing = float(_between(running, start, stop)[0])
+        counts, shares = _between(self.pushing, start, stop), self._usual_shares(start, stop)
+        for side, (pushing,), (share,) in zip(_SIDES, counts, shares, strict=True):
             if (side.high == 5) == (shift > 0) and pushing >= FEWEST_MEMBERS:
-                share = float(self._usual_share(side, running, start, stop, around)[0])
                 trials.append((_chance(pushing, rated, share, weight), side, share, pushing))
         if not trials:
             return nobody
@@ -275,7 +285,7 @@ def _within(stars: np.ndarray, side: _Side) -> np.ndarray:
 
 
 def _between(running: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-    return (running[stop] - running[start]).round(4)
+    return (running[..., stop] - running[..., start]).round(4)
 
 
 def _outside(

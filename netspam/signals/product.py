@@ -15,7 +15,7 @@ _LEAN = 3
 
 def same_rating_codes(sheet: Sheet) -> np.ndarray:
     """Codes that reviews share when they give one product the same whole star."""
-    star = np.nan_to_num(sheet.corpus.stars + 0.5).astype(np.int64)
+    star = np.fmax(sheet.corpus.stars + 0.5, 0).astype(np.int64)
     return sheet.corpus.product * 6 + star
 
 
