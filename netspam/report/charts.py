@@ -66,7 +66,7 @@ def hidden_per_star(by_star: Mapping[int, Counts]) -> Chart | None:
         [(Columns("spam"), points)],
         ticks,
         lambda share: f"{100 * share:g}%",
-        size=(_NARROW, 240),
+        size=(_NARROW, 268),
         title="The share of reviews hidden, per star",
     )
     return Chart(svg, {}, ["Rating", "Reviews", "Hidden", "Share"], rows)
@@ -102,20 +102,21 @@ def timeline(
         ]
 
     ticks = _ticks(max(map(sum, stacks.values())), whole=True)
-    pad = max(len(number(ticks[-1])), 3)
+    pad = max(len(number(ticks[-1])), 5)
     layers = [*bands(ticks[-1]), *_stacked(stacks, ("hidden", "trusted"))]
     title = f"Reviews per {unit.name}"
     svg = _in_two_widths(layers, ticks, lambda n: number(n).rjust(pad), (width, 150), title)
     legend = {"trusted": "Trusted reviews", "hidden": "Hidden reviews"}
-    if any(raw is not None for raw, _ in ratings.values()):
+    if known := [stars for pair in ratings.values() for stars in pair if stars is not None]:
+        levels = _star_ticks(min(known), max(known))
         lines = [
             (shape(style), [Point(place, ratings[place][side]) for place in stacks])
             for side, style in enumerate(("raw-rating", "trusted-rating"))
             for shape in (Line, Dots)
         ]
-        layers, title = [*bands(5), *lines], "The raw and the trusted rating over time"
+        layers, title = [*bands(levels[-1]), *lines], "The raw and the trusted rating over time"
         above = _in_two_widths(
-            layers, range(1, 6), lambda stars: f"{stars} ★".rjust(pad), (width, 180), title
+            layers, levels, lambda stars: f"{stars:.1f} ★".rjust(pad), (width, 180), title
         )
         svg = above + svg
         legend = {"trusted-rating": "Trusted rating", "raw-rating": "Raw rating"} | legend
@@ -133,10 +134,10 @@ def feature_weights(weights: Mapping[str, float], width: int = 640) -> Chart | N
     if not any(weights.values()):
         return None
     points = [
-        Point(FEATURES.get(name, name), weight, name.upper(), number(weight, 3))
+        Point(FEATURES.get(name.lower(), name), weight, name.upper(), number(weight, 3))
         for name, weight in sorted(weights.items(), key=lambda pair: pair[1])
     ]
-    ticks = _ticks(1.15 * max(weights.values()), most=3)
+    ticks = _ticks(1.15 * max(weights.values()), most=4)
     size = width, 30 * len(points) + 30
     title = "The weight of each feature"
     svg = _in_two_widths([(Bars("weight"), points)], ticks, "{:g}".format, size, title, dated=False)
@@ -191,7 +192,15 @@ def _in_two_widths(
     )
 
 
-def _ticks(highest: float, *, whole: bool = False, most: int = 5) -> list[float]:
+def _star_ticks(lowest: float, highest: float) -> list[float]:
+    """Around these ratings, and at least one star wide so that noise looks like noise."""
+    low, high = min(math.floor(2 * lowest), 8), math.ceil(2 * highest)
+    if high - low > 4:
+        return list(range(low // 2, -(-high // 2) + 1))
+    return [halves / 2 for halves in range(low, max(high, low + 2) + 1)]
+
+
+def _ticks(highest: float, *, whole: bool = False, most: int = 6) -> list[float]:
     """From zero to a round number that is no lower."""
     power = 10.0 ** math.floor(math.log10(highest / most))
     step = next(power * n for n in (1, 2, 5, 10) if power * n * most >= highest)

@@ -19,7 +19,7 @@ from netspam.reviews import stars_of
 from netspam.scoring.policy import VERDICTS
 from netspam.scoring.results import Assessment
 
-LISTED, IN_DEPTH, CAMPAIGNS = 10, 5, 10
+LISTED, IN_DEPTH, CAMPAIGNS = 10, 5, 7
 
 
 def report_html(

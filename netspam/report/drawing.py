@@ -83,7 +83,8 @@ class Exact(leather.Linear):
 
     def project(self, value: float, start: float, stop: float) -> float:
         low, high = self._ticks[0], self._ticks[-1]
-        return start + (stop - start) * (value - low) / (high - low)
+        # Columns start at zero, which may lie below the first tick.
+        return start + (stop - start) * (max(value, low) - low) / (high - low)
 
     def ticks(self) -> list[float]:
         return self._ticks

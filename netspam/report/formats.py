@@ -25,7 +25,7 @@ def percent(share: float | None, places: int = 0) -> str:
         return f"<{step:g}%"
     if 0 < 100 * (1 - share) <= step / 2:
         return f">{100 - step:g}%"
-    return f"{100 * share:.{places if share else 0}f}%"
+    return f"{100 * share:.{places if 0 < share < 1 else 0}f}%"
 
 
 def day(value: date | None) -> str:

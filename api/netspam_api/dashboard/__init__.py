@@ -4,7 +4,7 @@ from fastapi import FastAPI
 
 from netspam.service import access
 from netspam.service.context import Service
-from netspam_api.dashboard import assets, routing
+from netspam_api.dashboard import assets, routing, warming
 from netspam_api.dashboard.pages import (
     decisions,
     hotels,
@@ -21,7 +21,8 @@ __all__ = ["install", "sign_in_link"]
 
 def install(app: FastAPI) -> None:
     """Serve the dashboard at `/`. Call it once the API's error handlers are in place."""
-    for module in (assets, signing, overview, queue, decisions, review, hotels, model, imports):
+    pages = signing, overview, queue, decisions, review, hotels, model, imports
+    for module in (warming, assets, *pages):
         app.include_router(module.router)
     routing.show_missing_pages(app)
 

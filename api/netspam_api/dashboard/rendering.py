@@ -23,9 +23,9 @@ NAVIGATION = (
 
 
 @cache
-def _templates() -> Environment:
-    templates = environment(PackageLoader("netspam_api.dashboard"))
-    templates.globals |= {
+def templates() -> Environment:
+    loaded = environment(PackageLoader("netspam_api.dashboard"))
+    loaded.globals |= {
         "asset": asset,
         "link": link,
         "navigation": NAVIGATION,
@@ -34,7 +34,7 @@ def _templates() -> Environment:
         "hotel_link": lambda product_id: link("/hotel", id=product_id),
         "campaign_link": lambda campaign: link("/queue", campaign=campaign.campaign_id),
     }
-    return templates
+    return loaded
 
 
 def page(request: Request, template: str, code: int = 200, /, **values: Any) -> Response:
@@ -46,5 +46,5 @@ def page(request: Request, template: str, code: int = 200, /, **values: Any) -> 
         # For links to other views of the same page, which should not repeat its notice.
         "view": link(here(request), done=None, undone=None),
     }
-    html = _templates().get_template(f"{template}.html").render(around | values)
+    html = templates().get_template(f"{template}.html").render(around | values)
     return Response(html.encode(errors="replace"), code, media_type="text/html")

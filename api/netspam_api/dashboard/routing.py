@@ -98,11 +98,9 @@ def show_missing_pages(app: FastAPI) -> None:
 
 
 async def _admit(request: Request, scope: Scope) -> bool:
-    token = request.cookies.get(sessions.SESSION)
-    caller = token and await run_in_threadpool(
-        access.session_caller, service_of(request), token=token
-    )
-    if not caller:
+    token = request.cookies.get(sessions.SESSION, "")
+    caller = await run_in_threadpool(access.session_caller, service_of(request), token=token)
+    if caller is None:
         return False
     request.state.caller = caller
     request.app.state.rate_limit.admit(caller.key_digest)

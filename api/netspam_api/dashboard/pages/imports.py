@@ -42,7 +42,9 @@ _OPTIONS = {
     "encoding": "Encoding",
     "spam_value": "Label that means spam",
 }
-_FLAG = re.compile(r"--(rating-scale|date-order|encoding|spam-value)\b(?:(?:=| (?=dmy|mdy))([\w-]+))?")
+_FLAG = re.compile(
+    r"--(rating-scale|date-order|encoding|spam-value)\b(?:(?:=| (?=dmy|mdy))([\w-]+))?"
+)
 _COLUMN_FLAG = re.compile(r'--column (?:"(\w+)=([^"]*)"|(\w+)=(?:HEADER)?)')
 
 

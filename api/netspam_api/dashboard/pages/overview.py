@@ -4,8 +4,8 @@ from typing import Literal
 
 from fastapi import Request, Response
 
-from netspam.service import audit, campaigns, catalogue, status
-from netspam.service.dashboard import cases
+from netspam.service import audit, catalogue, status
+from netspam.service.dashboard import campaigns, cases
 from netspam_api.dashboard.rendering import page
 from netspam_api.dashboard.routing import page_router, redirect
 from netspam_api.fields import Cursor
@@ -20,7 +20,7 @@ def overview(request: Request) -> Response:
     if not caller_of(request).may("moderate"):
         return redirect("/find")
     service = service_of(request)
-    found = campaigns.listed(service, is_open=True, limit=_CAMPAIGNS).items
+    found = campaigns.largest(service, is_open=True, limit=_CAMPAIGNS).items
     return page(
         request,
         "overview",
@@ -40,6 +40,6 @@ def campaign_list(
     request: Request, show: Literal["open", "decided"] = "open", cursor: Cursor = None
 ) -> Response:
     service = service_of(request)
-    found = campaigns.listed(service, is_open=show == "open", cursor=cursor, limit=_PER_PAGE)
+    found = campaigns.largest(service, is_open=show == "open", cursor=cursor, limit=_PER_PAGE)
     names = catalogue.names_of(service, product_ids=[one.product_id for one in found.items])
     return page(request, "campaigns", found=found, names=names, show=show, cursor=cursor)

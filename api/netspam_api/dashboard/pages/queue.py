@@ -1,5 +1,6 @@
 """The moderation queue. Narrowed to a campaign, it is that campaign's page."""
 
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
 from fastapi import Query, Request, Response
@@ -8,6 +9,7 @@ from pydantic import BaseModel, Field, model_validator
 from netspam.findings import CampaignKind, Direction
 from netspam.service import campaigns, catalogue, reviews
 from netspam.service.dashboard import cases
+from netspam.service.errors import NotFoundError
 from netspam.store.listing import HIDDEN, VERDICTS, QueueFilter
 from netspam_api.dashboard.pages.decisions import notice_of
 from netspam_api.dashboard.rendering import page
@@ -45,8 +47,12 @@ class Filters(BaseModel):
         return {name: value for name, value in given.items() if value != ""}
 
     def for_store(self) -> QueueFilter:
+        view = _VIEWS[self.show]
+        if self.show == "held" and self.campaign is not None:
+            # A decision on the campaign reaches members that are not hidden, so they are shown.
+            view = view | {"verdicts": VERDICTS}
         return QueueFilter(
-            **_VIEWS[self.show],
+            **view,
             **self.model_dump(include={"search", "star", "looks_like", "reason"}),
             product_id=self.hotel,
             reviewer_id=self.author,
@@ -58,7 +64,9 @@ class Filters(BaseModel):
 def queue(request: Request, filters: Annotated[Filters, Query()]) -> Response:
     service, campaign = service_of(request), None
     if filters.campaign is not None:
-        campaign = campaigns.get(service, campaign_id=filters.campaign)
+        # A rescoring may dissolve a campaign while its decision can still be undone from here.
+        with suppress(NotFoundError):
+            campaign = campaigns.get(service, campaign_id=filters.campaign)
     wanted = filters.for_store()
     found = reviews.queue(service, wanted=wanted, cursor=filters.cursor, limit=PER_PAGE)
     shown = cases.cases_of(service, found=found.items, others=_OTHER_REVIEWS)

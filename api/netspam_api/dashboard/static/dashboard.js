@@ -130,6 +130,11 @@ document.addEventListener("submit", (event) => {
   });
 });
 
+// The second half of a double click would land on the next review.
+document.addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.closest("[data-in-place] button")) event.preventDefault();
+});
+
 document.addEventListener("change", ({ target: field }) => {
   if (field.dataset.mostBytes) {
     const large = field.files[0]?.size > Number(field.dataset.mostBytes);

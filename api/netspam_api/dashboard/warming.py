@@ -1,0 +1,29 @@
+"""What the first visitor would otherwise wait for, done as the server starts."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib import import_module
+
+from fastapi import APIRouter, FastAPI
+
+from netspam_api.dashboard.rendering import templates
+
+# A hotel's burst wording needs these, and they take longer to import than any page may.
+_LIBRARIES = ("sklearn.feature_extraction.text", "sklearn.svm")
+
+
+def _warm_up() -> None:
+    for library in _LIBRARIES:
+        import_module(library)
+    for name in templates().list_templates(["html"]):
+        templates().get_template(name)
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    await asyncio.to_thread(_warm_up)
+    yield
+
+
+router = APIRouter(lifespan=_lifespan)
