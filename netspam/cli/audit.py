@@ -43,7 +43,8 @@ def audit(
             "--output",
             "-o",
             metavar="OUT",
-            help=".csv, .jsonl or .parquet; .json with --product; - for standard output.",
+            help=".csv, .jsonl or .parquet; .json with --product; .html for a report to send "
+            "round; - for standard output.",
         ),
     ] = None,
     criteria: Annotated[
@@ -106,16 +107,23 @@ def audit(
         step("Auditing")
         audited = audit_products(assessment, options=chosen)
         inspection = None if product is None else inspect_assessed(product, assessment)
+        data_output = output
+        if output and _is_report(output):
+            step("Drawing the report")
+            _write_report(assessment, audited, file, product, output)
+            data_output = None
     if inspection:
-        _report_product(inspection, audited, output)
+        _report_product(inspection, audited, data_output)
     else:
         rows = _as_in_the_file(audited.table, assessment)
-        if output:
-            write_table(rows, output)
+        if data_output:
+            write_table(rows, data_output)
         _summarise(audited, rows)
     if output is None:
         say(
-            "Add -o product.json for all of it." if inspection else "Add -o audit.csv for all rows."
+            "Add -o product.json for all of it, or -o report.html for a report."
+            if inspection
+            else "Add -o audit.csv for all rows, or -o report.html for a report."
         )
     elif str(output) != "-":
         say(f"Audit: {output}")
@@ -128,12 +136,28 @@ def _check_output(output: Path | None, inputs: list[Path | None], *, in_depth: b
         return
     if any(path and path.resolve() == output.resolve() for path in inputs):
         raise InputError(f"{output}: writing there would replace a file of this same run")
-    if not in_depth:
+    if not in_depth and not _is_report(output):
         check_output(output)
-    elif output.suffix.lower() != ".json":
-        raise InputError(f"{output}: one product in depth is written as .json")
+    elif output.suffix.lower() != ".json" and not _is_report(output):
+        raise InputError(f"{output}: one product in depth is written as .json or .html")
     elif not output.parent.is_dir():
         raise InputError(f"{output}: the folder {output.parent} does not exist")
+
+
+def _is_report(output: Path) -> bool:
+    return output.suffix.lower() in (".html", ".htm")
+
+
+def _write_report(
+    assessment: "Assessment", audited: "Audit", file: Path, product: str | None, output: Path
+) -> None:
+    from netspam.reading.writing import atomic_path
+    from netspam.report.document import report_html
+
+    source = "standard input" if str(file) == "-" else file.name
+    html = report_html(assessment, audited, source=source, product_id=product)
+    with atomic_path(output) as temporary:
+        temporary.write_bytes(html.encode(errors="replace"))
 
 
 def _as_in_the_file(rows: "pd.DataFrame", assessment: "Assessment") -> "pd.DataFrame":

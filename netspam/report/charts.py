@@ -41,8 +41,21 @@ def verdicts_over_time(by_day: Mapping[date, Counts], width: int = 800) -> Chart
     stacks = {unit.label(n): [totals[n][verdict] for verdict in order] for n in numbers}
     ticks = _ticks(max(map(sum, stacks.values())), whole=True)
     title = f"Reviews per {unit.name}, by verdict"
+    hidden = {place: counts[:2] for place, counts in stacks.items()}
+    most_hidden = max(map(sum, hidden.values()))
+    too_small = 0 < most_hidden < ticks[-1] / 10
+
+    def label(count: float) -> str:
+        return number(count).rjust(len(number(ticks[-1])))
+
+    size = width, 130 if too_small else 230
+    svg = _in_two_widths(_stacked(stacks, order), ticks, label, size, title)
+    if too_small:
+        own_ticks, title = _ticks(most_hidden, whole=True, most=2), "The hidden ones, enlarged"
+        svg += Markup('<p class="soft small">{}</p>').format(title)
+        svg += _in_two_widths(_stacked(hidden, order[:2]), own_ticks, label, (width, 90), title)
     return Chart(
-        _in_two_widths(_stacked(stacks, order), ticks, number, (width, 230), title),
+        svg,
         {verdict: verdict.title() for verdict in reversed(order)},
         [unit.name.title(), *map(str.title, order)],
         [[place, *map(number, counts)] for place, counts in stacks.items()],
@@ -121,7 +134,7 @@ def timeline(
         svg = above + svg
         legend = {"trusted-rating": "Trusted rating", "raw-rating": "Raw rating"} | legend
     legend |= {"burst": "Suspect burst"} if any(b.suspect for b in bursts) else {}
-    legend |= {"surge": "Harmless surge"} if not all(b.suspect for b in bursts) else {}
+    legend |= {"surge": "Surge, not suspect"} if not all(b.suspect for b in bursts) else {}
     headers = [unit.name.title(), "Hidden", "Trusted", "Raw rating", "Trusted rating"]
     rows = [
         [place, *map(number, counts), *(number(stars, 2) for stars in ratings[place])]
