@@ -32,7 +32,7 @@ def worker(
     if supervised:
         threading.Thread(target=_end_with_parent, daemon=True).start()
         if hasattr(os, "nice"):
-            os.nice(10)
+            os.nice(3)
     from netspam.service.logs import log_as_json
     from netspam.service.worker import work
 

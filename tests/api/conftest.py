@@ -4,6 +4,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from netspam_api.app import create_app
+from tests.api.servers import servers
 from tests.service.steps import import_frame, world
 from tests.store.databases import KEY, database_url, settings_for
 
@@ -37,3 +38,9 @@ def filled(client, service):
     """A client whose store holds the synthetic world."""
     import_frame(service, world().reviews)
     return client
+
+
+@pytest.fixture
+def start_server(tmp_path):
+    with servers(tmp_path) as start:
+        yield start
