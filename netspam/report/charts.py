@@ -48,7 +48,7 @@ def verdicts_over_time(by_day: Mapping[date, Counts], width: int = 800) -> Chart
     def label(count: float) -> str:
         return number(count).rjust(len(number(ticks[-1])))
 
-    size = width, 130 if too_small else 230
+    size = width, 160 if too_small else 230
     svg = _in_two_widths(_stacked(stacks, order), ticks, label, size, title)
     if too_small:
         own_ticks, title = _ticks(most_hidden, whole=True, most=2), "The hidden ones, enlarged"

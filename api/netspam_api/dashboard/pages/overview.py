@@ -12,7 +12,7 @@ from netspam_api.fields import Cursor
 from netspam_api.guard import caller_of, needs, service_of
 
 router = page_router()
-_HOTELS, _CAMPAIGNS, _PER_PAGE = 8, 3, 20
+_HOTELS, _CAMPAIGNS, _PER_PAGE = 10, 3, 20
 
 
 @router.get("/", openapi_extra=needs("read"))

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, model_validator
 
 from netspam.findings import CampaignKind, Direction
 from netspam.service import campaigns, catalogue, reviews
-from netspam.service.dashboard import cases
+from netspam.service.dashboard import cases, decided
 from netspam.service.errors import NotFoundError
 from netspam.store.listing import HIDDEN, VERDICTS, QueueFilter
 from netspam_api.dashboard.pages.decisions import notice_of
@@ -25,7 +25,7 @@ _VIEWS: dict[str, dict[str, Any]] = {
     "suspect": {"verdicts": ["suspect"], "labelled": False},
     "spam": {"verdicts": ["spam"], "labelled": False},
     "trusted": {"verdicts": ["trusted"]},
-    "decided": {"verdicts": VERDICTS, "labelled": True},
+    "decided": {},
     "all": {"verdicts": VERDICTS},
 }
 
@@ -67,8 +67,8 @@ def queue(request: Request, filters: Annotated[Filters, Query()]) -> Response:
         # A rescoring may dissolve a campaign while its decision can still be undone from here.
         with suppress(NotFoundError):
             campaign = campaigns.get(service, campaign_id=filters.campaign)
-    wanted = filters.for_store()
-    found = reviews.queue(service, wanted=wanted, cursor=filters.cursor, limit=PER_PAGE)
+    listed = decided.latest if filters.show == "decided" else reviews.queue
+    found = listed(service, wanted=filters.for_store(), cursor=filters.cursor, limit=PER_PAGE)
     shown = cases.cases_of(service, found=found.items, others=_OTHER_REVIEWS)
     named = [one for one in (filters.hotel, campaign and campaign.product_id) if one]
     return page(

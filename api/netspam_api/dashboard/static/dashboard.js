@@ -173,7 +173,9 @@ function press(key) {
 }
 
 document.addEventListener("keydown", (event) => {
-  const key = event.key?.toLowerCase();
+  // On an Arabic or Cyrillic layout, go by where the key lies.
+  const foreign = event.key?.codePointAt(0) > 0x7f;
+  const key = (foreign ? event.code.replace("Key", "") : event.key)?.toLowerCase();
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.target.matches("input, select")) {
     if (key === "escape") choose(currentCase());

@@ -1,0 +1,48 @@
+import re
+
+import pandas as pd
+import pytest
+
+from netspam.products.audit import audit_products
+from netspam.report.document import report_html
+from netspam.scoring.detector import SpamDetector
+from tests.dashboard.scenes import MARKUP, odd_reviews, sparse_reviews, world
+
+
+def report_of(reviews, **options):
+    assessment = SpamDetector().fit_assess(reviews)
+    return report_html(assessment, audit_products(assessment), source="reviews.csv", **options)
+
+
+def test_the_command_writes_one_file_that_needs_nothing_else(run_netspam, tmp_path, page):
+    odd_reviews().to_csv(tmp_path / "<b>in.csv", index=False)
+    done = run_netspam("audit", "<b>in.csv", "-o", "report.html")
+    assert done.returncode == 0, done.stderr
+    html = (tmp_path / "report.html").read_text("utf-8")
+    assert not re.search(r'<(script|link|img|b|i)\b|url\(|href="[^#]', html)
+    page.goto((tmp_path / "report.html").as_uri())
+    assert MARKUP[:60] in page.inner_text("#suspicious")
+    assert f"Reviews\n{len(odd_reviews())}" in page.inner_text(".figures")
+    assert page.locator(".chapter").count() == 5
+    assert page.locator(".card").first.evaluate("e => getComputedStyle(e).borderRadius") == "12px"
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_missing_folder_is_named_before_any_work(run_netspam):
+    done = run_netspam("audit", "absent.csv", "-o", "nowhere/report.html")
+    assert done.returncode != 0 and "the folder nowhere does not exist" in done.stderr
+
+
+def test_one_hotel_can_be_chosen_and_repeats_count_once():
+    reviews, hotel = world().reviews, world().hotels.iloc[-1]
+    html = report_of(pd.concat([reviews, reviews[:9]]), product_id=hotel["product_id"])
+    assert re.findall(r"<h2><bdi>(.*?)</bdi>", html) == [hotel["name"]]
+    assert f'<dd class="value ">{len(reviews)}</dd>' in html
+
+
+@pytest.mark.parametrize("rows", [[0], [1], [0, 1]])
+def test_a_file_with_next_to_nothing_still_gives_a_report(rows):
+    html = report_of(sparse_reviews().iloc[rows], product_id="product")
+    assert "No review has a date" in html and "not enough evidence" in html
+    assert not re.search(r"\b(None|nan)\b", html)
