@@ -83,6 +83,11 @@ class Corpus:
     def __len__(self) -> int:
         return len(self.stars)
 
+    def forget_timelines(self) -> None:
+        """Free their memory. They are built again if they are asked for."""
+        for name in ("reviewer_timeline", "product_timeline"):
+            vars(self).pop(name, None)
+
     @cached_property
     def by_reviewer(self) -> Groups:
         return Groups(self.reviewer)

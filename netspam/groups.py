@@ -92,16 +92,19 @@ class Timeline:
         keys = (codes[dated].astype(np.int64) << _TIME_BITS) + _TIME_OFFSET
         keys += seconds[dated].astype(np.int64)
         order = np.argsort(keys)
-        self.rows = dated[order]
+        self.rows = dated[order].astype(np.int32)
         self.keys = keys[order]
+
+    def _places(self, keys: np.ndarray) -> np.ndarray:
+        return self.keys.searchsorted(keys).astype(np.int32)
 
     def before(self, seconds: float = 0) -> np.ndarray:
         """The first position no more than this long before each row."""
-        return self.keys.searchsorted(self.keys - int(seconds))
+        return self._places(self.keys - int(seconds))
 
     def after(self, seconds: float = 0) -> np.ndarray:
         """One past the last position no more than this long after each row."""
-        return self.keys.searchsorted(self.keys + int(seconds), "right")
+        return self._places(self.keys + (int(seconds) + 1))
 
     @cached_property
     def moment_start(self) -> np.ndarray:
@@ -114,11 +117,11 @@ class Timeline:
 
     @cached_property
     def group_start(self) -> np.ndarray:
-        return self.keys.searchsorted(self.keys >> _TIME_BITS << _TIME_BITS)
+        return self._places(self.keys >> _TIME_BITS << _TIME_BITS)
 
     @cached_property
     def group_stop(self) -> np.ndarray:
-        return self.keys.searchsorted(((self.keys >> _TIME_BITS) + 1) << _TIME_BITS)
+        return self._places(((self.keys >> _TIME_BITS) + 1) << _TIME_BITS)
 
     def running(self, values: np.ndarray) -> np.ndarray:
         """Running totals of per-row values: `total[stop] - total[start]` sums a window."""

@@ -116,6 +116,8 @@ def review_table(frame: pd.DataFrame, extra_columns: Sequence[str] = ()) -> pd.D
     for name in extra_columns:
         if name in frame and name not in columns:
             columns[name] = _numbers(name, frame[name])
+    for name in (*ID_COLUMNS, "text", "title"):
+        columns[name] = _in_one_piece(columns[name])
     table = pd.DataFrame(columns, copy=False)
     if table["product_id"].hasnans:
         table["product_id"] = table["product_id"].fillna(SOLE_PRODUCT)
@@ -208,6 +210,14 @@ def _strings(values: pd.Series) -> pd.Series:
         strings = mended.astype("str")
     empty = strings == ""
     return strings.mask(empty) if empty.any() else strings
+
+
+def _in_one_piece(strings: pd.Series) -> pd.Series:
+    """The engine wants contiguous arrays; if the table has them too, both share the memory."""
+    array = pa.array(strings)
+    if not isinstance(array, pa.ChunkedArray):
+        return strings
+    return pd.Series(array.combine_chunks(), strings.index, "str")
 
 
 def _chosen(name: str, values: pd.Series, meanings: dict[str, Any], cause: str) -> pd.Series:

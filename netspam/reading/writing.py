@@ -21,6 +21,9 @@ from netspam.errors import InputError
 
 _FORMATS = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".parquet": "parquet"}
 _BATCH = 65_536
+REASONS_TYPE = pa.list_(
+    pa.struct({"code": pa.string(), "weight": pa.float64(), "message": pa.string()})
+)
 _FORMULA = r"^'*[=+\-@\t\r]"
 """Apostrophes before a formula sign get one more, so that guarding can be undone exactly."""
 
@@ -130,6 +133,15 @@ def _is_nested(values: pd.Series) -> bool:
     )
 
 
+def _distinct_cells(values: pd.Series) -> tuple[list[Any], np.ndarray]:
+    """Each object once, and every row's place among them: most rows share one empty list."""
+    cells = values.to_numpy(object)
+    which, identities = pd.factorize(np.fromiter(map(id, cells), np.int64, len(cells)))
+    example = np.empty(len(identities), np.int64)
+    example[which] = np.arange(len(cells))
+    return cells[example].tolist(), which
+
+
 def _iso_times(values: pd.Series) -> pa.Array:
     codes, distinct = pd.factorize(values)
     moments = distinct.to_numpy("datetime64[us]")
@@ -143,10 +155,10 @@ def _csv_cells(values: pd.Series) -> pa.Array:
     if values.dtype.kind == "M":
         return _iso_times(values)
     if _is_nested(values):
-        spelled = [to_json(value).decode() for value in values.tolist()]
-        return _quoted(
-            pa.array([None if cell == "null" else cell for cell in spelled], pa.string())
-        )
+        cells, which = _distinct_cells(values)
+        spelled = [to_json(cell).decode() for cell in cells]
+        known = [None if cell == "null" else cell for cell in spelled]
+        return _quoted(pa.array(known, pa.string())).take(which)
     if values.dtype.kind in "biuf":
         return pa.array(values, from_pandas=True).cast(pa.string())
     return _quoted(pa.array(values.astype("str"), from_pandas=True).cast(pa.string()))
@@ -174,10 +186,15 @@ def _json_chunks(frame: pd.DataFrame) -> Iterator[bytes]:
 def _write_parquet(frame: pd.DataFrame, file: IO[bytes]) -> None:
     import pyarrow.parquet as pq
 
-    columns = {
-        str(name): pa.array(orjson.loads(to_json(values.tolist())))
-        if values.dtype == object and _is_nested(values)
-        else pa.array(values, from_pandas=True)
-        for name, values in frame.items()
-    }
+    columns = {str(name): _arrow_column(values) for name, values in frame.items()}
     pq.write_table(pa.table(columns), file)
+
+
+def _arrow_column(values: pd.Series) -> pa.Array:
+    if values.dtype != object or not _is_nested(values):
+        return pa.array(values, from_pandas=True)
+    cells, which = _distinct_cells(values)
+    # Typed, so that a file in which nothing is hidden has the schema of any other.
+    if values.name == "reasons":
+        return pa.array(cells, REASONS_TYPE, from_pandas=True).take(which)
+    return pa.array(orjson.loads(to_json(cells))).take(which)

@@ -23,6 +23,8 @@ def distinct_corpus(
     """
     available = available_columns(table) if available is None else available
     corpus = Corpus.from_table(table, settings.extra_columns, available)
+    # Arrow keeps what it has freed for its own later use, which NumPy's arrays cannot share.
+    pa.default_memory_pool().release_unused()
     if settings.mode == "unsupervised":
         corpus.label[:] = UNLABELLED
     labels, rows = corpus.label, np.arange(len(table))

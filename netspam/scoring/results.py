@@ -60,6 +60,7 @@ class Assessment:
     @cached_property
     def results(self) -> pd.DataFrame:
         sheet, rows = self.sheet, self.rows
+        sheet.forget_timelines()
         hidden = self.verdicts > 0
         direction = np.zeros(len(rows), np.int8)
         direction[hidden] = direction_codes(sheet, rows[hidden])

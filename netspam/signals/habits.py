@@ -26,7 +26,7 @@ def _usual(name: str, geometric: bool = False) -> None:
     source = SIGNALS[name]
 
     def compute(sheet: Sheet) -> np.ndarray:
-        values, authors = sheet[name].astype(float), sheet.corpus.by_reviewer
+        values, authors = sheet.once(name).astype(float), sheet.corpus.by_reviewer
         return np.expm1(authors.mean(np.log1p(values))) if geometric else authors.mean(values)
 
     signal(

@@ -19,6 +19,8 @@ Neighbours = Callable[[np.ndarray], np.ndarray]
 def _of_author(label: int, word: str) -> None:
     def compute(sheet: Sheet) -> np.ndarray:
         marked = sheet.corpus.label == label
+        if not marked.any():
+            return np.zeros(len(marked), np.float32)
         return sheet.corpus.by_reviewer.sum(marked) - marked
 
     signal(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netspam.corpus import Corpus
+from netspam.groups import Timeline
 from netspam.signals.registry import SIGNALS
 from netspam.text.models import TextModels
 
@@ -40,8 +41,16 @@ class Sheet:
             if not self.has(name) or not len(self.corpus):
                 return np.broadcast_to(np.float32("nan"), len(self.corpus))
             # Single precision halves the memory and hides the order in which sums were taken.
-            self.values[name] = SIGNALS[name].compute(self).astype(np.float32)
+            self.values[name] = SIGNALS[name].compute(self).astype(np.float32, copy=False)
         return self.values[name]
+
+    def once(self, name: str) -> np.ndarray:
+        """The signal's values, not kept if nobody had asked before: that saves their memory."""
+        known = name in self.values
+        values = self[name]
+        if not known:
+            self.values.pop(name, None)
+        return values
 
     def has(self, name: str) -> bool:
         return _columns_of(name) <= self.corpus.available
@@ -52,6 +61,11 @@ class Sheet:
             self._shared[compute] = compute(self)
         result: Shared = self._shared[compute]
         return result
+
+    def forget_timelines(self) -> None:
+        """Free what only computing signals needs, before results take their share of memory."""
+        self.corpus.forget_timelines()
+        self._shared = {k: v for k, v in self._shared.items() if not isinstance(v, Timeline)}
 
 
 @cache
