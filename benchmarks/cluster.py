@@ -7,15 +7,13 @@ and a worker killed mid-run, and works out from the costs what 500 million revie
 """
 
 import argparse
-import logging
 import os
 import platform
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,6 +26,7 @@ from distributed import LocalCluster
 
 from benchmarks.data import markdown
 from netspam.scoring.cluster.run import partitions_for
+from netspam.scoring.cluster.workers import local_cluster
 from netspam.synthetic import bulk_batches
 
 MB = 10**6
@@ -64,19 +63,6 @@ def write_corpus(folder: Path, count: int, *, text: bool, labelled: float = 0) -
         table = pa.Table.from_pandas(batch, preserve_index=False)
         pq.write_table(table, folder / f"part-{number:04}.parquet")
     return folder
-
-
-@contextmanager
-def cluster_of(limit: int) -> Iterator[LocalCluster]:
-    with LocalCluster(
-        n_workers=WORKERS,
-        threads_per_worker=1,
-        memory_limit=limit,
-        host="127.0.0.1",
-        dashboard_address=None,
-        silence_logs=logging.CRITICAL,
-    ) as cluster:
-        yield cluster
 
 
 def score(
@@ -149,7 +135,7 @@ def small_runs(work: Path) -> float:
         "unsupervised": [(FEW, False), (MANY, False), (6, True)],
     }
     rows, cpu = [], {}
-    with cluster_of(4 * WORKER_LIMIT) as cluster:
+    with local_cluster(n_workers=WORKERS, memory_limit=4 * WORKER_LIMIT) as cluster:
         for mode, trials in runs.items():
             score(source, work / "small.parquet", "--mode", mode)
             for count, kill in trials:
@@ -170,7 +156,7 @@ def large_run(work: Path, count: int) -> tuple[Cost, int]:
     if size <= WORKER_LIMIT:
         sys.exit("This corpus fits in one worker; give more --reviews.")
     alone = score(source, work / "large.parquet")
-    with cluster_of(WORKER_LIMIT) as cluster:
+    with local_cluster(n_workers=WORKERS, memory_limit=WORKER_LIMIT) as cluster:
         spread = score(source, work / "large-out", cluster=cluster)
     rows = []
     for name, cost in (("one machine", alone), (f"{spread.partitions} partitions", spread)):

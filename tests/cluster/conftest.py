@@ -1,22 +1,15 @@
-import logging
-
 import pytest
 
 from netspam.cli.main import build_app
+from netspam.scoring.cluster.workers import local_cluster
 from tests.cluster.corpora import awkward_reviews, write_parts
 
 
 @pytest.fixture(scope="session")
 def cluster():
     """Two worker processes on loopback."""
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        silence_logs=logging.CRITICAL,
-    ) as started:
+    pytest.importorskip("distributed")
+    with local_cluster(n_workers=2) as started:
         yield started
 
 

@@ -85,3 +85,23 @@ def test_labels_of_other_reviews(on_cluster, parts):
     with pytest.raises(InputError, match="none of its review ids"):
         on_cluster(parts, "-o", "out", "--labels", "labels.csv")
     assert _files() == ["labels.csv", "parts"]
+
+
+def test_a_cluster_without_workers_is_not_waited_for(score, parts, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "PATIENCE_SECONDS", 0.3)
+    with workers.local_cluster(n_workers=1, processes=False, protocol="tcp") as cluster:
+        with workers.connect(cluster.scheduler_address) as connected:
+            cluster.scale(0)
+            cluster.sync(cluster._correct_state)
+            with pytest.raises(ClusterError, match="every worker was gone"):
+                connected.each(abs, [1])
+        with pytest.raises(ClusterError, match="has no workers"):
+            score(parts, "--scheduler", cluster.scheduler_address, "-o", "out")
+    assert _files() == ["parts"]
+
+
+def test_parts_of_different_types(on_cluster, parts):
+    pd.DataFrame({"text": ["Fine"], "rating": ["four"]}).to_parquet(parts / "part-9.parquet")
+    with pytest.raises(InputError, match=r"part-9\.parquet: its types disagree"):
+        on_cluster(parts, "-o", "out")

@@ -124,3 +124,16 @@ def test_a_killed_worker_changes_nothing(score, cluster, awkward):
 
     assert not victims
     assert_same_results("one.parquet", "many")
+
+
+def test_columns_from_folder_names_and_from_some_parts_only(score, on_cluster):
+    reviews = awkward_reviews(4, 150)[0].drop(columns=["title", "text"])
+    for number, (product, part) in enumerate(reviews.groupby("product_id")):
+        folder = Path("parts", f"product_id={product}")
+        folder.mkdir(parents=True)
+        part.drop(columns=["product_id", *["verified"] * (number % 2)]).to_parquet(
+            folder / "data.parquet", index=False
+        )
+    score("parts", "-o", "one.parquet")
+    on_cluster("parts", "-o", "many", "--partitions", 2)
+    assert_same_results("one.parquet", "many")

@@ -29,7 +29,7 @@ class ClusterError(NetSpamError):
 def connect(address: str) -> Iterator["Workers"]:
     """The workers of a scheduler, or for `local` a process per core of this machine."""
     try:
-        from distributed import Client, LocalCluster
+        from distributed import Client
     except ImportError:
         raise InputError(
             "--scheduler needs Dask; install it from NetSpam's source folder with"
@@ -41,14 +41,7 @@ def connect(address: str) -> Iterator["Workers"]:
     with ExitStack() as stack:
         target = address
         if address == LOCAL:
-            target = stack.enter_context(
-                LocalCluster(
-                    host="127.0.0.1",
-                    threads_per_worker=1,
-                    dashboard_address=None,
-                    silence_logs=logging.CRITICAL,
-                )
-            )
+            target = stack.enter_context(local_cluster())
         try:
             client = Client(target, timeout=CONNECT_SECONDS)
         except (OSError, RuntimeError, TypeError, ValueError) as error:
@@ -58,6 +51,21 @@ def connect(address: str) -> Iterator["Workers"]:
             ) from None
         stack.callback(client.close)
         yield Workers(client)
+
+
+def local_cluster(**options: Any) -> Any:
+    """Worker processes of one thread each, which listen on loopback only."""
+    from distributed import LocalCluster
+
+    return LocalCluster(
+        host="127.0.0.1",
+        threads_per_worker=1,
+        # Even without a dashboard Dask serves HTTP, and would ask for port 8787.
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=logging.CRITICAL,
+        **options,
+    )
 
 
 class Workers:
