@@ -25,7 +25,7 @@ from netspam.scoring.correction import (
 from netspam.scoring.lesson import EXTRA, Lesson, Totals, value_of
 from netspam.scoring.reasons import BASELINE, Account, reasons_for
 from netspam.scoring.trees import Trees
-from netspam.scoring.weights import Moment, Weights, weights_for
+from netspam.scoring.weights import Moment, Weights, shipped_weights, weights_for
 from netspam.settings import DetectorSettings
 from netspam.signals import SIGNALS, Sheet, Signal
 from netspam.signals.habits import is_averaged
@@ -64,7 +64,8 @@ class Plan:
             moment: sorted(s.name for s in usable if _serves(s, moment)) + extras
             for moment in moments
         }
-        return cls({moment: weights_for(sheet, moment) for moment in moments}, learned)
+        shipped = shipped_weights()
+        return cls({moment: weights_for(sheet, moment, shipped) for moment in moments}, learned)
 
     @property
     def names(self) -> list[str]:
@@ -78,7 +79,7 @@ def _serves(signal: Signal, moment: Moment) -> bool:
 
 
 def learn(plan: Plan, lesson: Lesson, totals: Totals, rates: list[float], seed: int) -> State:
-    state: State = {"spam_rates": rates, "classifier": None}
+    state: State = {"shipped": shipped_weights(), "spam_rates": rates, "classifier": None}
     shipped = {}
     for moment, weights in plan.weights.items():
         profile = weights.log_odds(lesson.values.__getitem__, len(lesson))
@@ -111,15 +112,18 @@ class Scorer:
     def _classifier(self) -> TextClassifier | None:
         return TextClassifier.from_state(self._state["classifier"]) if self._line["text"] else None
 
+    def _weights(self, sheet: Sheet) -> Weights:
+        return weights_for(sheet, self._moment, self._state.get("shipped") or shipped_weights())
+
     def names(self, sheet: Sheet) -> list[str]:
         """The signals that `opinion` reads."""
         learned = self._trees.names if self._trees else []
-        read = {*weights_for(sheet, self._moment).curves, *learned, "reviewer_reviews"}
+        read = {*self._weights(sheet).curves, *learned, "reviewer_reviews"}
         return sorted(read & SIGNALS.keys() | {"author_spam_labels", "author_genuine_labels"})
 
     def opinion(self, sheet: Sheet, campaigns: Campaigns, part: slice = slice(None)) -> Opinion:
         """Of the sheet's reviews, or of a leading part of them."""
-        size, weights = len(sheet.corpus.stars[part]), weights_for(sheet, self._moment)
+        size, weights = len(sheet.corpus.stars[part]), self._weights(sheet)
         wording = np.zeros(size)
         if self._classifier:
             wording = self._classifier.log_odds(sheet.corpus.text[part]).round(5)

@@ -60,10 +60,15 @@ class Weights:
         return total
 
 
-def weights_for(sheet: Sheet, moment: Moment) -> Weights:
-    """The shipped weights for the columns that the sheet has."""
-    fitted = fitted_weights()[moment][columns_key(sheet.corpus.available)]
-    curves = fitted["curves"] | _BY_JUDGEMENT[moment]
+def shipped_weights() -> dict[str, dict]:
+    """This release's weights. A model keeps them, as what it learns rests on them."""
+    return {"fitted": fitted_weights(), "by_judgement": _BY_JUDGEMENT}
+
+
+def weights_for(sheet: Sheet, moment: Moment, shipped: dict[str, dict]) -> Weights:
+    """The weights for the columns that the sheet has."""
+    fitted = shipped["fitted"][moment][columns_key(sheet.corpus.available)]
+    curves = fitted["curves"] | shipped["by_judgement"][moment]
     return Weights(fitted["base"], {name: c for name, c in curves.items() if sheet.has(name)})
 
 

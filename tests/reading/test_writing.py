@@ -44,7 +44,7 @@ def test_no_text_starts_a_formula_and_numbers_stay_numbers(tmp_path):
 
 
 def test_lists_are_json_in_csv_and_nested_elsewhere(tmp_path):
-    reasons = [[{"code": "copy", "weight": 1.5}], []]
+    reasons = [[{"code": "copy", "weight": 1.5, "message": "a copy"}], []]
     for suffix in ("csv", "jsonl", "parquet"):
         write_table(pd.DataFrame({"reasons": reasons}), tmp_path / f"o.{suffix}")
     assert list(map(json.loads, pd.read_csv(tmp_path / "o.csv").reasons)) == reasons
