@@ -190,7 +190,8 @@ class SpamDetector:
         try:
             saved = validated(DetectorSettings, state.pop("settings"))
             state["text_models"] = TextModels.from_state(state["text_models"])
-            fitted = Fitted(**state | {"columns": frozenset(state["columns"])})
+            state["columns"] = frozenset(state["columns"])
+            fitted = Fitted(**state)
             metapath.FittedLinks(fitted.network)
             if saved.method == Combined.name:
                 for moment in MOMENTS:

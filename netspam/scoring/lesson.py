@@ -59,9 +59,11 @@ class Lesson:
     @classmethod
     def joined(cls, parts: list["Lesson"]) -> "Lesson":
         """The parts as one, in an order that depends on nothing but their content."""
-        plain = ("label", "fold", "draw", "campaign_weight")
         whole = cls(
-            *(np.concatenate([getattr(part, name) for part in parts]) for name in plain),  # type: ignore[arg-type]
+            label=np.concatenate([part.label for part in parts]),
+            fold=np.concatenate([part.fold for part in parts]),
+            draw=np.concatenate([part.draw for part in parts]),
+            campaign_weight=np.concatenate([part.campaign_weight for part in parts]),
             text=pa.concat_arrays([part.text for part in parts]),
             values={n: np.concatenate([p.values[n] for p in parts]) for n in parts[0].values},
         )

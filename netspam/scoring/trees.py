@@ -146,7 +146,10 @@ class Trees:
 
         def attribute(matrix: np.ndarray) -> np.ndarray:
             leaves = self._booster.predict(matrix, pred_leaf=True, num_threads=1)
-            return sum(tree[leaf] for tree, leaf in zip(self._paths, leaves.T, strict=True))
+            total = np.zeros(matrix.shape)
+            for tree, leaf in zip(self._paths, leaves.T, strict=True):
+                total += tree[leaf]
+            return total
 
         return self._in_batches(column, attribute)
 
