@@ -14,7 +14,7 @@ from netspam.service import status
 from netspam.service.context import Service
 from netspam.service.logs import log_as_json
 from netspam.settings import Settings, load_settings
-from netspam_api import openapi, problems
+from netspam_api import dashboard, openapi, problems
 from netspam_api.guard import RateLimit
 from netspam_api.middleware import RequestMiddleware
 from netspam_api.routes import audit, health, jobs, models, moderation, products, reviewers, reviews
@@ -53,6 +53,7 @@ def create_app(settings: Settings) -> FastAPI:
     problems.install(app)
     for module in (health, reviews, products, moderation, reviewers, audit, jobs, models):
         app.include_router(module.router)
+    dashboard.install(app)
     return app
 
 

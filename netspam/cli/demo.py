@@ -1,5 +1,6 @@
 """`netspam demo`: a scratch store of synthetic hotels, some under attack, served until Ctrl-C."""
 
+import pkgutil
 import secrets
 import shlex
 import tempfile
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from netspam.service.context import Service
     from netspam.synthetic import SyntheticData
 
+# Named, like the application itself, since the HTTP package lies above this one.
+_SIGN_IN_LINK = "netspam_api.dashboard:sign_in_link"
 _NEW_REVIEW = (
     '{"reviewer_id": "you", "product_id": "%s", "rating": 4, '
     '"text": "A quiet room and a good breakfast, though the lift was slow."}'
@@ -45,7 +48,8 @@ def demo(host: serve.Host = None, port: serve.Port = None) -> None:
             listener = serve.listen(settings.model_copy(update={"port": 0}))
         with Service(settings) as service:
             data = _fill(service)
-        serve.run_server(settings, listener, lambda url: _invite(url, key, data))
+            sign_in = pkgutil.resolve_name(_SIGN_IN_LINK)(service, url="", key=key)
+        serve.run_server(settings, listener, lambda url: _invite(url, key, sign_in, data))
 
 
 def _fill(service: "Service") -> "SyntheticData":
@@ -65,7 +69,7 @@ def _fill(service: "Service") -> "SyntheticData":
     return data
 
 
-def _invite(url: str, key: str, data: "SyntheticData") -> None:
+def _invite(url: str, key: str, sign_in: str, data: "SyntheticData") -> None:
     hotel = data.attacks[0].product_ids[0]
     city = data.hotels.set_index("product_id")["city"][hotel]
     requests = {
@@ -80,3 +84,6 @@ def _invite(url: str, key: str, data: "SyntheticData") -> None:
     print(f"\nServing on {url} until Ctrl-C. In another terminal, try:\n\nKEY={shlex.quote(key)}")
     for purpose, arguments in requests.items():
         print(f'\n# {purpose}\ncurl -H "Authorization: Bearer $KEY" {shlex.join(arguments)}')
+    print(
+        f"\nThe dashboard; this link signs in once, and the key above after that:\n{url}{sign_in}"
+    )

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
 from netspam.findings import Campaign, Reason, reason
 from netspam.reviews import COUNT_COLUMNS
-from netspam.scoring.history import KnownReview, NewReview
+from netspam.scoring.detector import SpamDetector
+from netspam.scoring.history import History, KnownReview, NewReview
 from netspam.scoring.reasons import BASELINE
 from netspam.service import jobs, labels
 from netspam.service.context import Service
@@ -20,12 +21,30 @@ from netspam.store.tables import now
 Findings = Sequence[tuple[Campaign, Reason]]
 
 
+class Case(NamedTuple):
+    """All that is needed to judge a review without the database."""
+
+    review: Review
+    history: History
+    detector: SpamDetector
+    model_version: int
+
+
 def judge(
     service: Service, connection: Connection, review: Review
 ) -> tuple[JudgedReview, Findings]:
     """The review with its result, and the campaigns that it belongs to. Stores nothing."""
+    return decide(gather(service, connection, review))
+
+
+def gather(service: Service, connection: Connection, review: Review) -> Case:
     history, version = neighbours.history_of(connection, review)
-    found = service.detector(connection, version).judge(_for_engine(review), history)
+    return Case(review, history, service.detector(connection, version), version)
+
+
+def decide(case: Case) -> tuple[JudgedReview, Findings]:
+    review, history, detector, version = case
+    found = detector.judge(_for_engine(review), history)
     judged = JudgedReview(
         **vars(review),
         score=found.score,

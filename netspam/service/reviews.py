@@ -22,8 +22,13 @@ _PER_TRANSACTION = 20
 
 
 def check(service: Service, *, review: Review) -> JudgedReview:
+    return judging.decide(case_of(service, review=review))[0]
+
+
+def case_of(service: Service, *, review: Review) -> judging.Case:
+    """The part of a check that reads the database; `judging.decide` is the rest."""
     with service.database.read() as connection:
-        return judging.judge(service, connection, judging.dated(replace(review, label=None)))[0]
+        return judging.gather(service, connection, judging.dated(replace(review, label=None)))
 
 
 def submit(service: Service, *, given: Submission, by: str) -> Outcome:

@@ -4,7 +4,7 @@ Frames hold values as they are stored: times as Unix seconds, JSON as text, NaN 
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 import numpy as np
@@ -114,10 +114,11 @@ def _grid(values: pa.Table) -> np.ndarray:
 def _insert(connection: Connection, table: str, values: pa.Table) -> None:
     target = f"{table} ({_listed(values.column_names)})"
     batches = (values.slice(start, _BATCH) for start in range(0, len(values), _BATCH))
-    with _cursor(connection) as cursor:
+    with _driver_errors(connection), closing(connection.connection.cursor()) as cursor:
+        driver: Any = cursor
         if is_postgres(connection):
             options = pyarrow.csv.WriteOptions(include_header=False)
-            with cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
+            with driver.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
                 for batch in batches:
                     sink = pa.BufferOutputStream()
                     pyarrow.csv.write_csv(batch, sink, options)
@@ -135,22 +136,24 @@ def _insert(connection: Connection, table: str, values: pa.Table) -> None:
 
 
 @contextmanager
-def _cursor(connection: Connection) -> Iterator[Any]:
-    """The driver's own cursor, with its errors raised as SQLAlchemy's."""
+def _driver_errors(connection: Connection) -> Iterator[None]:
+    """Raise the errors of the driver's own cursor as SQLAlchemy would."""
     driver_error = connection.dialect.loaded_dbapi.Error
-    cursor = connection.connection.cursor()
     try:
-        yield cursor
+        yield
     except driver_error as error:
         raise exc.DBAPIError.instance(None, None, error, driver_error) from None
-    finally:
-        cursor.close()
+
+
+def plain_rows(connection: Connection, query: Any, values: Any = None) -> list[tuple[Any, ...]]:
+    """The driver's own tuples, which cost half as much as SQLAlchemy's rows."""
+    with connection.execute(query, values) as result, _driver_errors(connection):
+        rows: list[tuple[Any, ...]] = result.cursor.fetchall()
+    return rows
 
 
 def _read(connection: Connection, query: Any) -> pa.Table:
-    result = connection.execute(query)
-    with _cursor(connection), result:
-        rows = result.cursor.fetchall()
+    rows = plain_rows(connection, query)
     columns = list(query.selected_columns)
     grid = np.empty((len(rows), len(columns)), object)
     if rows:

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, Select, case, func, literal_column, select, tuple_, union_all
 
 from netspam.findings import Direction, Verdict
-from netspam.store import cursors
+from netspam.store import bulk, cursors
 from netspam.store.records import JudgedReview, Page
 from netspam.store.tables import (
     UNDATED,
@@ -130,7 +130,7 @@ def newest(
 def trusted_writings(connection: Connection, product_id: str, limit: int) -> Sequence[Any]:
     """The id and the text of the product's latest trusted reviews."""
     columns = select(reviews.c.review_id, func.coalesce(reviews.c.text, reviews.c.title, ""))
-    return connection.execute(_newest(columns, product_id, None, ["trusted"]).limit(limit)).all()
+    return bulk.plain_rows(connection, _newest(columns, product_id, None, ["trusted"]).limit(limit))
 
 
 def _newest(

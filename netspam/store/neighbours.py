@@ -9,7 +9,10 @@ from sqlalchemy import (
     Double,
     Text,
     bindparam,
+    cast,
+    func,
     literal_column,
+    null,
     select,
     type_coerce,
     union_all,
@@ -19,10 +22,11 @@ from netspam.scoring.history import (
     LOOKALIKES,
     PRODUCT_HISTORY,
     REVIEWER_HISTORY,
+    TEXT_HISTORY,
     History,
     KnownReview,
 )
-from netspam.store import copies
+from netspam.store import bulk, copies
 from netspam.store.records import Review
 from netspam.store.state import MILLION
 from netspam.store.tables import UNDATED, copy_keys, products, review_time, reviews, state
@@ -32,33 +36,39 @@ _OWN, _PRODUCT = bindparam("review_id", type_=Text), bindparam("product_id", typ
 _SECONDS = type_coerce(reviews.c.posted_at, Double)
 
 
-def _limited(query: Any, count: int) -> Any:
-    # A literal limit lets PostgreSQL keep one plan for every request.
-    return query.limit(literal_column(str(count)))
+def _limited(query: Any, count: int, skip: int = 0) -> Any:
+    # Literal numbers let PostgreSQL keep one plan for every request.
+    return query.limit(literal_column(str(count))).offset(literal_column(str(skip)))
 
 
-def _known(group: int) -> Any:
-    return select(
-        literal_column(str(group)).label("part"),
-        review_time.label("sorted_at"),
-        reviews.c.seq,
-        *reviews.c["review_id", "reviewer_id", "product_id", "stars"],
-        _SECONDS.label("seconds"),
-        *reviews.c["label", "earlier_by_author", "text", "title"],
-    ).where(reviews.c.review_id != _OWN)
+def _newest(group: int, condition: Any, count: int, texts: int) -> list[Any]:
+    """Three columns to sort by, then a `KnownReview`. Only the first few come with their text."""
+
+    def part(writing: Any) -> Any:
+        return (
+            select(
+                literal_column(str(group)).label("part"),
+                review_time.label("sorted_at"),
+                *reviews.c["seq", "review_id", "reviewer_id", "product_id", "stars"],
+                _SECONDS.label("seconds"),
+                *reviews.c["label", "earlier_by_author"],
+                writing.label("writing"),
+            )
+            .where(condition, reviews.c.review_id != _OWN)
+            .order_by(review_time.desc(), reviews.c.seq.desc())
+        )
+
+    written = _limited(part(func.coalesce(reviews.c.text, reviews.c.title)), texts)
+    others = _limited(part(cast(null(), Text)), count - texts, skip=texts)
+    return [written, others] if count > texts else [written]
 
 
 @cache
 def _neighbours(bands: int) -> Any:
-    newest = review_time.desc(), reviews.c.seq.desc()
-    by_reviewer = _known(0).where(reviews.c.reviewer_id == bindparam("reviewer_id"))
-    of_product = _known(1).where(
-        reviews.c.product_id == _PRODUCT, review_time < bindparam("before")
-    )
-    parts = [
-        _limited(by_reviewer.order_by(*newest), REVIEWER_HISTORY),
-        _limited(of_product.order_by(*newest), PRODUCT_HISTORY),
-    ]
+    by_reviewer = reviews.c.reviewer_id == bindparam("reviewer_id")
+    of_product = (reviews.c.product_id == _PRODUCT) & (review_time < bindparam("before"))
+    parts = _newest(0, by_reviewer, REVIEWER_HISTORY, TEXT_HISTORY)
+    parts += _newest(1, of_product, PRODUCT_HISTORY, TEXT_HISTORY)
     if bands:
         sharing = [
             select(copy_keys.c.seq)
@@ -67,8 +77,7 @@ def _neighbours(bands: int) -> Any:
             for band in range(bands)
         ]
         seqs = union_all(*(_limited(q, LOOKALIKES).subquery().select() for q in sharing))
-        alike = _known(2).where(reviews.c.seq.in_(seqs)).order_by(*newest)
-        parts.append(_limited(alike, LOOKALIKES))
+        parts += _newest(2, reviews.c.seq.in_(seqs), LOOKALIKES, LOOKALIKES)
     return union_all(*(part.subquery().select() for part in parts))
 
 
@@ -95,14 +104,11 @@ def history_of(connection: Connection, review: Review) -> tuple[History, int]:
     values = ids | {"reviewer_id": review.reviewer_id, "before": before}
     values |= {f"key{band}": key for band, key in enumerate(keys)}
     groups: tuple[list[KnownReview], list[KnownReview], list[KnownReview]] = [], [], []
-    rows: list[Any] = [*map(tuple, connection.execute(_neighbours(len(keys)), values).all())]
-    rows.sort(reverse=True)
-    for row in rows:
-        group, _, _, name, reviewer, product, stars, time, label, earlier, text, title = row
-        whole = None if time is None else time // 1
-        groups[group].append(
-            KnownReview(name, reviewer, product, stars, whole, label, earlier, text or title)
-        )
+    for row in sorted(bulk.plain_rows(connection, _neighbours(len(keys)), values), reverse=True):
+        known = KnownReview._make(row[3:])
+        if known.time and known.time % 1:
+            known = known._replace(time=known.time // 1)
+        groups[row[0]].append(known)
     totals: Any = connection.execute(_TOTALS, ids).one()
     version, count, rated, star_sum, first, stored, own = totals
     if own is not None:

@@ -1,11 +1,13 @@
 """What a platform calls as its users write, edit and read reviews."""
 
+from functools import partial
 from typing import Any
 
 from fastapi import HTTPException, Request, Response
+from fastapi.concurrency import run_in_threadpool
 
 from netspam.errors import InputError
-from netspam.service import filtering, reviews
+from netspam.service import filtering, judging, reviews
 from netspam.service.errors import ConflictError, TooLargeError
 from netspam.service.intake import Submission, submission
 from netspam.store.history import Change
@@ -29,11 +31,14 @@ _SUBMIT = needs("submit")
 
 
 @router.post("/reviews/check", openapi_extra=_SUBMIT, response_model=Result)
-def check_review(request: Request, body: ReviewBody) -> Response:
+async def check_review(request: Request, body: ReviewBody) -> Response:
     """Judge a review without storing it."""
     service = service_of(request)
-    judged = reviews.check(service, review=submission(service, body.given()).review)
-    return _json(Result.model_validate(judged))
+    gather = partial(reviews.case_of, service, review=submission(service, body.given()).review)
+    # Checks in threads would fight over the interpreter and cost twice as much, so they take
+    # turns here. Only what may wait on the network goes to a thread; SQLite's readers never wait.
+    case = gather() if service.database.is_sqlite else await run_in_threadpool(gather)
+    return _json(Result.model_validate(judging.decide(case)[0]))
 
 
 @router.post(
