@@ -122,24 +122,21 @@ def test_the_latest_decisions_come_first_and_each_review_once(empty):
     assert cases_in(empty.get(link("/queue", show="decided", search=honest[5]))) == [honest[5]]
 
 
-def test_a_copy_stands_beside_its_original_which_a_decision_spares(client, service):
-    (campaign,) = [
-        found
-        for found in campaigns.listed(service, kind="copy", limit=50).items
-        if set(found.review_ids) & set(world().attacks[1].review_ids)
-    ]
+def copied(service):
+    found = campaigns.listed(service, kind="copy", limit=50).items
+    return next(one for one in found if set(one.review_ids) & set(world().attacks[1].review_ids))
+
+
+def test_copies_are_compared_and_decided_at_once(client, service):
+    campaign = copied(service)
     address = link("/queue", campaign=campaign.campaign_id)
     shown = client.get(address)
-    assert follow(shown, r'href="([^"]*)">The original</a></h3>') == link(
-        "/review", id=campaign.source_id
-    )
-    assert "<mark>" in shown.text
-    shown = post(
-        client, link("/campaign/label", id=campaign.campaign_id), label="spam", back=address
-    )
+    assert shown.text.count('tight twin"') == campaign.size and "<mark>" in shown.text
+    form = link("/campaign/label", id=campaign.campaign_id)
+    shown = post(client, form, label="spam", back=address)
     assert f"{campaign.size} reviews marked spam" in words_of(shown)
-    assert {label_of(service, key) for key in campaign.review_ids} == {"spam"}
-    assert label_of(service, campaign.source_id) is None
+    marked = cases_in(client.get("/queue?show=decided"))
+    assert set(marked) == set(campaign.review_ids) == set(world().attacks[1].review_ids)
     assert f"campaign={campaign.campaign_id}" in client.get("/campaigns?show=decided").text
     assert set(cases_in(undo(client, shown))) == set(campaign.review_ids)
 
