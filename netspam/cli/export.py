@@ -1,4 +1,4 @@
-"""`netspam export`: the whole store as one file."""
+"""`netspam export` and `netspam backup`: the whole store as one file."""
 
 from pathlib import Path
 from typing import Annotated
@@ -11,6 +11,7 @@ from netspam.cli.console import progress, say
 
 def register(app: typer.Typer) -> None:
     app.command(rich_help_panel=store.PANEL)(export)
+    app.command(rich_help_panel=store.PANEL)(backup)
 
 
 def export(
@@ -32,3 +33,16 @@ def export(
     ):
         counts = exporting.export(service, path=output)
     say(f"Exported {', '.join(f'{n:,} {kind}' for kind, n in counts.items())} to {output}")
+
+
+def backup(
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The copy.")],
+    database_url: store.DatabaseUrl = None,
+    config: options.Config = None,
+) -> None:
+    """Copy a SQLite store, also while it is being served."""
+    from netspam.service import exporting
+
+    with store.open_store(config, must_exist=True, database_url=database_url) as service:
+        exporting.back_up(service, path=output)
+    say(f"Copied {service.database} to {output}")

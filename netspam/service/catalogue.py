@@ -12,7 +12,7 @@ from netspam.errors import InputError
 from netspam.findings import Verdict
 from netspam.products import interests, places
 from netspam.products.interests import Candidate, Interest, Recommendation
-from netspam.products.rating import mean_rating, ranking_key, shrunk_rating
+from netspam.products.rating import mean_rating, shrunk_rating
 from netspam.service.context import Service
 from netspam.service.errors import NotFoundError
 from netspam.store import listing, products, state
@@ -132,7 +132,10 @@ def top_hotels(
         found: Sequence[Row[Any]] = []
         for search in searches:
             if centre:
-                found = _near(connection, search, centre, radius, mean)[:count]
+                boxed = products.inside(
+                    connection, places.bounding_boxes(*centre, radius), search, mean
+                )
+                found = list(islice((r for r in boxed if _distance(centre, r) <= radius), count))
             else:
                 found = products.best(connection, search, mean, count)
             if found:
@@ -141,18 +144,6 @@ def top_hotels(
         candidates = [_candidate(connection, row, wishes, mean) for row in considered]
     hotels = [_hotel(row, mean, centre) for row in found]
     return TopHotels(hotels[:k], _recommended(interests.recommend(wishes, candidates), hotels))
-
-
-def _near(
-    connection: Connection,
-    search: places.Search,
-    centre: tuple[float, float],
-    radius: float,
-    mean: float | None,
-) -> list[Row[Any]]:
-    boxed = products.inside(connection, places.bounding_boxes(*centre, radius), search)
-    near = [r for r in boxed if places.distance_km(*centre, r.latitude, r.longitude) <= radius]
-    return sorted(near, key=lambda row: ranking_key(row.product_id, *_trusted(row), mean))
 
 
 def _candidate(
@@ -178,12 +169,16 @@ def _recommended(choice: Recommendation | None, hotels: list[Hotel]) -> Recommen
     )
 
 
+def _distance(centre: tuple[float, float], row: Row[Any]) -> float:
+    return places.distance_km(*centre, row.latitude, row.longitude)
+
+
 def _hotel(row: Row[Any], mean: float | None, centre: tuple[float, float] | None) -> Hotel:
     rated = row.trusted_rated_count > 0
     return Hotel(
         **_public(row),
         ranking_rating=round(shrunk_rating(*_trusted(row), mean), 4) if rated else None,
-        distance_km=centre and round(places.distance_km(*centre, row.latitude, row.longitude), 3),
+        distance_km=centre and round(_distance(centre, row), 3),
     )
 
 

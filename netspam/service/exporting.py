@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from netspam.reading.writing import check_output, write_table
+from netspam.errors import InputError
+from netspam.reading.writing import atomic_path, check_output, write_table
 from netspam.service import export_format
 from netspam.service.context import Service
 from netspam.store import snapshot
@@ -19,3 +20,14 @@ def export(service: Service, *, path: str | Path) -> dict[str, int]:
         "products": len(stored.products),
         "relations": len(stored.relations),
     }
+
+
+def back_up(service: Service, *, path: Path) -> None:
+    """Copy a SQLite store with all that an export leaves out: history, models, keys and jobs."""
+    own = Path(str(service.database)).resolve()
+    if str(path.resolve()) in (f"{own}{suffix}" for suffix in ("", "-wal", "-shm", "-jobs")):
+        raise InputError(f"{path}: that is the store itself")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: the folder {path.parent} does not exist")
+    with atomic_path(path) as temporary:
+        service.database.copy_to(temporary)

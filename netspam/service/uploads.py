@@ -3,6 +3,7 @@
 import gzip
 import io
 import re
+import shutil
 import tempfile
 import zipfile
 import zlib
@@ -76,6 +77,8 @@ def start(service: Service, *, job_id: str, options: ReadOptions) -> Job:
 
 
 def run_job(service: Service, job: Job, progress: Progress) -> dict[str, Any]:
+    for left_by_a_crash in Path(tempfile.gettempdir()).glob(f"{_folder_prefix(job)}*"):
+        shutil.rmtree(left_by_a_crash, ignore_errors=True)
     progress(0.02, "Reading the file")
     options = _limited(service, ReadOptions(**job.options["read"]))
     with _on_disk(service, job) as path:
@@ -141,11 +144,15 @@ def _limited(service: Service, options: ReadOptions) -> ReadOptions:
     return replace(options, max_bytes=limit, extra_columns=extra_columns)
 
 
+def _folder_prefix(job: Job) -> str:
+    return f"netspam-{job.job_id}-"
+
+
 @contextmanager
 def _on_disk(service: Service, job: Job) -> Iterator[Path]:
     # Only a plain extension of the sender's name reaches the file system.
     extension = re.search(r"(\.[A-Za-z0-9]{1,8}){0,2}\Z", job.options["name"])
-    with tempfile.TemporaryDirectory(prefix="netspam-") as folder:
+    with tempfile.TemporaryDirectory(prefix=_folder_prefix(job)) as folder:
         path = Path(folder, f"upload{extension[0] if extension else ''}")
         with service.database.read() as connection, path.open("wb") as file:
             file.writelines(jobs.read_file(connection, job.job_id, "upload"))

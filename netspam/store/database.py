@@ -13,8 +13,9 @@ from netspam.errors import InputError, NetSpamError
 
 WAIT_SECONDS = 60
 """How long a writer waits for its turn before the store counts as unavailable."""
-_LOCK_SPACE = 0x4E53
-_WRITE_LOCK, _JOB_LOCK = 1, 2
+# Advisory locks span a database, which may hold a store in each of its schemas.
+_SCHEMA = "(SELECT oid::integer FROM pg_namespace WHERE nspname = current_schema())"
+_WRITE_LOCK, _JOB_LOCK = (f"({space}, {_SCHEMA})" for space in (0x4E5301, 0x4E5302))
 _URL_HELP = "write sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE"
 
 Item = TypeVar("Item")
@@ -70,7 +71,7 @@ class Database:
                 else:
                     connection.exec_driver_sql(
                         f"BEGIN; SET LOCAL lock_timeout = '{WAIT_SECONDS}s';"
-                        f"SELECT pg_advisory_xact_lock({_LOCK_SPACE}, {_WRITE_LOCK})"
+                        f"SELECT pg_advisory_xact_lock{_WRITE_LOCK}"
                     )
                 # On an error, the pool rolls back when it takes the connection in.
                 yield connection
@@ -81,6 +82,13 @@ class Database:
     def job_lock(self) -> AbstractContextManager[bool]:
         """Try to become the one process that runs a job. The lock dies with its holder."""
         return self._sqlite_job_lock() if self.is_sqlite else self._postgres_job_lock()
+
+    def copy_to(self, path: Path) -> None:
+        """Write a consistent copy of a SQLite store, also while it is in use."""
+        if not self.is_sqlite:
+            raise InputError("back PostgreSQL up with pg_dump; `netspam export` works on both")
+        with self.read() as connection:
+            connection.exec_driver_sql("VACUUM INTO ?", (str(path),))
 
     def forget_deleted(self) -> None:
         """Drop the old copies of pages that SQLite's log still holds, unless it is in use."""
@@ -109,14 +117,15 @@ class Database:
 
     @contextmanager
     def _postgres_job_lock(self) -> Iterator[bool]:
-        lock = f"({_LOCK_SPACE}, {_JOB_LOCK})"
         with self.read() as connection:
-            held = bool(connection.exec_driver_sql(f"SELECT pg_try_advisory_lock{lock}").scalar())
+            held = bool(
+                connection.exec_driver_sql(f"SELECT pg_try_advisory_lock{_JOB_LOCK}").scalar()
+            )
             try:
                 yield held
             finally:
                 if held:
-                    connection.exec_driver_sql(f"SELECT pg_advisory_unlock{lock}")
+                    connection.exec_driver_sql(f"SELECT pg_advisory_unlock{_JOB_LOCK}")
 
 
 def is_postgres(connection: Connection) -> bool:
@@ -144,8 +153,8 @@ def _is_outage(error: exc.SQLAlchemyError) -> bool:
     outages = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
     if isinstance(error, outages) or type(error) is exc.DatabaseError:
         return True
-    # Not allowed, or a standby that is read-only.
-    return getattr(getattr(error, "orig", None), "sqlstate", None) in ("42501", "25006")
+    # Not allowed, a standby that is read-only, or no such schema.
+    return getattr(getattr(error, "orig", None), "sqlstate", None) in ("42501", "25006", "3F000")
 
 
 def _checked(text: str) -> URL:

@@ -1,6 +1,6 @@
 """The catalogue, and the search for the best products of a place."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -82,7 +82,7 @@ def best(
     connection: Connection, search: places.Search, mean: float | None, count: int
 ) -> Sequence[Row[Any]]:
     """The products with the highest shrunk rating that the search finds; () finds them all."""
-    exact = ranking_at(mean).desc(), products.c.trusted_rated_count.desc(), products.c.product_id
+    exact = _order(mean)
     matching = select(products).where(*map(_has_one_of, search))
     for keys in search:
         found = select(place_keys.c.product_id).where(place_keys.c.key.in_(keys))
@@ -99,20 +99,32 @@ def best(
     return connection.execute(close.order_by(*exact).limit(count)).all()
 
 
+def _order(mean: float | None) -> tuple[Any, ...]:
+    """`rating.ranking_key` as SQL."""
+    return ranking_at(mean).desc(), products.c.trusted_rated_count.desc(), products.c.product_id
+
+
 def _has_one_of(keys: frozenset[str]) -> Any:
     own = place_keys.c.product_id == products.c.product_id
     return select(place_keys.c.key).where(own, place_keys.c.key.in_(keys)).exists()
 
 
 def inside(
-    connection: Connection, boxes: Sequence[places.Box], search: places.Search
-) -> Sequence[Row[Any]]:
+    connection: Connection, boxes: Sequence[places.Box], search: places.Search, mean: float | None
+) -> Iterator[Row[Any]]:
+    """The best first, read in growing pages for as long as the caller goes on."""
     within = [
         products.c.latitude.between(box.south, box.north)
         & products.c.longitude.between(box.west, box.east)
         for box in boxes
     ]
-    return connection.execute(select(products).where(or_(*within), *map(_has_one_of, search))).all()
+    query = select(products).where(or_(*within), *map(_has_one_of, search)).order_by(*_order(mean))
+    skipped, size = 0, 50
+    while rows := connection.execute(query.offset(skipped).limit(size)).all():
+        yield from rows
+        if len(rows) < size:
+            return
+        skipped, size = skipped + size, size * 4
 
 
 def rivals(connection: Connection, product: Row[Any], limit: int = 500) -> Sequence[Row[Any]]:

@@ -113,7 +113,7 @@ def servers(folder):
 
 class OwnPostgres:
     def __init__(self, folder, programs):
-        self._folder, self._programs = folder, programs
+        self._folder, self.programs = folder, programs
         # PostgreSQL will not run as root.
         self._user = "postgres" if os.geteuid() == 0 else None
         if self._user:
@@ -131,7 +131,7 @@ class OwnPostgres:
         self._run("pg_ctl", "stop", "--wait", "--mode", "immediate", check=check)
 
     def _run(self, program, *arguments, check=True):
-        command = [self._programs / program, "--pgdata", f"{self._folder}/data", *arguments]
+        command = [self.programs / program, "--pgdata", f"{self._folder}/data", *arguments]
         subprocess.run(command, user=self._user, cwd=self._folder, check=check, capture_output=True)
 
 
