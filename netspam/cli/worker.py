@@ -50,7 +50,7 @@ def _end_with_parent() -> None:
 @contextmanager
 def supervised_worker() -> Iterator[None]:
     """Keep a worker process running, with the settings in this process's environment."""
-    command = [sys.executable, "-m", "netspam", "worker", "--supervised"]
+    command = [sys.executable, "-P", "-m", "netspam", "worker", "--supervised"]
     # Requests come first: the worker leaves them a core.
     cores = {"OMP_NUM_THREADS": str(max((os.cpu_count() or 1) - 1, 1))}
     stopping, starting = threading.Event(), threading.Lock()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Row, bindparam, delete, func, or_, select
+from sqlalchemy import Connection, Row, bindparam, delete, or_, select
 
 from netspam.products import places
 from netspam.reviews import PRODUCT_COLUMNS
@@ -82,49 +82,65 @@ def best(
     connection: Connection, search: places.Search, mean: float | None, count: int
 ) -> Sequence[Row[Any]]:
     """The products with the highest shrunk rating that the search finds; () finds them all."""
-    exact = _order(mean)
     matching = select(products).where(*map(_has_one_of, search))
     for keys in search:
         found = select(place_keys.c.product_id).where(place_keys.c.key.in_(keys))
-        size = connection.scalar(select(func.count()).select_from(found.limit(_FEW + 1).subquery()))
-        if not size:
-            return []
-        if size <= _FEW:
+        if _are_few(connection, found):
             few = matching.where(products.c.product_id.in_(found))
-            return connection.execute(few.order_by(*exact).limit(count)).all()
-    # Stored rankings lag the mean a little, so all that come close to the last place are sorted.
-    walk = matching.with_only_columns(products.c.ranking).order_by(products.c.ranking.desc())
-    last = connection.scalar(walk.offset(count - 1).limit(1)) or 0
-    close = matching.where(products.c.ranking >= last - RANKING_DRIFT)
-    return connection.execute(close.order_by(*exact).limit(count)).all()
-
-
-def _order(mean: float | None) -> tuple[Any, ...]:
-    """`rating.ranking_key` as SQL."""
-    return ranking_at(mean).desc(), products.c.trusted_rated_count.desc(), products.c.product_id
-
-
-def _has_one_of(keys: frozenset[str]) -> Any:
-    own = place_keys.c.product_id == products.c.product_id
-    return select(place_keys.c.key).where(own, place_keys.c.key.in_(keys)).exists()
+            return _sorted(connection, few, mean, count)
+    return _walked(connection, matching, mean, count)
 
 
 def inside(
     connection: Connection, boxes: Sequence[places.Box], search: places.Search, mean: float | None
 ) -> Iterator[Row[Any]]:
-    """The best first, read in growing pages for as long as the caller goes on."""
-    within = [
-        products.c.latitude.between(box.south, box.north)
-        & products.c.longitude.between(box.west, box.east)
-        for box in boxes
-    ]
-    query = select(products).where(or_(*within), *map(_has_one_of, search)).order_by(*_order(mean))
-    skipped, size = 0, 50
-    while rows := connection.execute(query.offset(skipped).limit(size)).all():
-        yield from rows
-        if len(rows) < size:
+    """The best first, read in growing numbers for as long as the caller goes on."""
+
+    def within(latitude: Any) -> Any:
+        longitude = products.c.longitude
+        return or_(
+            *(latitude.between(b.south, b.north) & longitude.between(b.west, b.east) for b in boxes)
+        )
+
+    few = _are_few(connection, select(products.c.latitude).where(within(products.c.latitude)))
+    # Adding zero keeps the planner on the ranking's index.
+    matching = select(products).where(
+        within(products.c.latitude if few else products.c.latitude + 0)
+    )
+    matching = matching.where(*map(_has_one_of, search))
+    given, count = 0, 32
+    while True:
+        rows = (_sorted if few else _walked)(connection, matching, mean, count)
+        yield from rows[given:]
+        if len(rows) < count:
             return
-        skipped, size = skipped + size, size * 4
+        given, count = count, count * 4
+
+
+def _are_few(connection: Connection, query: Any) -> bool:
+    return connection.execute(query.offset(_FEW).limit(1)).first() is None
+
+
+def _sorted(
+    connection: Connection, query: Any, mean: float | None, count: int
+) -> Sequence[Row[Any]]:
+    # `rating.ranking_key` as SQL.
+    order = ranking_at(mean).desc(), products.c.trusted_rated_count.desc(), products.c.product_id
+    return connection.execute(query.order_by(*order).limit(count)).all()
+
+
+def _walked(
+    connection: Connection, query: Any, mean: float | None, count: int
+) -> Sequence[Row[Any]]:
+    # Stored rankings lag the mean a little, so all that come close to the last place are sorted.
+    walk = query.with_only_columns(products.c.ranking).order_by(products.c.ranking.desc())
+    last = connection.scalar(walk.offset(count - 1).limit(1)) or 0
+    return _sorted(connection, query.where(products.c.ranking >= last - RANKING_DRIFT), mean, count)
+
+
+def _has_one_of(keys: frozenset[str]) -> Any:
+    own = place_keys.c.product_id == products.c.product_id
+    return select(place_keys.c.key).where(own, place_keys.c.key.in_(keys)).exists()
 
 
 def rivals(connection: Connection, product: Row[Any], limit: int = 500) -> Sequence[Row[Any]]:

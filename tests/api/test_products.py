@@ -68,6 +68,8 @@ def test_walking_the_ranking_gives_what_sorting_all_gives(filled, service, monke
         )
     )
     city = hotels["city"][0]
+    centre = {"lat": hotels["latitude"][0], "lon": hotels["longitude"][0], "radius_km": 50}
+    assert top(filled, k=3, **centre)[0] == top(filled, k=3, location=city)[0]
     assert top(filled, k=5)[0] == [p.product_id for p in every][:5]
     assert top(filled, location=city, k=2)[0] == [p.product_id for p in every if p.city == city][:2]
 
