@@ -7,7 +7,7 @@ import socket
 import sys
 import tempfile
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -97,6 +97,7 @@ def run_server(
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit(0))
     with ExitStack() as stack:
+        stack.callback(_settle, settings)
         if settings.run_jobs:
             stack.enter_context(supervised_worker())
         if settings.workers == 1:
@@ -108,3 +109,11 @@ def run_server(
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="netspam-metrics-"))
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
             Multiprocess(config, sockets=[listener]).run()
+
+
+def _settle(settings: "Settings") -> None:
+    """Leave a SQLite store as one whole file, though the worker was ended with it open."""
+    from netspam.store.database import Database, StoreUnavailableError
+
+    with closing(Database(settings.database_url)) as database, suppress(StoreUnavailableError):
+        database.checkpoint()

@@ -84,5 +84,5 @@ def erase(service: Service, *, reviewer_id: str) -> int:
         jobs.note_erasure(connection, waiting, reviewer_id)
         # The reasons of other reviews may rest on the erased ones.
         rescore_soon(service, connection)
-    service.database.forget_deleted()
+    service.database.checkpoint()
     return len(written)

@@ -129,7 +129,7 @@ def _run(service: Service, job: Job) -> None:
         if jobs.put(connection, job, step=None, finished_at=now(), **outcome):
             jobs.drop_upload(connection, job.job_id)
     if job.kind == "import":
-        service.database.forget_deleted()
+        service.database.checkpoint()
     seconds = round(time.monotonic() - started, 3)
     log.info(f"job {outcome['status']}", extra=about | {"seconds": seconds})
 

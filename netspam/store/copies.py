@@ -1,27 +1,27 @@
 """The index that finds stored texts resembling a new one."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, bindparam, delete
+from sqlalchemy import Connection, bindparam, delete, insert
 
 from netspam import text
-from netspam.store import bulk
 from netspam.store.tables import copy_keys
 
+_INSERT = insert(copy_keys)
 _DELETE = delete(copy_keys).where(
     copy_keys.c.key == bindparam("key"), copy_keys.c.seq == bindparam("seq")
 )
 
 
-def keys_of(writing: str | None) -> list[int]:
+@lru_cache(maxsize=1)  # a new review's keys are looked up, and then stored
+def keys_of(writing: str | None) -> tuple[int, ...]:
     """One key for each band, 0 where there is none; no keys for a text too short to matter."""
-    if not writing:
-        return []
-    keys: list[int] = text.copy_keys([writing])[0].tolist()
-    return keys if any(keys) else []
+    keys = tuple(text.copy_keys([writing])[0].tolist()) if writing else ()
+    return keys if any(keys) else ()
 
 
 def rows_of(seqs: Any, keys: np.ndarray) -> pd.DataFrame:
@@ -34,9 +34,9 @@ def rows_of(seqs: Any, keys: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame({"key": flat[order], "seq": owners[order]})
 
 
-def add(connection: Connection, seqs: Sequence[int], writings: Sequence[str | None]) -> None:
-    if any(writings):
-        bulk.insert(connection, copy_keys, rows_of(seqs, text.copy_keys(writings)))
+def add(connection: Connection, seq: int, writing: str | None) -> None:
+    if keys := set(keys_of(writing)) - {0}:
+        connection.execute(_INSERT, [{"key": key, "seq": seq} for key in keys])
 
 
 def remove(connection: Connection, seqs: Sequence[int], writings: Sequence[str | None]) -> None:

@@ -90,8 +90,8 @@ class Database:
         with self.read() as connection:
             connection.exec_driver_sql("VACUUM INTO ?", (str(path),))
 
-    def forget_deleted(self) -> None:
-        """Drop the old copies of pages that SQLite's log still holds, unless it is in use."""
+    def checkpoint(self) -> None:
+        """Empty SQLite's log, and with it old copies of deleted rows, unless it is in use."""
         if self.is_sqlite:
             with self.read() as connection:
                 connection.exec_driver_sql("PRAGMA busy_timeout = 2000")

@@ -44,7 +44,7 @@ def add(connection: Connection, review: JudgedReview, *, by: str | None) -> Judg
     labels = int(review.label is not None)
     stored = replace(review, seq=state.add(connection, last_seq=1, edits=1, labels=labels).last_seq)
     connection.execute(_INSERT, stored.as_row())
-    copies.add(connection, [stored.seq], [stored.writing])
+    copies.add(connection, stored.seq, stored.writing)
     history.record(connection, [(None, stored)], "submitted", by=by)
     tally = Tally()
     tally.count(stored, +1)
@@ -72,7 +72,7 @@ def change(
         rows.append(row)
         if before.writing != after.writing:
             copies.remove(connection, [before.seq], [before.writing])
-            copies.add(connection, [after.seq], [after.writing])
+            copies.add(connection, after.seq, after.writing)
     connection.execute(_UPDATE, rows)
     tally.apply(connection)
     if cause:

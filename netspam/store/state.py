@@ -1,8 +1,9 @@
 """The one row that holds the live model's version, totals, and what the jobs have caught up on."""
 
+from functools import cache
 from typing import Any
 
-from sqlalchemy import Connection, Row, select, update
+from sqlalchemy import Connection, Row, bindparam, select, update
 
 from netspam.store.tables import now, state
 
@@ -20,8 +21,14 @@ def put(connection: Connection, **values: Any) -> None:
 
 def add(connection: Connection, **amounts: int) -> Row[Any]:
     """Add to counters; returns the row as it then stands."""
-    sums = {name: state.c[name] + amount for name, amount in amounts.items()}
-    return connection.execute(update(state).values(sums).returning(state)).one()
+    values = {f"more_{name}": amount for name, amount in amounts.items()}
+    return connection.execute(_adding(*amounts), values).one()
+
+
+@cache
+def _adding(*names: str) -> Any:
+    sums = {name: state.c[name] + bindparam(f"more_{name}") for name in names}
+    return update(state).values(sums).returning(state)
 
 
 def mark_trained(connection: Connection, edits: int, labels: int) -> None:

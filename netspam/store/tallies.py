@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, Double, case, cast, func, select, update
+from sqlalchemy import Connection, Double, bindparam, case, cast, func, select, update
 
 from netspam.products.rating import shrunk_rating
 from netspam.store import state
@@ -83,9 +84,14 @@ class Tally:
             state.put(connection, ranking_mean=mean)
             connection.execute(update(products).values(ranking=ranking_at(mean)))
             return
-        rerank = update(products).values(ranking=ranking_at(now.ranking_mean))
         for ids in in_parts(list(moved)):
-            connection.execute(rerank.where(products.c.product_id.in_(ids)))
+            connection.execute(_reranking(now.ranking_mean), {"ids": ids})
+
+
+@lru_cache(maxsize=1)
+def _reranking(mean: float | None) -> Any:
+    chosen = products.c.product_id.in_(bindparam("ids", expanding=True))
+    return update(products).where(chosen).values(ranking=ranking_at(mean))
 
 
 def ranking_at(mean: float | None) -> Any:

@@ -52,7 +52,7 @@ def test_a_first_start_prints_a_key_and_a_running_server_follows_the_commands(
     eventually(lambda: not server.has_processes())
 
 
-def test_a_request_under_way_is_answered_before_the_server_stops(start_server):
+def test_a_request_under_way_is_answered_before_the_server_stops(start_server, tmp_path):
     server = start_server("serve", "--workers", "2").ready()
     assert "netspam_http_requests_total" in server.client.get("/metrics").text
 
@@ -66,6 +66,7 @@ def test_a_request_under_way_is_answered_before_the_server_stops(start_server):
     assert server.client.post("/v1/reviews", content=slowly()).status_code == 201
     assert server.process.wait(60) == 0
     eventually(lambda: not server.has_processes())
+    assert not (tmp_path / "netspam.db-wal").exists()
 
 
 def test_the_demos_requests_work_and_it_leaves_nothing(start_server, tmp_path):

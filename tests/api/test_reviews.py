@@ -173,9 +173,8 @@ def test_the_queue_is_worst_first_and_each_filter_agrees_with_sifting_it_all(fil
         assert expected and ids(listed(filled, "/v1/reviews", **params)) == expected, params
 
 
-@pytest.mark.parametrize("name", ["a/b", "a%2Fb", "x/label", "50% ?#&", "é😀\n", "check", "';--"])
-def test_an_id_may_hold_any_character(open_client, name):
-    with open_client() as client:
+def test_an_id_may_hold_any_character(client):
+    for name in ["a/b", "a%2Fb", "x/label", "50% ?#&", "é😀\n", "check", "';--"]:
         review = {"review_id": name, "reviewer_id": name, "product_id": name, "rating": 3}
         assert client.post("/v1/reviews", json=review).status_code == 201
         spelled = quote(name, safe="")
