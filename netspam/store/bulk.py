@@ -148,8 +148,7 @@ def _driver_errors(connection: Connection) -> Iterator[None]:
 def plain_rows(connection: Connection, query: Any, values: Any = None) -> list[tuple[Any, ...]]:
     """The driver's own tuples, which cost half as much as SQLAlchemy's rows."""
     with connection.execute(query, values) as result, _driver_errors(connection):
-        rows: list[tuple[Any, ...]] = result.cursor.fetchall()
-    return rows
+        return list(result.cursor.fetchall())
 
 
 def _read(connection: Connection, query: Any) -> pa.Table:
