@@ -142,6 +142,7 @@ def _accounts_and_products(sheet: Sheet, rows: np.ndarray) -> tuple[int, int]:
 
 
 def _oldest_first(sheet: Sheet, rows: np.ndarray) -> np.ndarray:
+    rows = np.sort(rows)
     return rows[np.lexsort((sheet.shared(fingerprints)[rows], sheet.corpus.time[rows]))]
 
 

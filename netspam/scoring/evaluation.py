@@ -71,15 +71,6 @@ def _reviewer_draws(table: pd.DataFrame, seed: int) -> np.ndarray:
     return sheet.corpus.by_reviewer.sum(draws) % 10_000 / 100
 
 
-def held_out_quality(detector: SpamDetector, table: pd.DataFrame) -> Quality | None:
-    """The detector on the table with its labels hidden; None unless both classes are there."""
-    judged = table["label"].notna().to_numpy()
-    if table["label"].nunique() < 2:
-        return None
-    assessment = detector.assess(_with_labels(table, ~judged))
-    return _measure(table, judged, assessment.scores, assessment.verdicts > 0)
-
-
 def evaluate(
     frame: pd.DataFrame,
     settings: dict[str, Any],

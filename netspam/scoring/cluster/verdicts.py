@@ -5,6 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from netspam.methods import METHODS
+from netspam.reading.writing import REASONS_TYPE
 from netspam.scoring.cluster.campaigns import campaigns_in
 from netspam.scoring.cluster.intake import LISTED
 from netspam.scoring.cluster.job import LEARNED, Job, reviews_in
@@ -17,9 +18,6 @@ from netspam.scoring.policy import VERDICTS
 from netspam.scoring.results import Assessment
 
 _RESULTS = "by-input"
-_REASONS = pa.list_(
-    pa.struct({"code": pa.string(), "weight": pa.float64(), "message": pa.string()})
-)
 
 
 def draw_lesson(job: Job, plan: Plan, totals: Totals, part: int) -> Lesson:
@@ -44,7 +42,7 @@ def judge(job: Job, starts: np.ndarray, part: int) -> np.ndarray:
     assessment = Assessment(reviews_in(listed), labels, sheet, places, method, opinion)
     # The type is given, or a partition without any reasons would have another one.
     results = {
-        name: pa.array(values, _REASONS if name == "reasons" else None)
+        name: pa.array(values, REASONS_TYPE if name == "reasons" else None)
         for name, values in assessment.results.items()
     }
     targets = starts.searchsorted(rows, "right") - 1

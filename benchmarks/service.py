@@ -1,0 +1,202 @@
+"""The service's speed: `python -m benchmarks.service [--keep FOLDER] [WORK ...]`.
+
+Everything runs on loopback, against servers and stores of its own. `imports` also uses the
+PostgreSQL server in NETSPAM_TEST_POSTGRES_URL, if there is one.
+"""
+
+import argparse
+import http.client
+import json
+import os
+import statistics
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from pathlib import Path
+from urllib.parse import quote, urlsplit
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.data import labelled, markdown
+from benchmarks.timing import run_netspam, verdict
+from netspam.synthetic import bulk_reviews
+from tests.api.servers import Server, servers
+from tests.store.databases import KEY, scratch_database
+
+Rows = Iterator[list[str]]
+Call = Callable[[], dict]
+CROWDED = "crowded-hotel"
+ROUNDS, LOAD_SECONDS, CONNECTIONS = 300, 10, 4
+
+
+class Client:
+    """The standard library's client, whose own cost is small, on one kept connection."""
+
+    def __init__(self, server: Server) -> None:
+        self._connection = http.client.HTTPConnection(urlsplit(server.url).netloc, timeout=120)
+
+    def send(self, path: str, body: dict | None = None) -> dict:
+        headers = {"Authorization": f"Bearer {KEY}", "Content-Type": "application/json"}
+        content = None if body is None else json.dumps(body).encode()
+        self._connection.request("GET" if body is None else "POST", path, content, headers)
+        reply = self._connection.getresponse()
+        found = json.loads(reply.read())
+        assert reply.status < 300, found
+        return found
+
+    def close(self) -> None:
+        self._connection.close()
+
+
+def _store(folder: Path, name: str, make: Callable[[], pd.DataFrame]) -> str:
+    if not (folder / f"{name}.db").exists():
+        make().to_parquet(folder / "in.parquet")
+        run_netspam("import", folder / "in.parquet", database_url=f"sqlite:///{folder / name}.db")
+    return f"sqlite:///{folder / name}.db"
+
+
+def _with_text(count: int) -> pd.DataFrame:
+    reviews = bulk_reviews(count, text=True)
+    reviews.loc[::20, "product_id"] = CROWDED
+    return reviews
+
+
+@contextmanager
+def _serving(folder: Path, url: str, **settings: object) -> Iterator[Server]:
+    with servers(folder) as start:
+        yield start(database_url=url, **settings).ready()
+
+
+def _checks(client: Client, stored: int, product: str | None = None) -> Call:
+    """New texts, by the store's own authors, so that each has a usual history."""
+    texts = bulk_reviews(2000, text=True, seed=1)["text"]
+    known = bulk_reviews(stored).sample(len(texts), random_state=0)
+    bodies = [
+        {"reviewer_id": author, "product_id": product or item, "rating": stars, "text": text}
+        for author, item, stars, text in zip(
+            known["reviewer_id"], known["product_id"], known["rating"], texts, strict=True
+        )
+    ]
+    random = np.random.default_rng()
+    return lambda: client.send("/v1/reviews/check", bodies[random.integers(len(bodies))])
+
+
+def _milliseconds(call: Call) -> float:
+    started = time.perf_counter()
+    call()
+    return 1000 * (time.perf_counter() - started)
+
+
+def _medians(calls: dict[str, Call]) -> dict[str, float]:
+    """In alternating runs, so that a slow spell of the machine hits all alike."""
+    times: dict[str, list[float]] = {name: [] for name in calls}
+    for _ in range(ROUNDS // 20 + 1):
+        for name, call in calls.items():
+            times[name] += [_milliseconds(call) for _ in range(20)]
+    return {name: statistics.median(found[20:]) for name, found in times.items()}
+
+
+def _row(work: str, ours: float, beside: str, theirs: float, most: float, unit: str) -> list[str]:
+    figures = f"{ours:.3g} {unit}", f"{beside}: {theirs:.3g} {unit}", f"{ours / theirs:.1f}×"
+    return [work, *figures, f"{most:g}× at most", verdict(ours <= most * theirs)]
+
+
+def check(folder: Path) -> Rows:
+    urls = [_store(folder, f"text-{n}", lambda n=n: _with_text(n)) for n in (10_000, 1_000_000)]
+    with (
+        _serving(folder, urls[0], run_jobs=False) as small,
+        _serving(folder, urls[1], run_jobs=False) as large,
+        closing(Client(small)) as few,
+        closing(Client(large)) as many,
+    ):
+        calls = {
+            "10,000 stored": _checks(few, 10_000),
+            "check, 1 million stored": _checks(many, 1_000_000),
+            "check, a product with 50,000 reviews": _checks(many, 1_000_000, CROWDED),
+        }
+        found = _medians(calls | {"`/healthz`": lambda: many.send("/healthz")})
+    for work in list(calls)[1:]:
+        for beside, most in (("10,000 stored", 1.5), ("`/healthz`", 10)):
+            yield _row(work, found[work], beside, found[beside], most, "ms")
+
+
+def hotels(folder: Path) -> Rows:
+    found = {}
+    for count in (1000, 10_000):
+        reviews = bulk_reviews(20 * count, text=True, products=count, catalogue=True)
+        url = _store(folder, f"hotels-{count}", reviews.copy)
+        busiest = reviews["product_id"].mode()[0]
+        top = f"/v1/hotels/top?k=5&location={quote(reviews['city'].mode()[0])}"
+        paths = {
+            "trusted list": f"/v1/products/{busiest}/reviews?limit=50",
+            "top-k": top,
+            "top-k with interests": f"{top}&interest=quiet,breakfast",
+        }
+        with _serving(folder, url, run_jobs=False) as server, closing(Client(server)) as client:
+            found[count] = _medians({n: lambda p=p: client.send(p) for n, p in paths.items()})
+    for work, ours in found[10_000].items():
+        yield _row(f"{work}, 10,000 hotels", ours, "1,000 hotels", found[1000][work], 2, "ms")
+
+
+def imports(folder: Path) -> Rows:
+    kinds = {"sqlite": "SQLite", "postgresql": "PostgreSQL"}
+    if not os.environ.get("NETSPAM_TEST_POSTGRES_URL"):
+        del kinds["postgresql"]
+    files = {"100,000 texts": bulk_reviews(100_000, text=True), "YelpNYC": labelled("yelpnyc")}
+    for name, reviews in files.items():
+        reviews.drop(columns="label").to_csv(file := folder / "in.csv", index=False)
+        scoring = run_netspam("score", file, "-o", folder / "out.csv").seconds
+        for kind, title in kinds.items():
+            with tempfile.TemporaryDirectory() as own, scratch_database(kind, Path(own)) as url:
+                seconds = run_netspam("import", file, database_url=url).seconds
+            yield _row(f"import of {name}, {title}", seconds, "score", scoring, 3, "s")
+
+
+def _under_load(server: Server, stored: int) -> tuple[float, float]:
+    """Checks a second, and their p99, from connections that each send as fast as they can."""
+    clients = [Client(server) for _ in range(CONNECTIONS)]
+    calls = [_checks(client, stored) for client in clients]
+
+    def press(call: Call) -> list[float]:
+        times, end = [], time.monotonic() + LOAD_SECONDS
+        while time.monotonic() < end:
+            times.append(_milliseconds(call))
+        return times
+
+    with ThreadPoolExecutor(CONNECTIONS) as pool:
+        times = np.concatenate(list(pool.map(press, calls)))
+    for client in clients:
+        client.close()
+    return len(times) / LOAD_SECONDS, float(np.percentile(times, 99))
+
+
+def load(folder: Path) -> Rows:
+    url = _store(folder, "text-1000000", lambda: _with_text(1_000_000))
+    with _serving(folder, url, workers=2) as server:
+        _under_load(server, 1_000_000)
+        found = {"idle": _under_load(server, 1_000_000)}
+        job = server.client.post("/v1/models").raise_for_status().json()["job_id"]
+        found["while training"] = _under_load(server, 1_000_000)
+        assert server.job(job)["status"] == "running"
+        server.finished(job)
+    for state, (rate, slowest) in found.items():
+        work = f"{CONNECTIONS} connections, 2 workers, {state}"
+        yield [work, f"{rate:.0f} checks a second", "", "", "200", verdict(rate >= 200)]
+        yield ["its p99", f"{slowest:.0f} ms", "", "", "30 ms", verdict(slowest <= 30)]
+
+
+WORKS = {work.__name__: work for work in (check, hotels, imports, load)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("works", nargs="*", metavar="WORK", help=", ".join(WORKS))
+    parser.add_argument("--keep", type=Path, help="Keep the stores here, and use them again.")
+    given = parser.parse_args()
+    print(markdown(["Work", "NetSpam", "Beside", "Ratio", "Target", ""], []))
+    with tempfile.TemporaryDirectory() as scratch:
+        for chosen in given.works or WORKS:
+            for cells in WORKS[chosen](given.keep or Path(scratch)):
+                print("| " + " | ".join(cells) + " |", flush=True)
