@@ -20,18 +20,18 @@ class DetectorSettings(BaseModel):
 
     method: MethodName = "combined"
     mode: Mode = "auto"
-    spam_threshold: float = Field(0.7, gt=0, le=1)
-    suspect_threshold: float = Field(0.5, gt=0, le=1)
-    levels: int = Field(20, ge=1, le=100)
+    spam_threshold: float = Field(default=0.7, gt=0, le=1)
+    suspect_threshold: float = Field(default=0.5, gt=0, le=1)
+    levels: int = Field(default=20, ge=1, le=100)
     extra_columns: tuple[str, ...] = ()
     lexicon_file: Path | None = None
     trust_graph_start: Literal["suspects", "ones"] = "suspects"
-    trust_graph_rounds: int = Field(30, ge=1, le=1000)
+    trust_graph_rounds: int = Field(default=30, ge=1, le=1000)
     weak_label_file: Path | None = None
     checklist_weights: Literal["original", "revised"] = "revised"
-    checklist_pass_mark: int = Field(70, ge=1, le=95)
+    checklist_pass_mark: int = Field(default=70, ge=1, le=95)
     checklist_words_file: Path | None = None
-    seed: int = Field(0, ge=0, lt=2**31)
+    seed: int = Field(default=0, ge=0, lt=2**31)
 
     @model_validator(mode="after")
     def _thresholds_in_order(self) -> Self:
@@ -45,31 +45,31 @@ class Settings(BaseSettings, DetectorSettings):
 
     model_config = SettingsConfigDict(env_prefix="NETSPAM_", extra="forbid")
 
-    database_url: str = Field("sqlite:///netspam.db", repr=False)
-    api_key: str = Field("", repr=False)
+    database_url: str = Field(default="sqlite:///netspam.db", repr=False)
+    api_key: str = Field(default="", repr=False)
     host: str = "127.0.0.1"
-    port: int = Field(8000, ge=0, le=65535)
-    workers: int = Field(1, ge=1, le=64)
+    port: int = Field(default=8000, ge=0, le=65535)
+    workers: int = Field(default=1, ge=1, le=64)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     rating_scale: str = "1-5"
 
     run_jobs: bool = True
-    rescore_after_reviews: int = Field(1000, ge=1)
-    rescore_interval_seconds: float = Field(600, gt=0)
-    rescore_delay_seconds: float = Field(5, ge=0)
-    train_after_reviews: int = Field(20_000, ge=1)
-    train_after_labels: int = Field(50, ge=1)
-    train_interval_seconds: float = Field(86_400, gt=0)
-    train_tolerance: float = Field(0.005, ge=0, le=1)
-    models_kept: int = Field(5, ge=2)
+    rescore_after_reviews: int = Field(default=1000, ge=1)
+    rescore_interval_seconds: float = Field(default=600, gt=0)
+    rescore_delay_seconds: float = Field(default=5, ge=0)
+    train_after_reviews: int = Field(default=20_000, ge=1)
+    train_after_labels: int = Field(default=50, ge=1)
+    train_interval_seconds: float = Field(default=86_400, gt=0)
+    train_tolerance: float = Field(default=0.005, ge=0, le=1)
+    models_kept: int = Field(default=5, ge=2)
 
-    max_body_bytes: int = Field(8 * 2**20, ge=1024)
-    max_text_characters: int = Field(20_000, ge=1)
-    max_batch_reviews: int = Field(1000, ge=1)
-    max_upload_bytes: int = Field(256 * 2**20, ge=1024)
-    max_unpacked_bytes: int = Field(2**30, ge=1024)
-    requests_per_second: float = Field(10_000, gt=0)
-    session_hours: float = Field(12, gt=0)
+    max_body_bytes: int = Field(default=8 * 2**20, ge=1024)
+    max_text_characters: int = Field(default=20_000, ge=1)
+    max_batch_reviews: int = Field(default=1000, ge=1)
+    max_upload_bytes: int = Field(default=256 * 2**20, ge=1024)
+    max_unpacked_bytes: int = Field(default=2**30, ge=1024)
+    requests_per_second: float = Field(default=10_000, gt=0)
+    session_hours: float = Field(default=12, gt=0)
 
     def for_detector(self) -> dict[str, Any]:
         """Keyword arguments for `SpamDetector`."""

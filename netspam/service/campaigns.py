@@ -37,6 +37,5 @@ def get(service: Service, *, campaign_id: int) -> StoredCampaign:
 
 
 def of_review(service: Service, *, review: JudgedReview) -> list[StoredCampaign]:
-    """The first of a copy campaign's `review_ids` is the source of its text."""
     with service.database.read() as connection:
         return campaigns.of_review(connection, review.seq)

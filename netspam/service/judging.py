@@ -71,13 +71,7 @@ def act_on(service: Service, connection: Connection, found: Findings) -> None:
     """Record the campaigns and hold their earlier members, without waiting for a rescoring."""
     for campaign, cause in found:
         members = reviews.with_ids(connection, campaign.review_ids)
-        # The oldest member of a copy campaign is its source, and may be the victim.
-        source = campaign.review_ids[0] if campaign.kind == "copy" else None
-        free = [
-            member
-            for member in members
-            if member.verdict == "trusted" and member.label is None and member.review_id != source
-        ]
+        free = [one for one in members if one.verdict == "trusted" and one.label is None]
         held = [(member, _held(service, connection, member, cause)) for member in free]
         reviews.change(connection, held, "campaign")
         is_new = campaigns.note(connection, campaign, {m.seq: m.product_id for m in members})

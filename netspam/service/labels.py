@@ -40,7 +40,7 @@ def label_review(service: Service, *, review_id: str, label: Label | None, by: s
 
 
 def label_campaign(service: Service, *, campaign_id: int, label: Label, by: str) -> Decision:
-    """Label the members that have no label yet, except the trusted source of copies."""
+    """Label the members that have no label yet, and never the source of copies."""
     with service.database.write() as connection:
         if campaigns.get(connection, campaign_id) is None:
             raise NotFoundError("campaign", campaign_id)

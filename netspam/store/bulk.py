@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
-from sqlalchemy import Boolean, Column, Connection, Integer, Table, Text, exc, select
+from sqlalchemy import Boolean, Column, Connection, Index, Integer, Table, Text, exc, select
 
 from netspam.store.database import is_postgres
 from netspam.store.tables import Json
@@ -73,8 +73,13 @@ def indexes_afterwards(connection: Connection, table: Table) -> Iterator[None]:
         connection.exec_driver_sql("SET LOCAL maintenance_work_mem = '256MB'")
     else:
         connection.exec_driver_sql("PRAGMA threads = 2")
-    for index in table.indexes:
+    # Between two indexes that fit alike SQLite takes the later, so the partial ones come last.
+    for index in sorted(table.indexes, key=_is_partial):
         index.create(connection)
+
+
+def _is_partial(index: Index) -> bool:
+    return index.dialect_kwargs.get("sqlite_where") is not None
 
 
 def analyze(connection: Connection) -> None:

@@ -18,10 +18,8 @@ from netspam.store.tables import campaigns, review_time, reviews
 MEMBERS_LISTED = 1000
 Members = Mapping[int, str]
 """The product of each member, by `seq`."""
-# A trusted member of a copy campaign is its source, and a decision on the copies spares it.
-_UNDECIDED = reviews.c.label.is_(None) & (
-    (campaigns.c.kind != "copy") | (reviews.c.verdict != "trusted")
-)
+# Until the next rescoring, an earlier arrival may have left the source among the members.
+_UNDECIDED = reviews.c.label.is_(None) & reviews.c.review_id.is_distinct_from(campaigns.c.source_id)
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,8 @@ class StoredCampaign:
     ended_at: datetime | None
     rating_effect: float | None
     message: str
+    source_id: str | None
+    """The earlier review that was copied. A decision on the campaign leaves it alone."""
     size: int
     undecided: int
     """Members without a label. The campaign is open while there are any."""
@@ -117,6 +117,8 @@ def note(connection: Connection, campaign: Campaign, found: Members) -> bool:
     if known:
         starts = [time for time in (known.started_at, campaign.started_at) if time]
         facts["started_at"] = min(starts, default=None)
+        if known.source_id not in campaign.review_ids:
+            facts["source_id"] = known.source_id or campaign.source_id
         facts["product_ids"] = list(dict.fromkeys([*known.product_ids, *campaign.product_ids]))
     campaign_id = _save(connection, known.campaign_id if known else None, facts, found)
     _recount(connection, [campaign_id])
@@ -166,8 +168,13 @@ def drop_members(connection: Connection, seqs: Sequence[int]) -> None:
     _recount(connection, list(set(connection.scalars(dropped))))
 
 
+def forget_sources(connection: Connection, review_ids: Sequence[str]) -> None:
+    copied = campaigns.c.source_id.in_(review_ids)
+    connection.execute(update(campaigns).where(copied).values(source_id=None))
+
+
 def _facts(campaign: Campaign) -> dict[str, Any]:
-    names = ("kind", "started_at", "ended_at", "rating_effect", "message")
+    names = ("kind", "started_at", "ended_at", "rating_effect", "message", "source_id")
     return {n: getattr(campaign, n) for n in names} | {"product_ids": list(campaign.product_ids)}
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import Connection, Select, case, func, literal_column, select, tuple_, union_all
@@ -22,6 +24,7 @@ HIDDEN: tuple[Verdict, ...] = ("spam", "suspect")
 SEARCH_DEPTH = 20_000
 """How many reviews one page looks through for a filter that no index serves."""
 _SEARCHED = ("review_id", "reviewer_id", "product_id", "title", "text")
+_searched = itemgetter(*_SEARCHED)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +55,12 @@ class QueueFilter:
             return False
         if not self.search:
             return True
-        content = " ".join(getattr(row, name) or "" for name in _SEARCHED).casefold()
-        return all(word in content for word in self.search.casefold().split())
+        content = " ".join(filter(None, _searched(row._mapping))).casefold()
+        return all(map(content.__contains__, self._words))
+
+    @cached_property
+    def _words(self) -> list[str]:
+        return (self.search or "").casefold().split()
 
 
 def queue(

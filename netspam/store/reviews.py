@@ -91,6 +91,7 @@ def remove(connection: Connection, gone: Sequence[JudgedReview]) -> None:
         connection.execute(delete(events).where(events.c.seq.in_(seqs)))
         copies.remove(connection, seqs, [review.writing for review in part])
         campaigns.drop_members(connection, seqs)
+        campaigns.forget_sources(connection, [review.review_id for review in part])
         relations.remove_feedback_on(connection, [review.review_id for review in part])
         for review in part:
             tally.count(review, -1)

@@ -235,6 +235,7 @@ campaigns = Table(
     Column("ended_at", Moment),
     Column("rating_effect", Double),
     Column("message", Text, nullable=False),
+    Column("source_id", Id),
     _count("size"),
     _count("undecided"),
     sqlite_autoincrement=True,

@@ -1,4 +1,5 @@
 import re
+from datetime import datetime
 
 import pytest
 
@@ -22,7 +23,7 @@ from tests.dashboard.scenes import (
     words_of,
     world,
 )
-from tests.service.steps import import_frame, run_jobs
+from tests.service.steps import TEXT, import_frame, run_jobs, submit
 
 REVIEW = link("/review", id=ODD_REVIEW)
 UNDO = r'action="(/undo[^"]*)"'
@@ -139,6 +140,25 @@ def test_copies_are_compared_and_decided_at_once(client, service):
     assert set(marked) == set(campaign.review_ids) == set(world().attacks[1].review_ids)
     assert f"campaign={campaign.campaign_id}" in client.get("/campaigns?show=decided").text
     assert set(cases_in(undo(client, shown))) == set(campaign.review_ids)
+
+
+@pytest.mark.parametrize("rescored", [False, True])
+def test_a_copy_stands_beside_its_original_which_a_decision_spares(client, service, rescored):
+    for name, day in (("first", "2025-01-05"), ("b", "2025-11-05"), ("c", "2025-11-06")):
+        ids = dict.fromkeys(("review_id", "reviewer_id", "product_id"), name)
+        submit(service, **ids, rating=5, text=TEXT, posted_at=datetime.fromisoformat(f"{day}T00Z"))
+    if rescored:
+        run_jobs(service)
+    (campaign,) = campaigns.listed(service, product_id="b", limit=5).items
+    address = link("/queue", campaign=campaign.campaign_id)
+    assert (
+        follow(client.get(address), r'href="([^"]*)">The original</a></h3>') == "/review?id=first"
+    )
+    post(client, link("/campaign/label", id=campaign.campaign_id), label="spam")
+    assert [label_of(service, name) for name in ("first", "b", "c")] == [None, "spam", "spam"]
+    reviews.remove(service, review_id="first")
+    assert campaigns.get(service, campaign_id=campaign.campaign_id).source_id is None
+    assert "Another of the copies" in client.get(link(address, show="all")).text
 
 
 def test_campaigns_are_paged_the_largest_first(service):

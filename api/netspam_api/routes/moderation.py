@@ -103,7 +103,7 @@ def read_campaign(request: Request, campaign_id: PathNumber) -> StoredCampaign:
 
 @router.put("/campaigns/{campaign_id}/label", openapi_extra=_MODERATE)
 def label_campaign(request: Request, campaign_id: PathNumber, body: LabelBody) -> DecisionReply:
-    """Label every member that has no label, except the trusted source of copies."""
+    """Label every member that has no label, and never the source of copies."""
     service, by = service_of(request), caller_of(request).name
     return _reply(labels.label_campaign(service, campaign_id=campaign_id, label=body.label, by=by))
 

@@ -93,7 +93,7 @@ def _campaigns_and_twins(
                 continue
             joined[seq].append(campaign)
             if campaign.kind == "copy":
-                source_id = getattr(campaign, "source_id", None)
+                source_id = campaign.source_id
                 choices = (i for i in (source_id, *campaign.review_ids[:2]) if i and i != ids[seq])
                 if twin := next(filter(None, map(review_of, choices)), None):
                     twins[seq] = Twin(twin, twin.review_id == source_id)

@@ -153,6 +153,7 @@ def upgrade() -> None:
         sa.Column("ended_at", sa.Double),
         sa.Column("rating_effect", sa.Double),
         sa.Column("message", sa.Text, nullable=False),
+        sa.Column("source_id", ID),
         _count("size"),
         _count("undecided"),
         sqlite_autoincrement=True,
