@@ -9,7 +9,7 @@ from netspam.findings import Campaign, Direction, Reason, Verdict
 # How much of the store one judgement reads, so that its cost does not grow with the store.
 REVIEWER_HISTORY = 50
 PRODUCT_HISTORY = 120
-TEXT_HISTORY = 8
+TEXT_HISTORY = 4
 LOOKALIKES = 30
 
 
