@@ -49,6 +49,8 @@ def reasons_for(
         return sentence_for(sheet, name, row)
 
     explained = []
+    # Hidden reviews repeat a few sentences many times over, so each is held once.
+    sentences: dict[str, str] = {}
     for at, row in enumerate(rows.tolist()):
         weights = parts[at].tolist()
         shown = [i for i in against[at].tolist() if weights[i] >= _SMALLEST_AGAINST]
@@ -60,6 +62,8 @@ def reasons_for(
         reasons.sort(key=lambda given: (-given["weight"], given["code"]))
         rest = account.total[at] - sum(given["weight"] for given in reasons)
         reasons.append(reason(BASELINE, rest, "the usual odds of spam, and all smaller signs"))
+        for given in reasons:
+            given["message"] = sentences.setdefault(given["message"], given["message"])
         explained.append(reasons)
     return explained
 
