@@ -16,14 +16,12 @@ from protego import Protego
 
 from netspam.errors import InputError
 from netspam.reading.pages import Row, decode_page, parse_page
+from netspam.reading.robots import MAX_ROBOTS_BYTES, ROBOT_NAME, parse_robots
 
-ROBOT_NAME = "NetSpam"
 MAX_PAGE_BYTES = 10 * 2**20
 REQUEST_SECONDS = 30
 _MAX_REDIRECTS = 5
 _ATTEMPTS = 4
-_ROBOTS_BYTES = 512 * 2**10
-"""RFC 9309 asks that at least 500 KiB be parsed."""
 _BUSY = {429, 500, 502, 503, 504}
 _BARREN_PAGES = 3
 
@@ -42,7 +40,7 @@ class _Reply(NamedTuple):
     status: int
     headers: httpx.Headers
     body: bytes
-    """Up to one byte beyond the limit."""
+    """Up to one byte beyond the limit; empty unless the request succeeded."""
 
 
 def crawl(
@@ -156,13 +154,13 @@ class _Site:
     async def _robots(self, url: httpx.URL) -> Protego:
         """As in RFC 9309: a missing file allows everything, and a failing server nothing."""
         if url.scheme not in self._rules:
-            reply = await self._redirected(url.join("/robots.txt"), _ROBOTS_BYTES, ask_robots=False)
+            place = url.join("/robots.txt")
+            reply = await self._redirected(place, MAX_ROBOTS_BYTES, ask_robots=False)
             if reply.status >= 500 or reply.status == 429:
                 raise InputError(
                     f"{reply.url}: the site answered {reply.status}, so nothing is allowed"
                 )
-            text = reply.body.decode("utf-8-sig", "replace") if reply.status < 300 else ""
-            rules = self._rules[url.scheme] = Protego.parse(text)
+            rules = self._rules[url.scheme] = parse_robots(reply.body)
             self._delay = max(self._delay, rules.crawl_delay(ROBOT_NAME) or 0)
             if (rate := rules.request_rate(ROBOT_NAME)) and rate.requests:
                 self._delay = max(self._delay, rate.seconds / rate.requests)

@@ -82,6 +82,9 @@ def parse_page(data: bytes, url: str = "") -> Page:
         return Page([], [])
     scripts = (s for s in tree.iter("script") if "ld+json" in s.get("type", "").lower())
     found = reviews_in([_json_ld(script.text or "") for script in scripts])
+    for moment in tree.iter("time"):  # HTML takes the text in this case; extruct takes nothing
+        if "datetime" not in moment.attrib:
+            moment.set("datetime", moment.get("content") or moment.text or "")
     try:
         marked = reviews_in(MicrodataExtractor(strict=False).extract_items(tree, url))
     except (RecursionError, ValueError):
@@ -123,7 +126,8 @@ def reviews_in(documents: list[Any]) -> list[Row]:
             # The nodes are kept too, so that no later one can reuse their ids.
             details[pair] = _subject_cells(named | around if same else named, resolved), named
         author = resolved(review.get("author") or review.get("creator"))
-        rating = resolved(review.get("reviewRating"))
+        ratings = list(map(resolved, _each(review.get("reviewRating")))) or [{}]
+        rating = next((one for one in ratings if "reviewAspect" not in one), ratings[0])
         rows.append(_review_cells(review, author, rating) | details[pair][0])
     return [row for row in rows if row["text"] or row["title"] or row["rating"]]
 
@@ -131,15 +135,19 @@ def reviews_in(documents: list[Any]) -> list[Row]:
 def _review_cells(review: Node, author: Node, rating: Node) -> Row:
     value = _text(rating.get("ratingValue") or rating.get("name") or review.get("ratingValue"))
     best, worst = _text(rating.get("bestRating")), _text(rating.get("worstRating"))
+    full_name = " ".join(filter(None, (_text(author.get(p)) for p in ("givenName", "familyName"))))
+    language = _first(review.get("inLanguage"))
+    if isinstance(language, dict):  # a Language has its code there
+        language = language.get("alternateName") or language
     return {
-        "reviewer_id": _text(author.get("name")),
+        "reviewer_id": _text(author.get("name") or full_name or author.get("alternateName")),
         "rating": value,
         # schema.org assumes 1 and 5, but pages that give neither often rate out of 10.
         "rating_scale": f"{worst or 1}-{best or 5}".replace(",", ".") if best or worst else None,
         "posted_at": _text(review.get("datePublished") or review.get("dateCreated")),
         "text": _text(review.get("reviewBody") or review.get("description") or review.get("text")),
         "title": _text(review.get("name") or review.get("headline")),
-        "language": _text(review.get("inLanguage")),
+        "language": _text(language),
     }
 
 
@@ -177,7 +185,12 @@ def _nodes(value: Any, depth: int = 0) -> Iterator[Node]:
         return
     if isinstance(value, dict):
         if isinstance(value.get("properties"), dict):  # as extruct gives microdata
-            value |= value.pop("properties") | {"@type": value.get("type")}
+            value |= value.pop("properties")
+        # Microdata's keys, which schema.org's JSON-LD context allows too. A bare number is no @id.
+        if "type" in value:
+            value.setdefault("@type", value["type"])
+        if isinstance(value.get("id"), str) and re.search("[:/#]", value["id"]):
+            value.setdefault("@id", value["id"])
         for name in [name for name in value if ":" in name]:
             value[_local(name)] = value.pop(name)
         yield value
@@ -196,6 +209,8 @@ def _types(node: Node) -> set[str]:
 
 
 def _each(value: Any) -> list[Any]:
+    if isinstance(value, dict):
+        value = value.get("@list", value.get("@set", value))
     return value if isinstance(value, list) else [] if value is None else [value]
 
 

@@ -13,6 +13,8 @@ import pytest
 from netspam import InputError, read_reviews
 from netspam.reading import crawler
 from netspam.reading.crawler import crawl, retry_after
+from netspam.reading.pages import parse_page
+from netspam.reading.robots import MAX_ROBOTS_BYTES, parse_robots
 
 HOTEL = {
     "@context": "https://schema.org",
@@ -74,6 +76,41 @@ def test_saved_pages(read, content):
     found = reading.table[["name", "reviewer_id", "rating", "rating_scale", "text"]]
     assert found.to_numpy().tolist() == [["Hôtel Aurora", "ann", 3, "1-10", "Bed & breakfast"]]
     assert (reading.rows_read, str(reading.table.posted_at[0].date())) == (1, "2024-03-01")
+
+
+@pytest.mark.parametrize(
+    ("change", "field", "value"),
+    [
+        ({"author": {"givenName": "Ann", "familyName": "Lee"}}, "reviewer_id", "Ann Lee"),
+        ({"author": {"@list": [{"alternateName": "ann7"}]}}, "reviewer_id", "ann7"),
+        ({"id": 1, "author": {"id": 1, "name": "bo"}}, "title", None),
+        ({"inLanguage": {"name": "Spanish", "alternateName": "es"}}, "language", "es"),
+        (
+            {"reviewRating": [{"reviewAspect": "Bed", "ratingValue": 1}, {"ratingValue": 4}]},
+            "rating",
+            "4",
+        ),
+    ],
+)
+def test_other_forms_that_schema_org_allows(change, field, value):
+    (row,) = parse_page(script(review("ann") | change).encode()).reviews
+    assert row[field] == value
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        script(GRAPH).replace('"@type"', '"type"').replace('"@id"', '"id"'),
+        """<p itemscope itemtype="https://schema.org/Hotel" itemid="urn:h">
+        <b itemprop="name">Hôtel Aurora</b></p><p itemscope itemtype="https://schema.org/Review">
+        <link itemprop="itemReviewed" href="urn:h"><b itemprop="reviewBody">Fine</b>
+        <time itemprop="datePublished">2024-03-01</time></p>""",
+    ],
+    ids=["keywords without @", "itemid and a bare time"],
+)
+def test_other_ways_to_refer_to_the_hotel(content):
+    (row,) = parse_page(content.encode()).reviews
+    assert (row["hotel_name"], row["posted_at"]) == ("Hôtel Aurora", "2024-03-01")
 
 
 def test_hotel_details(read):
@@ -169,6 +206,32 @@ def test_robots_txt_is_obeyed_also_after_a_redirect(serve, link):
     site = serve({"/robots.txt": rules, "/": page("ann", link), "/moved": moved})
     assert "robots.txt" in crawl(site.url, delay=0).stopped
     assert "/private/2" not in paths(site)
+
+
+@pytest.mark.parametrize(
+    ("rules", "allowed"),
+    [
+        ("User-agent: net|Allow: /|User-agent: *|Disallow: /", False),
+        ("User-agent: net|User-agent: netspammer|Disallow: /", True),
+        ("User-agent: NETSPAM/1.0|Disallow: /|User-agent: *|Allow: /", False),
+        ("User-agent: netspam|Disallow:|User-agent: *|Disallow: /", True),
+        ("User-agent: *|Disallow: /|User-agent: netspam", True),
+        ("User-agent: netspam|Crawl-delay: 1|User-agent: other|Disallow: /", False),
+        ("User-agent: netspam|Allow: /b|User-agent: x|User-agent: netspam|Disallow: /a", False),
+        ("User-agent: *|Disallow: /|Allow: /a$ # the longest match counts", True),
+        ("User-agent: *|Disallow: /%61 # a comment\u2028Allow: /a", False),
+        ("Disallow: /|User-agent: *", True),
+    ],
+)
+@pytest.mark.parametrize("newline", ["\n", "\r"])
+def test_groups_are_chosen_as_in_rfc_9309(rules, allowed, newline):
+    parsed = parse_robots(rules.replace("|", newline).encode())
+    assert parsed.can_fetch("https://hotel.example/a", "NetSpam") == allowed
+
+
+def test_a_rule_cut_by_the_size_limit_is_dropped():
+    kept = b"User-agent: *\nDisallow: /\n".ljust(MAX_ROBOTS_BYTES - 9, b"#") + b"\nAllow: /"
+    assert not parse_robots(kept + b"public").can_fetch("https://hotel.example/p", "NetSpam")
 
 
 def test_a_failing_robots_txt_allows_nothing(serve):
