@@ -52,10 +52,10 @@ def unpack(data: bytes) -> State:
             def decode(entries: dict[str, Any]) -> Any:
                 if entries.keys() != {_ARRAY}:
                     return entries
-                content = archive.read(f"{entries[_ARRAY]}.npy")
+                content = _member(archive, f"{entries[_ARRAY]}.npy")
                 return np.load(io.BytesIO(content), allow_pickle=False)
 
-            document = json.loads(archive.read(_DOCUMENT), object_hook=decode)
+            document = json.loads(_member(archive, _DOCUMENT), object_hook=decode)
         if document["format"] != FORMAT:
             raise ModelError("not a NetSpam model")
         if document["format_version"] > FORMAT_VERSION:
@@ -71,9 +71,19 @@ def unpack(data: bytes) -> State:
         KeyError,
         MemoryError,
         OSError,
+        OverflowError,
         RuntimeError,
         TypeError,
         ValueError,
     ) as error:
         raise ModelError(f"not a NetSpam model, or a damaged one ({error})") from None
     return state
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """No more than its stated size is unpacked, which zipfile can promise only for deflate."""
+    member = archive.getinfo(name)
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError(f"{name} is packed in an unknown way")
+    with archive.open(member) as file:
+        return file.read(member.file_size + 1)

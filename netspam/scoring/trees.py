@@ -10,6 +10,7 @@ import numpy as np
 
 from netspam.errors import ModelError, NetSpamError
 from netspam.methods.base import State
+from netspam.scoring.tree_text import checked_text
 
 _ONE_FOLD_FROM = 25_000
 _MOST_ROUNDS = 300
@@ -125,11 +126,12 @@ class Trees:
 
     def __init__(self, state: State) -> None:
         self.names: list[str] = state["names"]
-        self._always_known = state["always_known"]
+        self._always_known = np.arange(len(self.names))[state["always_known"]]
         library = lightgbm()
         try:
-            self._booster = library.Booster(model_str=state["booster"])
-        except library.basic.LightGBMError as error:
+            text = checked_text(state["booster"], len(self.names))
+            self._booster = library.Booster(model_str=text)
+        except (ValueError, library.basic.LightGBMError) as error:
             raise ModelError(f"the model's trees are damaged: {error}") from None
 
     def log_odds(self, column: Callable[[str], np.ndarray]) -> np.ndarray:
