@@ -16,6 +16,9 @@ WAIT_SECONDS = 60
 # Advisory locks span a database, which may hold a store in each of its schemas.
 _SCHEMA = "(SELECT oid::integer FROM pg_namespace WHERE nspname = current_schema())"
 _WRITE_LOCK, _JOB_LOCK = (f"({space}, {_SCHEMA})" for space in (0x4E5301, 0x4E5302))
+_OLDEST_SQLITE = (3, 35)  # the first with RETURNING
+# Not allowed, a read-only standby, no such schema, ended for idling, damaged data, damaged index.
+_OUTAGE_STATES = ("42501", "25006", "3F000", "25P03", "XX001", "XX002")
 _URL_HELP = "write sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE"
 
 Item = TypeVar("Item")
@@ -69,8 +72,10 @@ class Database:
                 if self.is_sqlite:
                     connection.exec_driver_sql("BEGIN IMMEDIATE")
                 else:
+                    # A stricter default would fix the snapshot before our turn has come.
                     connection.exec_driver_sql(
-                        f"BEGIN; SET LOCAL lock_timeout = '{WAIT_SECONDS}s';"
+                        "BEGIN ISOLATION LEVEL READ COMMITTED;"
+                        f"SET LOCAL lock_timeout = '{WAIT_SECONDS}s';"
                         f"SELECT pg_advisory_xact_lock{_WRITE_LOCK}"
                     )
                 # On an error, the pool rolls back when it takes the connection in.
@@ -88,15 +93,25 @@ class Database:
         if not self.is_sqlite:
             raise InputError("back PostgreSQL up with pg_dump; `netspam export` works on both")
         with self.read() as connection:
-            connection.exec_driver_sql("VACUUM INTO ?", (str(path),))
+            try:
+                connection.exec_driver_sql("VACUUM INTO ?", (str(path),))
+            except exc.OperationalError as error:
+                if not _failed_with(error.orig, "FULL", "IOERR_WRITE", "CANTOPEN"):
+                    raise
+                # The fault lies with the copy's disk, not with the store's.
+                raise OSError(str(error.orig)) from None
+            finally:
+                Path(f"{path}-journal").unlink(missing_ok=True)
 
     def checkpoint(self) -> None:
         """Empty SQLite's log, and with it old copies of deleted rows, unless it is in use."""
         if self.is_sqlite:
             with self.read() as connection:
                 connection.exec_driver_sql("PRAGMA busy_timeout = 2000")
-                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").all()
-                connection.exec_driver_sql(f"PRAGMA busy_timeout = {WAIT_SECONDS * 1000}")
+                try:
+                    connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").all()
+                finally:
+                    connection.exec_driver_sql(f"PRAGMA busy_timeout = {WAIT_SECONDS * 1000}")
 
     @contextmanager
     def _sqlite_job_lock(self) -> Iterator[bool]:
@@ -111,7 +126,10 @@ class Database:
                 lock.execute("PRAGMA journal_mode = OFF")
                 lock.execute("BEGIN EXCLUSIVE")
                 held = True
-            except sqlite3.OperationalError:
+            except sqlite3.Error as error:
+                # Anything but another holder would be waited out for ever.
+                if not _failed_with(error, "BUSY"):
+                    raise StoreUnavailableError(f"{path}: {error}") from None
                 held = False
             yield held
 
@@ -153,8 +171,12 @@ def _is_outage(error: exc.SQLAlchemyError) -> bool:
     outages = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
     if isinstance(error, outages) or type(error) is exc.DatabaseError:
         return True
-    # Not allowed, a standby that is read-only, or no such schema.
-    return getattr(getattr(error, "orig", None), "sqlstate", None) in ("42501", "25006", "3F000")
+    return getattr(getattr(error, "orig", None), "sqlstate", None) in _OUTAGE_STATES
+
+
+def _failed_with(error: BaseException | None, *codes: str) -> bool:
+    name: str = getattr(error, "sqlite_errorname", "")
+    return name.removeprefix("SQLITE_").startswith(codes)
 
 
 def _checked(text: str) -> URL:
@@ -182,6 +204,11 @@ _ENGINE_OPTIONS: dict[str, Any] = {
 
 
 def _sqlite_engine(url: URL) -> Engine:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise InputError(
+            f"this Python has SQLite {sqlite3.sqlite_version}, and the store needs "
+            f"{'.'.join(map(str, _OLDEST_SQLITE))} or later; upgrade it, or use PostgreSQL"
+        )
     connect_args = {"timeout": WAIT_SECONDS, "check_same_thread": False}
     engine = create_engine(url, connect_args=connect_args, max_overflow=40, **_ENGINE_OPTIONS)
 

@@ -1,6 +1,8 @@
 import sqlite3
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
@@ -9,11 +11,12 @@ from alembic.script import ScriptDirectory
 from netspam.errors import InputError
 from netspam.service import reviews
 from netspam.service.context import Service
-from netspam.store import state, tables
+from netspam.store import jobs, state, tables
 from netspam.store.database import Database, StoreUnavailableError
 from netspam.store.migrate import MIGRATIONS, REVISIONS, VERSION_TABLE, migrate
+from tests.api.servers import eventually
 from tests.service.steps import TEXT, assert_consistent, rows_of, submit
-from tests.store.databases import settings_for
+from tests.store.databases import scratch_postgres, settings_for
 
 
 @pytest.mark.filterwarnings("ignore:.*expression-based index")
@@ -92,6 +95,60 @@ def test_only_one_process_holds_the_job_lock(service, database_url):
     with other.job_lock() as after:
         assert after
     other.close()
+
+
+def test_a_lock_file_that_cannot_be_used_is_not_waited_for(tmp_path):
+    (tmp_path / "s.db-jobs").write_text("not a database " * 100)
+    database = Database(f"sqlite:///{tmp_path / 's.db'}")
+    with pytest.raises(StoreUnavailableError, match=r"s\.db-jobs"), database.job_lock():
+        pass
+
+
+def test_an_old_sqlite_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(InputError, match=r"3\.35 or later"):
+        Database(f"sqlite:///{tmp_path / 's.db'}")
+
+
+def test_a_writer_sees_the_one_before_whatever_the_servers_isolation():
+    strict = "%20-cdefault_transaction_isolation%3Dserializable"
+    with (
+        scratch_postgres() as url,
+        Service(settings_for(url + strict)) as one,
+        Service(settings_for(url + strict)) as other,
+    ):
+
+        def add():
+            with other.database.write() as connection:
+                state.add(connection, edits=1)
+
+        with one.database.write() as connection:
+            state.add(connection, edits=1)
+            (second := threading.Thread(target=add)).start()
+            waiting = "SELECT 1 FROM pg_locks WHERE pg_backend_pid() = ANY(pg_blocking_pids(pid))"
+            eventually(lambda: connection.exec_driver_sql(waiting).first())
+        second.join()
+        with one.database.read() as connection:
+            assert state.read(connection).edits == 2
+
+
+@pytest.mark.parametrize("code", ["disk_full", "data_corrupted", "25P03"])
+def test_postgresql_out_of_order_is_an_outage(code):
+    with (
+        scratch_postgres() as url,
+        Service(settings_for(url)) as service,
+        pytest.raises(StoreUnavailableError),
+        service.database.write() as connection,
+    ):
+        connection.exec_driver_sql(f"DO $$ BEGIN RAISE USING ERRCODE = '{code}'; END $$")
+
+
+def test_bulk_rows_keep_what_copy_treats_specially(service):
+    texts = ["\\.", "a\n\\.\nb", "", "\\N", '"', "a\r\nb", None]
+    rejects = pd.DataFrame({"line": 1, "cause": "odd", "row": texts})
+    with service.database.write() as connection:
+        jobs.write_rejects(connection, "job", rejects)
+        assert jobs.read_rejects(connection, "job")["row"].equals(rejects["row"])
 
 
 def test_the_feed_skips_no_change_of_concurrent_writers(service, database_url):
