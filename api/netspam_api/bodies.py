@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     ConfigDict,
     Field,
@@ -12,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from netspam.reading.side_files import KIND_ALIASES
 from netspam.store.records import Label
 from netspam_api.fields import Amenities, Count, Id, Moment, Number, ShortText, Text
 
@@ -41,6 +43,16 @@ class ProductBody(_Body):
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     amenities: Amenities | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _coordinates_as_in_a_search(cls, values: Any) -> Any:
+        if isinstance(values, dict) and ("lat" in values or "lon" in values):
+            short = {"latitude": "lat", "longitude": "lon"}
+            return {
+                name: values[key] for name, key in short.items() if values.get(key, "") != ""
+            } | values
+        return values
 
 
 class ReviewBody(ProductBody):
@@ -89,8 +101,14 @@ class Refused:
 class _ListBody(BaseModel):
     @model_validator(mode="before")
     @classmethod
-    def _bare_list(cls, values: Any) -> Any:
-        return {next(iter(cls.model_fields)): values} if isinstance(values, list) else values
+    def _as_lists_are_sent(cls, values: Any) -> Any:
+        """A bare list, or `items` as in our own replies, stands for the one field."""
+        name = next(iter(cls.model_fields))
+        if isinstance(values, list):
+            return {name: values}
+        if isinstance(values, dict) and name not in values and "items" in values:
+            return {name: values["items"]}
+        return values
 
 
 class BatchBody(_ListBody):
@@ -107,19 +125,22 @@ class LabelBody(BaseModel):
 
 class Relation(BaseModel):
     source_id: Id = Field(description="A reviewer.")
-    kind: Literal["trust", "distrust", "helpful", "unhelpful"]
+    kind: Annotated[
+        Literal["trust", "distrust", "helpful", "unhelpful", "helpfulness"],
+        AfterValidator(lambda kind: KIND_ALIASES.get(kind, kind)),
+    ]
     target_id: Id = Field(description="A reviewer for trust and distrust, else a review.")
 
 
-class RelationsBody(BaseModel):
+class RelationsBody(_ListBody):
     relations: list[Relation] = Field(max_length=MAX_RELATIONS, fail_fast=True)
 
     @model_validator(mode="before")
     @classmethod
-    def _one_or_a_bare_list(cls, values: Any) -> Any:
+    def _a_single_one(cls, values: Any) -> Any:
         if isinstance(values, dict) and "source_id" in values:
             return {"relations": [values]}
-        return {"relations": values} if isinstance(values, list) else values
+        return values
 
 
 class TrainingBody(BaseModel):

@@ -17,6 +17,7 @@ from netspam.reading.options import DEFAULTS, ReadOptions
 from netspam.reading.reader import naming
 from netspam.reviews import RELATION_COLUMNS, RELATION_KINDS
 
+KIND_ALIASES = {"helpfulness": "helpful"}
 _RELATION_HEADERS = {
     "source_id": ("sourceid", "source", "from", "fromid", "reviewerid", "userid"),
     "kind": ("kind", "type", "relation"),
@@ -59,7 +60,7 @@ def read_relations(path: str | Path) -> pd.DataFrame:
             columns[field] = (
                 pd.Series(strings(cells.table[header]), dtype="str").fillna("").str.strip()
             )
-        frame = pd.DataFrame(columns).assign(kind=columns["kind"].str.lower())
+        frame = pd.DataFrame(columns).assign(kind=columns["kind"].str.lower().replace(KIND_ALIASES))
         frame = frame[(frame != "").any(axis=1)]
         unknown = frame["kind"][~frame["kind"].isin(RELATION_KINDS)].head(1)
         kinds = ", ".join(RELATION_KINDS)

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, Row
 
 from netspam.errors import InputError
 from netspam.findings import Verdict
+from netspam.methods.checklist import load_words
 from netspam.products import interests, places
 from netspam.products.interests import Candidate, Interest, Recommendation
 from netspam.products.rating import mean_rating, shrunk_rating
@@ -124,7 +125,8 @@ def top_hotels(
         raise InputError("give lat and lon together; radius_km needs both")
     centre = None if lat is None or lon is None else (lat, lon)
     radius = DEFAULT_RADIUS_KM if radius_km is None else radius_km
-    wishes = interests.parse_interests(interest or "")
+    words = load_words(service.settings.checklist_words_file)
+    wishes = interests.parse_interests(interest, words)
     count = max(k, interests.CANDIDATES) if wishes else k
     searches = places.place_searches(location) if location and location.strip() else [()]
     with service.database.read() as connection:
@@ -143,7 +145,8 @@ def top_hotels(
         considered = found[: interests.CANDIDATES if wishes else 1]
         candidates = [_candidate(connection, row, wishes, mean) for row in considered]
     hotels = [_hotel(row, mean, centre) for row in found]
-    return TopHotels(hotels[:k], _recommended(interests.recommend(wishes, candidates), hotels))
+    choice = interests.recommend(wishes, candidates, words=words)
+    return TopHotels(hotels[:k], _recommended(choice, hotels))
 
 
 def _candidate(

@@ -1,5 +1,6 @@
 """From the fields of a request to a review that keeps the rules of the review table."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
@@ -7,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from netspam.errors import InputError
+from netspam.reading.values import ANONYMOUS
 from netspam.reviews import PRODUCT_COLUMNS, SOLE_PRODUCT, RatingScale, derive_review_id
 from netspam.service.context import Service
 from netspam.store.products import ProductDetails
 from netspam.store.records import Review
 
 REVIEW_FIELDS = tuple(field.name for field in fields(Review))
+_NOBODY = re.compile(rf"{ANONYMOUS}|^$")
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Submission:
 def submission(service: Service, given: Mapping[str, Any]) -> Submission:
     """`given` holds typed values under the review table's names; other names are ignored."""
     values = {name: given[name] for name in REVIEW_FIELDS if given.get(name) not in (None, "")}
+    if _NOBODY.match(values.get("reviewer_id", "").strip()):
+        values.pop("reviewer_id", None)
     limit = service.settings.max_text_characters
     for name in ("text", "title"):
         if len(values.get(name, "")) > limit:

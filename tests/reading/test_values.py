@@ -246,6 +246,8 @@ def test_label_files(tmp_path):
 def test_relation_files(tmp_path):
     (path := tmp_path / "links.csv").write_text("source,kind,target\n01,Trust,NA\n\n")
     assert read_relations(path).to_numpy().tolist() == [["01", "trust", "NA"]]
+    path.write_text("source,kind,target\na,Helpfulness,r\n")
+    assert read_relations(path)["kind"].tolist() == ["helpful"]
     path.write_text("source_id,kind,target_id\na,trust,b\na,likes,b\n")
     with pytest.raises(InputError, match="line 3: kind 'likes'"):
         read_relations(path)

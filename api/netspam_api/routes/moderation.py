@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from fastapi import Query, Request
+from pydantic import BeforeValidator
 
 from netspam.findings import CampaignKind, Direction, Verdict
 from netspam.service import campaigns, labels, reviews
@@ -19,6 +20,7 @@ router = guarded_router("moderation")
 _MODERATE = needs("moderate")
 _Verdicts = Annotated[
     list[Literal["spam", "suspect", "trusted", "hidden", ""]] | None,
+    BeforeValidator(lambda given: given and ",".join(given).split(",")),
     Query(description="May be repeated. `hidden` is spam and suspect; by default, all."),
 ]
 

@@ -8,12 +8,13 @@ from netspam.service import catalogue
 from netspam.service.catalogue import Product, TopHotels
 from netspam.store.products import ProductDetails
 from netspam_api.bodies import ProductBody
-from netspam_api.fields import DEFAULT_LIMIT, Cursor, Limit, PathId, QueryText
+from netspam_api.fields import DEFAULT_LIMIT, Cursor, Limit, PathId, QueryText, ShortText
 from netspam_api.guard import guarded_router, needs, service_of
 from netspam_api.replies import Listing, TrustedReview
 
 router = guarded_router("products")
 _READ = needs("read")
+_Interests = Annotated[list[ShortText] | None, Query(description="Parted by commas, or repeated.")]
 
 
 @router.get("/products/{product_id:id}", openapi_extra=_READ)
@@ -48,7 +49,7 @@ def top_hotels(
     lon: Annotated[float | None, Query(ge=-180, le=180)] = None,
     radius_km: Annotated[float | None, Query(ge=0, le=50_000)] = None,
     k: Limit = 10,
-    interest: QueryText = None,
+    interest: _Interests = None,
 ) -> TopHotels:
     """The best hotels of a place by trusted rating, and the one that best fits the interests."""
     return catalogue.top_hotels(
@@ -58,5 +59,5 @@ def top_hotels(
         lon=lon,
         radius_km=radius_km,
         k=k,
-        interest=interest,
+        interest=",".join(interest or ()),
     )
