@@ -90,7 +90,7 @@ def remembered_caller(service: Service, key_digest: str) -> Caller | None:
     """The key's owner, if that is known without the database."""
     configured = service.settings.api_key.strip()
     if configured and hmac.compare_digest(key_digest, digest_of(configured)):
-        return Caller("NETSPAM_API_KEY", "admin", key_digest)
+        return Caller("admin", "admin", key_digest)
     until, caller = service.known_keys.get(key_digest, (0, None))
     return caller if time.monotonic() < until else None
 

@@ -70,7 +70,7 @@ def test_a_label_moves_a_review_out_of_the_trusted_list_and_back(client, service
     assert later == {"items": [], "next_cursor": changes["next_cursor"]}
     history = client.get("/v1/reviews/r1/history").json()["items"]
     assert [event["cause"] for event in history] == ["submitted", "labelled", "labelled"]
-    assert history[1]["decided_by"] == "NETSPAM_API_KEY"
+    assert history[1]["decided_by"] == "admin"
 
 
 def test_an_edit_is_judged_again_and_loses_a_genuine_label(client, service):

@@ -174,7 +174,7 @@ def test_a_reviews_history_names_who_decided(client):
     decide(client, ODD_REVIEW, "genuine")
     words = words_of(decide(client, ODD_REVIEW, "none", REVIEW))
     assert re.search(
-        "Decided Spam .* Decided Marked genuine .*by NETSPAM_API_KEY .* Imported", words
+        "Decided Spam .* Decided Marked genuine .*by admin .* Imported", words
     )
 
 
