@@ -21,7 +21,7 @@ from netspam.store.tables import (
 
 VERDICTS: tuple[Verdict, ...] = ("spam", "suspect", "trusted")
 HIDDEN: tuple[Verdict, ...] = ("spam", "suspect")
-SEARCH_DEPTH = 20_000
+SEARCH_DEPTH = 10_000
 """How many reviews one page looks through for a filter that no index serves."""
 _SEARCHED = ("review_id", "reviewer_id", "product_id", "title", "text")
 _searched = itemgetter(*_SEARCHED)
