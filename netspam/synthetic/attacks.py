@@ -55,15 +55,17 @@ def _flood(plot: Plot, stars: int, rules: Sequence[str]) -> list[Draft]:
 
 
 def _copy(plot: Plot) -> list[Draft]:
-    """One text under many names, over two months, with a word added here and there."""
+    """A guest's text under many other names, over two months, with a word added here and there."""
     writer = plot.writer
     merits = dict.fromkeys(phrases.GENERAL_TOPICS, 1.0)
     text = f"{writer.review(5, merits)} {writer.shill(phrases.HYPE)}"
     endings = ("", "", " Thanks!", " Wow.", " Superb.")
-    return [
+    copies = [
         plot.draft(account, plot.targets[0], 5, account * 7, text + writer.random.choice(endings))
         for account in range(9)
     ]
+    guest = (-1, -1 - plot.number)
+    return [copies[0]._replace(author=guest, seconds=plot.start - 90 * DAY, text=text), *copies]
 
 
 def _ring(plot: Plot) -> list[Draft]:

@@ -40,6 +40,9 @@ def test_each_attack_has_its_shape(world):
     assert set(boost["rating"]) == {5} and set(bomb["rating"]) == {1}
     assert np.ptp(boost["posted_at"]) <= pd.Timedelta(days=3)
     assert copy["text"].str[:100].nunique() == 1 and copy["reviewer_id"].is_unique
+    honest = world.reviews[~world.is_fake]
+    (original,) = honest["posted_at"][honest["text"].str[:100] == copy["text"].iloc[0][:100]]
+    assert original < copy["posted_at"].min()
     assert (ring.groupby("reviewer_id")["product_id"].nunique() == 4).all()
 
 
