@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from netspam.reading import ReadOptions
+    from netspam.settings import Settings
 
 
 class ModeName(StrEnum):
@@ -46,6 +47,26 @@ Lexicon = Annotated[
 WeakLabels = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Labelled texts to give rdn its weak labels.")
 ]
+
+
+def settings_from(
+    config: Path | None,
+    mode: ModeName | None,
+    method: MethodName | None,
+    lexicon: Path | None,
+    weak_labels: Path | None,
+    extra_column: list[str] | None,
+) -> "Settings":
+    from netspam.settings import load_settings
+
+    return load_settings(
+        config,
+        mode=mode and mode.value,
+        method=method and method.value,
+        lexicon_file=lexicon,
+        weak_label_file=weak_labels,
+        extra_columns=extra_column or None,
+    )
 
 
 def with_labels(table: "pd.DataFrame", path: Path | None, options: "ReadOptions") -> "pd.DataFrame":

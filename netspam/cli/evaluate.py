@@ -55,16 +55,8 @@ def evaluate(
     from netspam.errors import InputError
     from netspam.reading import read_file
     from netspam.scoring import evaluation
-    from netspam.settings import load_settings
 
-    settings = load_settings(
-        config,
-        mode=mode and mode.value,
-        method=method and method.value,
-        lexicon_file=lexicon,
-        weak_label_file=weak_labels,
-        extra_columns=extra_column or None,
-    )
+    settings = engine.settings_from(config, mode, method, lexicon, weak_labels, extra_column)
     if replay and method not in (None, "combined"):
         raise InputError(f"--replay: arrivals are judged by the combined method, not by {method}")
     reading_options = options.read_options(

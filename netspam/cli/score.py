@@ -75,16 +75,8 @@ def score(
     """Score the reviews in a file, and explain each one that is hidden."""
     from netspam.reading import read_file
     from netspam.reading.writing import check_output, write_table
-    from netspam.settings import load_settings
 
-    settings = load_settings(
-        config,
-        mode=mode and mode.value,
-        method=method and method.value,
-        lexicon_file=lexicon,
-        weak_label_file=weak_labels,
-        extra_columns=extra_column or None,
-    )
+    settings = engine.settings_from(config, mode, method, lexicon, weak_labels, extra_column)
     _check_targets(file, [output, campaigns, save_model])
     if partitions and scheduler is None:
         raise InputError("--partitions needs --scheduler")
