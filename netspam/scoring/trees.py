@@ -1,6 +1,5 @@
 """Boosted trees that correct given log-odds, and only as far as held-out labels bear out."""
 
-import os
 from collections.abc import Callable
 from functools import cached_property
 from types import ModuleType
@@ -107,7 +106,9 @@ def _parameters(rows: int, seed: int) -> dict[str, Any]:
 
 def _threads(rows: int) -> int:
     """OpenMP threads wait by spinning, which crawls on a busy machine, so one core stays free."""
-    return 1 if rows < 20_000 else int(np.clip((os.cpu_count() or 1) - 1, 1, 8))
+    from joblib import cpu_count  # unlike the standard library's, it heeds a container's quota
+
+    return 1 if rows < 20_000 else int(np.clip(cpu_count() - 1, 1, 8))
 
 
 def _best_rounds(trials: list[Any], weights: list[float]) -> int:
