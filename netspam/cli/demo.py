@@ -74,7 +74,7 @@ def _invite(url: str, key: str, sign_in: str, data: "SyntheticData") -> None:
     city = data.hotels.set_index("product_id")["city"][hotel]
     requests = {
         "The best hotels of a city, and one for your interests": [
-            f"{url}/v1/hotels/top?location={quote(city)}&k=3&interest=quiet,breakfast"
+            f"{url}/v1/hotels/top?location={quote(city)}&k=3&interest=quiet,spa"
         ],
         "The worst reviews, with their reasons": [f"{url}/v1/reviews?verdict=spam&limit=2"],
         "The campaigns that were found": [f"{url}/v1/campaigns?limit=2"],

@@ -7,6 +7,7 @@ import typer
 
 from netspam.cli import options, store
 from netspam.cli.console import progress, say
+from netspam.findings import counted
 
 
 def register(app: typer.Typer) -> None:
@@ -32,7 +33,8 @@ def export(
         progress("Exporting"),
     ):
         counts = exporting.export(service, path=output)
-    say(f"Exported {', '.join(f'{n:,} {kind}' for kind, n in counts.items())} to {output}")
+    parts = (counted(n, kind.removesuffix("s")) for kind, n in counts.items())
+    say(f"Exported {', '.join(parts)} to {output}")
 
 
 def backup(

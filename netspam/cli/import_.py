@@ -6,6 +6,7 @@ import typer
 
 from netspam.cli import engine, options, store
 from netspam.cli.console import progress, say
+from netspam.findings import counted
 
 _NOTES = {
     "already_stored": "already stored",
@@ -66,10 +67,10 @@ def import_(
 
 
 def _summarise(summary: dict[str, Any], database: str) -> None:
-    say(f"Stored {summary['added']:,} new reviews in {database}")
+    say(f"Stored {counted(summary['added'], 'new review')} in {database}")
     for name, meaning in _NOTES.items():
         if summary[name]:
-            say(f"  {summary[name]:,} {meaning}")
+            say(f"  {meaning}: {summary[name]:,}")
     say("Verdicts: " + ", ".join(f"{n:,} {verdict}" for verdict, n in summary["verdicts"].items()))
     if summary["training"]:
         store.say_training(summary["training"])
