@@ -102,6 +102,11 @@ class _JsonRequest(Request):
         super().__init__(request.scope, request.receive)
 
     async def json(self) -> Any:
+        if not hasattr(self, "_json"):
+            self._json = await self._parsed()
+        return self._json
+
+    async def _parsed(self) -> Any:
         too_deep = HTTPException(422, f"the JSON is nested more than {MAX_NESTING} deep")
         body = await self.body()
         try:

@@ -1,5 +1,6 @@
 """Every error as an RFC 9457 problem."""
 
+import errno
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
@@ -12,11 +13,17 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from netspam.errors import NetSpamError
-from netspam.service.errors import ConflictError, NotFoundError, TooLargeError
+from netspam.service.errors import ConflictError, NotFoundError, StoredModelError, TooLargeError
 from netspam.store.database import StoreUnavailableError
 
 MEDIA_TYPE = "application/problem+json"
-_STATUSES = {NotFoundError: 404, ConflictError: 409, TooLargeError: 413, StoreUnavailableError: 503}
+_STATUSES = {
+    NotFoundError: 404,
+    ConflictError: 409,
+    TooLargeError: 413,
+    StoreUnavailableError: 503,
+    StoredModelError: 503,
+}
 _ERRORS_LISTED = 20
 
 
@@ -66,7 +73,16 @@ def install(app: FastAPI) -> None:
             return response(problem(status, _sound(str(error))))
         # Where the database is and why it failed is for the log, not for the caller.
         request.state.cause = str(error)
-        return response(problem(503, "the database is unavailable"), {"Retry-After": "2"})
+        part = "live model" if isinstance(error, StoredModelError) else "database"
+        return response(problem(503, f"the {part} is unavailable"), {"Retry-After": "2"})
+
+    @app.exception_handler(OSError)
+    async def no_room(request: Request, error: OSError) -> Response:
+        """A large upload waits in a temporary file."""
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise error
+        request.state.cause = str(error)
+        return response(problem(503, "the server's disk is full"), {"Retry-After": "60"})
 
     @app.exception_handler(RequestValidationError)
     async def malformed(request: Request, error: RequestValidationError) -> Response:

@@ -38,12 +38,13 @@ def serve(
     config: options.Config = None,
 ) -> None:
     """Serve the API and the dashboard."""
-    from netspam.service import access
+    from netspam.service import access, status
 
     with store.open_store(
         config, host=host, port=port, workers=workers, database_url=database_url
     ) as service:
         listener = listen(service.settings)
+        status.check_ready(service)
         if key := access.create_first_key(service):
             print(f"Admin key, shown only now: {key}")
     run_server(service.settings, listener, lambda url: print(f"Serving on {url}"))

@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 
 from netspam.errors import ModelError
 from netspam.reviews import RatingScale
+from netspam.service.errors import StoredModelError
 from netspam.settings import Settings
 from netspam.store import models
 from netspam.store.database import Database
@@ -59,7 +60,13 @@ class Service:
         data = models.data(connection, version)
         if data is None:
             raise ModelError(f"model {version} is no longer kept")
-        return self.detector_from(data)
+        try:
+            return self.detector_from(data)
+        except ModelError as error:
+            raise StoredModelError(
+                f"database {self.database}: model {version}: {error}; "
+                "choose another with `netspam models restore` or `netspam models load`"
+            ) from None
 
     def detector_from(self, data: bytes) -> "SpamDetector":
         from netspam.scoring.detector import SpamDetector

@@ -1,6 +1,6 @@
 """Refusals that are not about the form of the input."""
 
-from netspam.errors import InputError, NetSpamError
+from netspam.errors import InputError, ModelError, NetSpamError
 
 
 class NotFoundError(NetSpamError):
@@ -10,6 +10,10 @@ class NotFoundError(NetSpamError):
 
 class ConflictError(NetSpamError):
     """The request is sound, but what is stored stands against it."""
+
+
+class StoredModelError(ModelError):
+    """A model in the store cannot be loaded, which is no fault of the request."""
 
 
 class TooLargeError(InputError):

@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 
 from netspam.service import jobs
 from netspam.service.context import Service
-from netspam.service.errors import ConflictError, NotFoundError
+from netspam.service.errors import ConflictError, NotFoundError, StoredModelError
 from netspam.store import models, state
 from netspam.store.jobs import Job
 from netspam.store.models import ModelInfo
@@ -49,7 +49,10 @@ def restore(service: Service, *, version: int | None, by: str) -> ModelInfo:
             if models.data(connection, version) is None:
                 raise ConflictError(f"model {version} was never live or is no longer kept")
         # Loading it first shows a damaged model before it can go live.
-        service.detector(connection, version)
+        try:
+            service.detector(connection, version)
+        except StoredModelError:
+            raise ConflictError(f"model {version} is damaged or from a newer release") from None
         state.put(connection, live_model=version)
         return _went_live(service, connection, version, by)
 

@@ -52,7 +52,18 @@ def test_a_damaged_file_is_named_and_changes_nothing(refusal, store, tmp_path, c
 def test_a_damaged_stored_model_is_an_error_that_restoring_ends(refusal, run_netspam, store):
     damage_model(store)
     before = contents(store)
-    assert "damaged" in refusal("rescore")
+    for command in ("rescore", "serve --port 0"):
+        message = refusal(*command.split())
+        assert "model 1: " in message and "damaged" in message and "models restore" in message
     assert contents(store) == before
     assert run_netspam("models", "restore").returncode == 0
     assert run_netspam("rescore").returncode == 0
+
+
+def test_a_model_damaged_under_a_running_server_gives_503(start_server, run_netspam, store):
+    assert run_netspam("models", "restore").returncode == 0
+    client = start_server(run_jobs=False).ready().client
+    assert run_netspam("models", "restore", 1).returncode == 0
+    damage_model(store)
+    assert client.post("/v1/reviews", json={"rating": 3}).status_code == 503
+    assert client.get("/readyz").status_code == 503

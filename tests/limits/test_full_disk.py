@@ -52,6 +52,8 @@ def test_the_server_answers_503_keeps_reading_and_recovers(start_server, store):
     for refused in (
         client.post("/v1/reviews", json=review),
         client.post("/v1/imports", content=b"text\n" + b"word\n" * 20_000),
+        client.post("/v1/imports", content=b"text\n" * 600_000),
+        client.post("/v1/imports", files={"file": b"text\n" * 600_000}),
     ):
         assert refused.status_code == 503 and refused.headers["Retry-After"]
     assert len(server.reviews()) == len(world().reviews)

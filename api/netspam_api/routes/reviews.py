@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from fastapi import HTTPException, Request, Response
+from fastapi import Depends, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from netspam.errors import InputError
@@ -28,6 +28,17 @@ from netspam_api.replies import (
 
 router = guarded_router("reviews")
 _SUBMIT = needs("submit")
+
+
+async def _check_count(request: Request) -> None:
+    """Before validation, which would take gigabytes for a body full of empty reviews."""
+    sent, limit = await request.json(), service_of(request).settings.max_batch_reviews
+    given = sent.get("reviews", sent.get("items")) if isinstance(sent, dict) else sent
+    if isinstance(given, list) and len(given) > limit:
+        raise TooLargeError(f"reviews: at most {limit:,} in one request")
+
+
+_COUNTED = [Depends(_check_count)]
 
 
 @router.post("/reviews/check", openapi_extra=_SUBMIT, response_model=Result)
@@ -55,10 +66,9 @@ def submit_review(request: Request, body: ReviewBody) -> Response:
     return _json(FullReview.model_validate(stored), 201 if is_new else 200)
 
 
-@router.post("/reviews/batch", openapi_extra=_SUBMIT, response_model=Batch)
+@router.post("/reviews/batch", openapi_extra=_SUBMIT, response_model=Batch, dependencies=_COUNTED)
 def submit_batch(request: Request, body: BatchBody) -> Response:
     """Store and judge reviews in order. One that is refused does not stop the others."""
-    _check_count(request, body.reviews)
     read = [_submission_or_refusal(request, one) for one in body.reviews]
     given = [one for one in read if isinstance(one, Submission)]
     outcomes = iter(
@@ -75,10 +85,11 @@ def submit_batch(request: Request, body: BatchBody) -> Response:
     return _json(Batch(items=items))
 
 
-@router.post("/reviews/filter", openapi_extra=_SUBMIT, response_model=Filtered)
+@router.post(
+    "/reviews/filter", openapi_extra=_SUBMIT, response_model=Filtered, dependencies=_COUNTED
+)
 def filter_reviews(request: Request, body: PageBody) -> Any:
     """Split a page of reviews into those to show and those to hide. Stores nothing."""
-    _check_count(request, body.reviews)
     service, page = service_of(request), []
     for place, one in enumerate(body.reviews):
         try:
@@ -140,12 +151,6 @@ def _submission_or_refusal(request: Request, body: ReviewBody | Refused) -> Subm
 
 def _declined(review_id: str | None, why: problems.Problem) -> Declined:
     return Declined.model_validate({"review_id": review_id, "status": why.status, "error": why})
-
-
-def _check_count(request: Request, given: list[Any]) -> None:
-    limit = service_of(request).settings.max_batch_reviews
-    if len(given) > limit:
-        raise TooLargeError(f"reviews: at most {limit:,} in one request")
 
 
 def _json(reply: Reply, status: int = 200) -> Response:
