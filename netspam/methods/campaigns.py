@@ -19,6 +19,7 @@ from netspam.signals.rings import find_rings
 
 KINDS = ("boost", "bomb", "copy", "ring")
 _HEAVIEST = 7.0
+_GROWN, _EARLY_CHANCE = 10, 0.002
 _ALL_TOGETHER = 9.0
 # Honest buyers paste one text under two or three things that they bought together.
 _FEWEST_PRODUCTS_OF_ONE_AUTHOR = 4
@@ -66,6 +67,15 @@ def find_campaigns(sheet: Sheet) -> Campaigns:
 
 def burst_campaigns(sheet: Sheet) -> list[FoundCampaign]:
     return [_of_burst(sheet, burst) for burst in bursts_of(sheet) if burst.suspect]
+
+
+def growing_burst_campaigns(sheet: Sheet) -> list[FoundCampaign]:
+    """For arrivals. A surge is tested anew with each, so its first few must be far less likely."""
+    return [
+        _of_burst(sheet, burst)
+        for burst in bursts_of(sheet)
+        if burst.suspect and (len(burst.members) >= _GROWN or burst.chance <= _EARLY_CHANCE)
+    ]
 
 
 def _of_burst(sheet: Sheet, burst: Burst) -> FoundCampaign:

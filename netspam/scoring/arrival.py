@@ -8,7 +8,7 @@ import pyarrow as pa
 from netspam.corpus import Corpus
 from netspam.groups import DAY
 from netspam.methods import State
-from netspam.methods.campaigns import Campaigns, burst_campaigns, copy_campaigns, describe
+from netspam.methods.campaigns import Campaigns, copy_campaigns, describe, growing_burst_campaigns
 from netspam.methods.metapath import FittedLinks, signatures_of
 from netspam.scoring.combiner import Scorer
 from netspam.scoring.history import (
@@ -49,7 +49,7 @@ class Doorkeeper:
 
     def judge(self, new: NewReview, history: History) -> Judgement:
         sheet = self.sheet(new, history)
-        found = burst_campaigns(sheet)
+        found = growing_burst_campaigns(sheet)
         if history.lookalikes:
             found += copy_campaigns(sheet, copy_groups(sheet).group)
         campaigns = Campaigns(found, len(sheet.corpus))

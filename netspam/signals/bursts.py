@@ -28,10 +28,12 @@ _SURGE = 10.0
 _ONE_SIDED_SURGE = 15.0
 _PART_OF_SURGE = 4.0
 # How likely the burst's ratings may be under the usual ones. The fewer the other grounds, the less.
-_CHANCE_NEW_ACCOUNTS = 0.15
+_CHANCE_UNANIMOUS = 0.15
+_CHANCE_NEW_ACCOUNTS = 0.02
 _CHANCE_ANY_ACCOUNTS = 2e-3
 _CHANCE_WITHOUT_SURGE = 1e-6
 _SMALLEST_SHIFT = 0.1
+_NOBODY = np.empty(0, np.int64), 1.0
 _PRIOR_RATINGS = 4
 
 
@@ -65,6 +67,8 @@ class Burst:
     suspect: bool
     new_accounts: float = 0.0
     """The share of members that are their author's first review."""
+    chance: float = 1.0
+    """Of ratings as one-sided as its members', under the product's usual ones."""
 
 
 def surprise(count: np.ndarray | float, expected: np.ndarray | float) -> np.ndarray:
@@ -205,11 +209,11 @@ class _Scan:
         rated = float(_between(self.rated, start, stop)[0])
         usually_rated = float(_outside(self.rated, start, stop, around)[0])
         stars = usual_stars = np.nan
-        members = np.empty(0, np.int64)
+        members, chance = _NOBODY
         if rated and usually_rated >= FEWEST_USUAL_RATINGS:
             stars = float(_between(self.star_sum, start, stop)[0]) / rated
             usual_stars = float(_outside(self.star_sum, start, stop, around)[0]) / usually_rated
-            members = self._pushers(start, stop, rate, stars - usual_stars)
+            members, chance = self._pushers(start, stop, rate, stars - usual_stars)
         rows = self.line.rows[first:last]
         return Burst(
             rows=rows,
@@ -222,15 +226,15 @@ class _Scan:
             shift=stars - usual_stars,
             suspect=bool(len(members)),
             new_accounts=float((self.earlier_by_author[members] == 0).sum() / max(len(members), 1)),
+            chance=chance,
         )
 
     def _pushers(
         self, start: np.ndarray, stop: np.ndarray, rate: float, shift: float
-    ) -> np.ndarray:
-        """The positions of the reviews that move the rating; none if chance explains it."""
-        nobody = np.empty(0, np.int64)
+    ) -> tuple[np.ndarray, float]:
+        """The positions of the reviews that move the rating, unless their chance explains it."""
         if abs(shift) < _SMALLEST_SHIFT:
-            return nobody
+            return _NOBODY
         around = self._around(start, stop)
         rated = float(_between(self.rated, start, stop)[0])
         weight = float(_outside(self.rated, start, stop, around)[0]) + _PRIOR_RATINGS
@@ -240,10 +244,10 @@ class _Scan:
             if (side.high == 5) == (shift > 0) and pushing >= FEWEST_MEMBERS:
                 trials.append((_chance(pushing, rated, share, weight), side, share, pushing))
         if not trials:
-            return nobody
+            return _NOBODY
         expected = rate * float(self._days(start, stop)[0])
         chance, side, share, pushing = min(trials)
-        positions = np.arange(start[0], stop[0])
+        positions, extreme = np.arange(start[0], stop[0]), side.high - side.low < 1
         # A crowd that gives five stars and some fours, and next to nothing else, is one crowd.
         _, wider, wider_share, wider_count = trials[-1]
         beside = surprise(wider_count - pushing, max(expected * (wider_share - share), 1e-3))
@@ -255,10 +259,13 @@ class _Scan:
         surge = surprise(float(_between(self.voices, start, stop)[0]), expected) >= _SURGE
         limit = _CHANCE_ANY_ACCOUNTS if surge else _CHANCE_WITHOUT_SURGE
         if surge and is_new.mean() >= 0.8 and pushing >= 0.8 * (rated - expected):
-            limit = _CHANCE_NEW_ACCOUNTS
+            # Honest crowds often give fours and fives alone, but seldom one rating alone.
+            unanimous = extreme and pushing >= 0.92 * (rated - expected)
+            limit = _CHANCE_UNANIMOUS if unanimous else _CHANCE_NEW_ACCOUNTS
         if chance > limit:
-            return nobody
-        return self._beyond_the_usual(members, is_new, expected * share, (start, stop), around)
+            return _NOBODY
+        kept = self._beyond_the_usual(members, is_new, expected * share, (start, stop), around)
+        return kept, chance
 
     def _beyond_the_usual(
         self,

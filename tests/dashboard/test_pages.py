@@ -173,9 +173,7 @@ def test_campaigns_are_paged_the_largest_first(service):
 def test_a_reviews_history_names_who_decided(client):
     decide(client, ODD_REVIEW, "genuine")
     words = words_of(decide(client, ODD_REVIEW, "none", REVIEW))
-    assert re.search(
-        "Decided Spam .* Decided Marked genuine .*by admin .* Imported", words
-    )
+    assert re.search("Decided Spam .* Decided Marked genuine .*by admin .* Imported", words)
 
 
 def test_only_changed_answers_overrule_the_checklist(client, service):

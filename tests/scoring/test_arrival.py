@@ -81,6 +81,14 @@ def test_a_boost_is_held_by_its_tenth_review_and_names_the_earlier_ones():
     assert campaign.review_ids == tuple(f"fake{n}" for n in range(12)) and reason["code"] == "boost"
 
 
+def test_five_happy_newcomers_in_a_row_are_not_yet_a_boost():
+    liked = steady(stars=[5, 5, 4, 5, 3])
+    stored = known(joined(liked, reviews("new", "inn", 5, 600 + np.arange(10) / 100)))
+    detector = netspam.SpamDetector().fit(liked)
+    found = [detector.judge(NewReview(new), history(stored, new)).verdict for new in stored[-10:]]
+    assert found == ["trusted"] * 9 + ["spam"]
+
+
 def test_the_replay_learns_what_was_known_at_the_time():
     frame = crowd(6000, prolific_spam=True)
     assert evaluation.replay(frame, {"mode": "unsupervised"})["on arrival"]["auc"] < 0.45

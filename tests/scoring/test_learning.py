@@ -114,9 +114,12 @@ def test_meaningless_labels_teach_nothing():
 def test_an_anonymous_review_is_not_taken_for_a_new_account():
     frame = crowd()
     detector = netspam.SpamDetector().fit(frame)
-    pair = reviews("x", "p1", 5, [700, 701], ["newcomer", None])
-    new, anonymous = detector.score(joined(frame.drop(columns="label"), pair))["score"].iloc[-2:]
-    assert anonymous < 0.7 * new
+    regular = frame["reviewer_id"].value_counts().index[0]
+    three = reviews("x", "p1", 5, [700, 701, 702], [regular, None, "newcomer"])
+    found = detector.assess(joined(frame.drop(columns="label"), three))
+    known, anonymous, new = found.scores[-3:]
+    assert known < anonymous < new
+    assert np.isnan(found.sheet["reviewer_reviews"][-2])
 
 
 def test_a_missing_openmp_library_is_explained(monkeypatch):

@@ -130,10 +130,14 @@ document.addEventListener("submit", (event) => {
   });
 });
 
-// The second half of a double click would land on the next review.
-document.addEventListener("click", (event) => {
-  if (event.detail > 1 && event.target.closest("[data-in-place] button")) event.preventDefault();
-});
+// The second half of a double click would land on whatever has taken the button's place.
+let beganOnButton = false;
+for (const type of ["mousedown", "click"]) {
+  document.addEventListener(type, (event) => {
+    if (event.detail === 1) beganOnButton = !!event.target.closest("[data-in-place] button");
+    else if (event.detail > 1 && beganOnButton) event.preventDefault();
+  });
+}
 
 document.addEventListener("change", ({ target: field }) => {
   if (field.dataset.mostBytes) {
