@@ -20,8 +20,13 @@ def mix(*parts: np.ndarray) -> np.ndarray:
     state = np.zeros(len(parts[0]), np.uint64)
     for part in parts:
         if part.dtype.kind == "f":
-            part = np.where(np.isnan(part), -np.inf, part + 0.0).astype(np.float64).view(np.uint64)
-        state = (state ^ part.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(1)
+            # Adding zero copies it, and makes the two zeros one.
+            part = np.add(part, 0.0, dtype=np.float64)
+            part[np.isnan(part)] = -np.inf
+            part = part.view(np.uint64)
+        state ^= part.astype(np.uint64, copy=False)
+        state *= np.uint64(0x9E3779B97F4A7C15)
+        state += np.uint64(1)
         state ^= state >> np.uint64(31)
         state *= np.uint64(0xBF58476D1CE4E5B9)
         state ^= state >> np.uint64(29)
@@ -53,8 +58,8 @@ class Groups:
 
     def totals(self, values: np.ndarray) -> np.ndarray:
         """The sum per group, not per row."""
-        if values.dtype.kind == "f":
-            values = np.where(np.isnan(values), 0, values)
+        if values.dtype.kind == "f" and (missing := np.isnan(values)).any():
+            values = np.where(missing, 0, values)
         return np.bincount(self.codes, values, len(self.sizes))
 
     def sum(self, values: np.ndarray) -> np.ndarray:
@@ -89,7 +94,7 @@ class Timeline:
     def __init__(self, codes: np.ndarray, seconds: np.ndarray) -> None:
         self.size = len(codes)
         dated = np.flatnonzero(~np.isnan(seconds))
-        keys = (codes[dated].astype(np.int64) << _TIME_BITS) + _TIME_OFFSET
+        keys = (codes[dated].astype(np.int64, copy=False) << _TIME_BITS) + _TIME_OFFSET
         keys += seconds[dated].astype(np.int64)
         order = np.argsort(keys)
         self.rows = dated[order].astype(np.int32)
@@ -98,35 +103,44 @@ class Timeline:
     def _places(self, keys: np.ndarray) -> np.ndarray:
         return self.keys.searchsorted(keys).astype(np.int32)
 
-    def before(self, seconds: float = 0) -> np.ndarray:
+    @staticmethod
+    def _run_bounds(keys: np.ndarray, *, stops: bool) -> np.ndarray:
+        """Where each position's run of equal keys starts, or stops: one pass, with no search."""
+        is_edge = np.ones(len(keys) + 1, bool)
+        np.not_equal(keys[1:], keys[:-1], out=is_edge[1:-1])
+        edges = is_edge.nonzero()[0].astype(np.int32)
+        return (edges[1:] if stops else edges[:-1]).repeat(edges[1:] - edges[:-1])
+
+    def before(self, seconds: float) -> np.ndarray:
         """The first position no more than this long before each row."""
         return self._places(self.keys - int(seconds))
 
-    def after(self, seconds: float = 0) -> np.ndarray:
+    def after(self, seconds: float) -> np.ndarray:
         """One past the last position no more than this long after each row."""
         return self._places(self.keys + (int(seconds) + 1))
 
     @cached_property
     def moment_start(self) -> np.ndarray:
         """The first position with each row's time: all before it are strictly earlier."""
-        return self.before()
+        return self._run_bounds(self.keys, stops=False)
 
     @cached_property
     def moment_stop(self) -> np.ndarray:
-        return self.after()
+        return self._run_bounds(self.keys, stops=True)
 
     @cached_property
     def group_start(self) -> np.ndarray:
-        return self._places(self.keys >> _TIME_BITS << _TIME_BITS)
+        return self._run_bounds(self.keys >> _TIME_BITS, stops=False)
 
     @cached_property
     def group_stop(self) -> np.ndarray:
-        return self._places(((self.keys >> _TIME_BITS) + 1) << _TIME_BITS)
+        return self._run_bounds(self.keys >> _TIME_BITS, stops=True)
 
     def running(self, values: np.ndarray) -> np.ndarray:
         """Running totals of per-row values: `total[stop] - total[start]` sums a window."""
-        ordered = values[self.rows].astype(float)
-        ordered[np.isnan(ordered)] = 0
+        ordered = values[self.rows].astype(float, copy=False)
+        if values.dtype.kind == "f":
+            ordered[np.isnan(ordered)] = 0
         total = np.zeros(len(ordered) + 1)
         np.cumsum(ordered, out=total[1:])
         return total
