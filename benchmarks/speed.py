@@ -21,7 +21,7 @@ import netspam
 from benchmarks import accuracy
 from benchmarks.data import data_file, labelled, markdown
 from benchmarks.pairwise import pairwise_netspam
-from benchmarks.timing import median_seconds, run_netspam, synthetic_file, verdict
+from benchmarks.timing import Cost, median_seconds, run_netspam, synthetic_file, verdict
 from netspam.corpus import Corpus
 from netspam.methods import metapath, trust_graph
 from netspam.reviews import seconds_of
@@ -93,17 +93,19 @@ def text(folder: Path, peers: str) -> Rows:
     yield _faster("100,000 texts, CSV to CSV", ours, "TF-IDF alone", theirs, 1)
 
 
+def _costs_in_turns(files: list[Path], output: Path) -> list[Cost]:
+    """For each file, the median time and the highest peak of scoring it three times."""
+    turns = np.array([[run_netspam("score", f, "-o", output) for f in files] for _ in range(3)])
+    return list(map(Cost, np.median(turns[..., 0], axis=0), turns[..., 1].max(axis=0)))
+
+
 def scaling(folder: Path, peers: str) -> Rows:
     for count, with_text in ((1_000_000, True), (10_000_000, False)):
-        small, large = (
-            run_netspam(
-                "score",
-                synthetic_file(folder / "in.parquet", size, text=with_text),
-                "-o",
-                folder / "o.parquet",
-            )
+        files = [
+            synthetic_file(folder / f"{size}.parquet", size, text=with_text)
             for size in (count // 10, count)
-        )
+        ]
+        small, large = _costs_in_turns(files, folder / "o.parquet")
         work, times = (
             f"{count:,} {'with' if with_text else 'without'} text",
             large.seconds / small.seconds,
