@@ -14,6 +14,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 
@@ -148,11 +149,16 @@ def imports(folder: Path) -> Rows:
     files = {"100,000 texts": bulk_reviews(100_000, text=True), "YelpNYC": labelled("yelpnyc")}
     for name, reviews in files.items():
         reviews.drop(columns="label").to_csv(file := folder / "in.csv", index=False)
-        scoring = run_netspam("score", file, "-o", folder / "out.csv").seconds
-        for kind, title in kinds.items():
-            with tempfile.TemporaryDirectory() as own, scratch_database(kind, Path(own)) as url:
-                seconds = run_netspam("import", file, database_url=url).seconds
+        score = partial(run_netspam, "score", file, "-o", folder / "out.csv")
+        turns = [[score().seconds, *(_import(file, kind) for kind in kinds)] for _ in range(3)]
+        scoring, *importing = np.median(turns, axis=0)
+        for title, seconds in zip(kinds.values(), importing, strict=True):
             yield _row(f"import of {name}, {title}", seconds, "score", scoring, 3, "s")
+
+
+def _import(file: Path, kind: str) -> float:
+    with tempfile.TemporaryDirectory() as own, scratch_database(kind, Path(own)) as url:
+        return run_netspam("import", file, database_url=url).seconds
 
 
 def _under_load(server: Server, stored: int) -> tuple[float, float]:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import UGFraud
 from UGFraud.Demo.demo_pre import data_to_network_graph
+from UGFraud.Utils.helper import evaluate
 
 with (
     tempfile.TemporaryDirectory() as scratch,
@@ -21,4 +22,7 @@ with (
     started = time.perf_counter()
     found = runpy.run_module("UGFraud.Demo.eval_SpEagle", run_name="__main__")
     seconds = time.perf_counter() - started
-print(json.dumps({"seconds": seconds, "auc": found["review_AUC"], "ap": found["review_AP"]}))
+# The demo codes spam as 0 and then scores it as 1, so its own figures are upside down.
+is_spam = {review: 1 - label for review, label in found["review_ground_truth"].items()}
+auc, ap = evaluate(is_spam, found["reviewBelief"])
+print(json.dumps({"seconds": seconds, "auc": auc, "ap": ap}))
