@@ -1,5 +1,7 @@
 """The `netspam` command. A module of this package with a `register(app)` adds its command."""
 
+import atexit
+import gc
 import importlib
 import pkgutil
 import sys
@@ -39,6 +41,8 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    # Collecting every library's objects on the way out takes a sixth of a small run.
+    atexit.register(gc.freeze)
     try:
         build_app()(prog_name="netspam")
     except NetSpamError as error:
