@@ -13,7 +13,8 @@ from netspam.scoring.tree_text import checked_text
 
 _ONE_FOLD_FROM = 25_000
 _MOST_ROUNDS = 300
-_PATIENCE = 20
+# Random cuts gain by fits and starts, so they get longer to show it.
+_PATIENCE, _PATIENCE_WITH_RANDOM_CUTS = 20, 60
 # The held-out gain must be this many standard errors, or the trees are noise and are dropped.
 _CONVINCING = 1.5
 _ROWS_AT_ONCE = 200_000
@@ -59,7 +60,8 @@ def fit_trees(
     for rows in tested:
         taught = data(~rows)
         trials.append(library.Booster(parameters, taught).add_valid(data(rows, taught), "held"))
-    rounds = _best_rounds(trials, [rows.sum() for rows in tested])
+    patience = _PATIENCE_WITH_RANDOM_CUTS if parameters.get("extra_trees") else _PATIENCE
+    rounds = _best_rounds(trials, [rows.sum() for rows in tested], patience)
     gains = []
     for trial, rows in zip(trials, tested, strict=True):
         change = trial.predict(matrix[rows], raw_score=True, num_iteration=rounds, num_threads=1)
@@ -84,15 +86,11 @@ def _varies(column: np.ndarray) -> bool:
 
 
 def _parameters(rows: int, seed: int) -> dict[str, Any]:
-    few = rows < 10_000
     return {
         "objective": "cross_entropy",
-        "learning_rate": 0.04 if few else 0.06,
-        "num_leaves": 4 if few else 15 if rows < 100_000 else 40,
         "min_data_in_leaf": int(np.clip(rows // 100, 8, 100)),
         "lambda_l2": float(np.clip(rows / 500, 3, 100)),
-        "feature_fraction": 0.5 if few else 0.3,
-        "bagging_fraction": 0.7 if few else 1,
+        "feature_fraction": 0.3,
         "bagging_freq": 1,
         "max_bin": 63,
         "feature_pre_filter": False,
@@ -101,7 +99,18 @@ def _parameters(rows: int, seed: int) -> dict[str, Any]:
         "force_col_wise": True,
         "num_threads": _threads(rows),
         "verbosity": -1,
-    }
+    } | _shape(rows)
+
+
+def _shape(rows: int) -> dict[str, Any]:
+    """The more labels there are, the larger the trees and the steps."""
+    if rows < 10_000:
+        sampled = {"feature_fraction": 0.5, "bagging_fraction": 0.7}
+        return {"num_leaves": 4, "learning_rate": 0.04} | sampled
+    if rows < 25_000:
+        # Enough for interactions but not for exact cuts, so random ones overfit less.
+        return {"num_leaves": 24, "learning_rate": 0.03, "extra_trees": True}
+    return {"num_leaves": 15 if rows < 100_000 else 40, "learning_rate": 0.06}
 
 
 def _threads(rows: int) -> int:
@@ -111,11 +120,9 @@ def _threads(rows: int) -> int:
     return 1 if rows < 20_000 else int(np.clip(cpu_count() - 1, 1, 8))
 
 
-def _best_rounds(trials: list[Any], weights: list[float]) -> int:
+def _best_rounds(trials: list[Any], weights: list[float], patience: int) -> int:
     losses: list[float] = []
-    while len(losses) < _MOST_ROUNDS and (
-        not losses or len(losses) - np.argmin(losses) < _PATIENCE
-    ):
+    while len(losses) < _MOST_ROUNDS and (not losses or len(losses) - np.argmin(losses) < patience):
         for trial in trials:
             trial.update()
         losses.append(np.average([trial.eval_valid()[0][2] for trial in trials], weights=weights))
