@@ -1,7 +1,7 @@
 """The tables of docs/accuracy.md: `python -m benchmarks.accuracy [SECTION ...]`.
 
 Labels are kept for the reviewers with `fold` below the given share, the whole file is scored, and
-the other reviewers are judged. It takes about half an hour in all.
+the other reviewers are judged. It takes about ten minutes in all.
 """
 
 import sys
@@ -23,6 +23,11 @@ from netspam.signals import SIGNALS
 
 SHARES = (0, 5, 70)
 NAMES = {"yelpchi": "YelpChi", "yelpnyc": "YelpNYC", "yelpchi_hotels": "YelpChi hotels"}
+TEXT_SETS = {
+    "yelp_restaurants_text": "Yelp restaurants with text",
+    "ott_hotels": "Ott",
+    "maide_up_hotels": "MAiDE-up",
+}
 labelled = cache(labelled)
 
 
@@ -168,10 +173,10 @@ def text() -> None:
         rows.append([f"MAiDE-up {language}, folds by city, text alone", f"{share:.3f}"])
     print(markdown(["Set", "Accuracy at 0.5"], rows), end="\n\n")
     rows = []
-    for name in ("yelp_restaurants_text", "ott_hotels", "maide_up_hotels"):
+    for name, title in TEXT_SETS.items():
         default, paper = with_share(name, 0), with_share(name, 0, method="paper")
         shares = (f"{quality['genuine_hidden']:.1%}" for quality in (default, paper))
-        rows.append([name, cell(default), *shares])
+        rows.append([title, cell(default), *shares])
     print(markdown(["No labels", "combined", "Genuine hidden", "Genuine hidden by `paper`"], rows))
 
 
