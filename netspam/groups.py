@@ -1,5 +1,6 @@
 """Sums and windows over groups of rows, without a loop per row or per group."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,25 @@ DAY = 86_400
 # Group and time share one sortable integer: 2^35 seconds hold any date and any window around it.
 _TIME_BITS = 35
 _TIME_OFFSET = 2**34
+_BLOCK = 2**16
+
+
+def blockwise(compute: Callable[..., np.ndarray], *columns: np.ndarray) -> np.ndarray:
+    """`compute(*columns)`, for a function of each row alone, with its temporaries kept in cache.
+
+    A temporary of millions of rows comes as fresh pages from the system, which cost more than
+    the arithmetic does.
+    """
+    size = len(columns[0])
+    if size <= _BLOCK:
+        return compute(*columns)
+    first = compute(*(column[:_BLOCK] for column in columns))
+    result = np.empty(size, first.dtype)
+    result[:_BLOCK] = first
+    for start in range(_BLOCK, size, _BLOCK):
+        block = slice(start, start + _BLOCK)
+        result[block] = compute(*(column[block] for column in columns))
+    return result
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
@@ -17,6 +37,10 @@ def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 
 def mix(*parts: np.ndarray) -> np.ndarray:
     """One well-spread 64-bit hash per row of the given integer or float columns."""
+    return blockwise(_mix, *parts)
+
+
+def _mix(*parts: np.ndarray) -> np.ndarray:
     state = np.zeros(len(parts[0]), np.uint64)
     for part in parts:
         if part.dtype.kind == "f":
@@ -75,13 +99,17 @@ class Groups:
         return self.means(values)[self.codes]
 
     def min(self, values: np.ndarray) -> np.ndarray:
-        return -self.max(-values)
+        return self._extreme(np.minimum, np.inf, values)
 
     def max(self, values: np.ndarray) -> np.ndarray:
-        largest = np.full(len(self.sizes), -np.inf)
-        np.maximum.at(largest, self.codes, np.where(np.isnan(values), -np.inf, values))
-        largest[largest == -np.inf] = np.nan
-        return largest[self.codes]
+        return self._extreme(np.maximum, -np.inf, values)
+
+    def _extreme(self, choose: np.ufunc, nothing: float, values: np.ndarray) -> np.ndarray:
+        found, missing = np.full(len(self.sizes), nothing), np.isnan(values)
+        known = np.where(missing, nothing, values) if missing.any() else values
+        choose.at(found, self.codes, known.astype(float, copy=False))
+        found[found == nothing] = np.nan
+        return found[self.codes]
 
 
 class Timeline:
@@ -100,8 +128,16 @@ class Timeline:
         self.rows = dated[order].astype(np.int32)
         self.keys = keys[order]
 
-    def _places(self, keys: np.ndarray) -> np.ndarray:
-        return self.keys.searchsorted(keys).astype(np.int32)
+    def _places(self, shift: int) -> np.ndarray:
+        def search(keys: np.ndarray) -> np.ndarray:
+            if not len(keys):
+                return np.empty(0, np.int32)
+            # The keys are sorted, so a block's places lie between those of its ends.
+            wanted = keys + shift
+            low, high = self.keys.searchsorted(wanted[[0, -1]])
+            return (low + self.keys[low:high].searchsorted(wanted)).astype(np.int32)
+
+        return blockwise(search, self.keys)
 
     @staticmethod
     def _run_bounds(keys: np.ndarray, *, stops: bool) -> np.ndarray:
@@ -113,11 +149,11 @@ class Timeline:
 
     def before(self, seconds: float) -> np.ndarray:
         """The first position no more than this long before each row."""
-        return self._places(self.keys - int(seconds))
+        return self._places(-int(seconds))
 
     def after(self, seconds: float) -> np.ndarray:
         """One past the last position no more than this long after each row."""
-        return self._places(self.keys + (int(seconds) + 1))
+        return self._places(int(seconds) + 1)
 
     @cached_property
     def moment_start(self) -> np.ndarray:
@@ -138,17 +174,16 @@ class Timeline:
 
     def running(self, values: np.ndarray) -> np.ndarray:
         """Running totals of per-row values: `total[stop] - total[start]` sums a window."""
-        ordered = values[self.rows].astype(float, copy=False)
+        total = np.zeros(len(self.rows) + 1)
+        total[1:] = values[self.rows]
         if values.dtype.kind == "f":
-            ordered[np.isnan(ordered)] = 0
-        total = np.zeros(len(ordered) + 1)
-        np.cumsum(ordered, out=total[1:])
-        return total
+            total[np.isnan(total)] = 0
+        return total.cumsum(out=total)
 
     def sum(self, values: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
         total = self.running(values)
         # Rounded, or the last digits would depend on the groups that happen to sort earlier.
-        return (total[stop] - total[start]).round(4)
+        return blockwise(lambda first, last: (total[last] - total[first]).round(4), start, stop)
 
     def mean(self, values: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
         missing = np.isnan(values)

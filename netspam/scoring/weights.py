@@ -13,6 +13,7 @@ from typing import Literal
 
 import numpy as np
 
+from netspam.groups import blockwise
 from netspam.signals import Sheet
 
 Moment = Literal["hindsight", "arrival"]
@@ -54,10 +55,10 @@ class Weights:
         return part
 
     def log_odds(self, column: Callable[[str], np.ndarray], size: int) -> np.ndarray:
-        total = np.full(size, self.base)
-        for name in self.curves:
-            total += self.part(name, column(name))
-        return total
+        def add_up(base: np.ndarray, *columns: np.ndarray) -> np.ndarray:
+            return sum(map(self.part, self.curves, columns), start=base)
+
+        return blockwise(add_up, np.full(size, self.base), *map(column, self.curves))
 
 
 def shipped_weights() -> dict[str, dict]:

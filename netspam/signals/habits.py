@@ -27,7 +27,11 @@ def _usual(name: str, geometric: bool = False) -> None:
 
     def compute(sheet: Sheet) -> np.ndarray:
         values, authors = sheet.once(name).astype(float), sheet.corpus.by_reviewer
-        return np.expm1(authors.mean(np.log1p(values))) if geometric else authors.mean(values)
+        if geometric:
+            means = np.expm1(authors.means(np.log1p(values, out=values)))
+        else:
+            means = authors.means(values)
+        return means.astype(np.float32)[authors.codes]
 
     signal(
         Scope.REVIEWER,

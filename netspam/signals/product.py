@@ -3,7 +3,7 @@
 import numpy as np
 
 from netspam.findings import counted
-from netspam.groups import DAY, Groups, Timeline
+from netspam.groups import DAY, Groups, Timeline, blockwise
 from netspam.signals.registry import Scope, signal
 from netspam.signals.reviewer import BOTTOM_STARS, TOP_STARS, flag
 from netspam.signals.sheet import Sheet
@@ -208,9 +208,13 @@ _one_offs_alongside("week_same_rating_crowd", "that week", 3, same_rating=True)
 
 
 def _among_others(sheet: Sheet, total: np.ndarray, known: np.ndarray) -> np.ndarray:
-    own = sheet["one_off"]
-    total, known = total - np.nan_to_num(own), known - ~np.isnan(own)
-    return (total + _LEAN * sheet["product_one_offs"]) / (known + _LEAN)
+    return blockwise(_leaning_share, total, known, sheet["one_off"], sheet["product_one_offs"])
+
+
+def _leaning_share(
+    total: np.ndarray, known: np.ndarray, own: np.ndarray, usual: np.ndarray
+) -> np.ndarray:
+    return (total - np.nan_to_num(own) + _LEAN * usual) / (known - ~np.isnan(own) + _LEAN)
 
 
 @signal(
