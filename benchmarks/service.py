@@ -13,7 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
 from urllib.parse import quote, urlsplit
@@ -125,21 +125,25 @@ def check(folder: Path) -> Rows:
 
 
 def hotels(folder: Path) -> Rows:
-    found = {}
-    for count in (1000, 10_000):
-        reviews = bulk_reviews(20 * count, text=True, products=count, catalogue=True)
-        url = _store(folder, f"hotels-{count}", reviews.copy)
-        busiest = reviews["product_id"].mode()[0]
-        top = f"/v1/hotels/top?k=5&location={quote(reviews['city'].mode()[0])}"
-        paths = {
-            "trusted list": f"/v1/products/{busiest}/reviews?limit=50",
-            "top-k": top,
-            "top-k with interests": f"{top}&interest=quiet,breakfast",
-        }
-        with _serving(folder, url, run_jobs=False) as server, closing(Client(server)) as client:
-            found[count] = _medians({n: lambda p=p: client.send(p) for n, p in paths.items()})
-    for work, ours in found[10_000].items():
-        yield _row(f"{work}, 10,000 hotels", ours, "1,000 hotels", found[1000][work], 2, "ms")
+    calls: dict[str, Call] = {}
+    with ExitStack() as stack:
+        for count in (1000, 10_000):
+            reviews = bulk_reviews(20 * count, text=True, products=count, catalogue=True)
+            url = _store(folder, f"hotels-{count}", reviews.copy)
+            busiest = reviews["product_id"].mode()[0]
+            top = f"/v1/hotels/top?k=5&location={quote(reviews['city'].mode()[0])}"
+            paths = {
+                "trusted list": f"/v1/products/{busiest}/reviews?limit=50",
+                "top-k": top,
+                "top-k with interests": f"{top}&interest=quiet,breakfast",
+            }
+            server = stack.enter_context(_serving(folder, url, run_jobs=False))
+            send = stack.enter_context(closing(Client(server))).send
+            calls |= {f"{n}, {count:,} hotels": partial(send, p) for n, p in paths.items()}
+        found = _medians(calls)
+    for name in paths:
+        work, few = f"{name}, 10,000 hotels", found[f"{name}, 1,000 hotels"]
+        yield _row(work, found[work], "1,000 hotels", few, 2, "ms")
 
 
 def imports(folder: Path) -> Rows:
