@@ -64,6 +64,13 @@ def ranges(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return owner, np.arange(len(owner)) + (starts - (np.cumsum(lengths) - lengths))[owner]
 
 
+def run_edges(keys: np.ndarray) -> np.ndarray:
+    """The first position of each run of equal keys, and then the number of keys."""
+    is_edge = np.ones(len(keys) + 1, bool)
+    np.not_equal(keys[1:], keys[:-1], out=is_edge[1:-1])
+    return is_edge.nonzero()[0]
+
+
 class Groups:
     """Rows grouped by non-negative codes. Results come per row and skip NaN."""
 
@@ -142,9 +149,7 @@ class Timeline:
     @staticmethod
     def _run_bounds(keys: np.ndarray, *, stops: bool) -> np.ndarray:
         """Where each position's run of equal keys starts, or stops: one pass, with no search."""
-        is_edge = np.ones(len(keys) + 1, bool)
-        np.not_equal(keys[1:], keys[:-1], out=is_edge[1:-1])
-        edges = is_edge.nonzero()[0].astype(np.int32)
+        edges = run_edges(keys).astype(np.int32)
         return (edges[1:] if stops else edges[:-1]).repeat(edges[1:] - edges[:-1])
 
     def before(self, seconds: float) -> np.ndarray:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netspam.groups import DAY, Groups, Timeline, mix, ranges, ratio
+from netspam.groups import DAY, Groups, Timeline, mix, ranges, ratio, run_edges
 from netspam.signals.bursts import surprise
 from netspam.signals.sheet import Sheet
 
@@ -114,9 +114,9 @@ def close_pairs(
     """Which meetings are between accounts that meet far too often. Needs all of an account's."""
     pair = mix(account, other)
     order = np.argsort(pair)
-    edges = np.flatnonzero(np.diff(pair[order], prepend=~pair[order[:1]], append=~pair[order[-1:]]))
+    lengths = np.diff(run_edges(pair[order]))
     shared = np.empty(len(pair))
-    shared[order] = np.repeat(np.diff(edges), np.diff(edges))
+    shared[order] = np.repeat(lengths, lengths)
     overlap = _SMALLEST_OVERLAP if dated else _SMALLEST_UNDATED_OVERLAP
     close = (shared >= FEWEST_PRODUCTS) & (account != other)
     close &= shared >= overlap * np.maximum(record, other_record)

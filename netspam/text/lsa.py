@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from netspam.groups import mix
+from netspam.groups import mix, run_edges
 from netspam.text.tokens import Tokens
 from netspam.text.vocabulary import FUNCTION, NUMBER, SYMBOL, HashIndex
 
@@ -115,9 +115,7 @@ def _term_counts(tokens: Tokens) -> Iterator[tuple[np.ndarray, np.ndarray, np.nd
         keys = part.owner[kept].astype(np.uint64) << (np.uint64(64) - _TEXT_BITS)
         keys |= part.terms(part.facts.stem_hashes)[kept] >> _TEXT_BITS
         keys.sort()
-        edges = np.ones(len(keys) + 1, bool)
-        edges[1:-1] = keys[1:] != keys[:-1]
-        firsts = np.flatnonzero(edges)
+        firsts = run_edges(keys)
         keys = keys[firsts[:-1]]
         owner = (keys >> (np.uint64(64) - _TEXT_BITS)).astype(np.intp)
         repeats = np.minimum(firsts[1:] - firsts[:-1], len(_DAMPED)) - 1

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
+from netspam.groups import run_edges
 from netspam.text.tokens import Tokens, cuts
 
 VECTOR_BLOCK = 512
@@ -25,9 +26,7 @@ _PAIR_TOKENS = 1000
 
 def blocks(groups: np.ndarray, most: int) -> np.ndarray:
     """Offsets that cut sorted group codes into even blocks of at most `most`."""
-    edges = np.ones(len(groups) + 1, bool)
-    edges[1:-1] = groups[1:] != groups[:-1]
-    offsets = np.flatnonzero(edges)
+    offsets = run_edges(groups)
     sizes = offsets[1:] - offsets[:-1]
     if sizes.max(initial=0) <= most:
         return offsets
