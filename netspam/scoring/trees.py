@@ -103,7 +103,7 @@ def _parameters(rows: int, seed: int) -> dict[str, Any]:
 
 
 def _shape(rows: int) -> dict[str, Any]:
-    """The more labels there are, the larger the trees and the steps."""
+    """The size of the trees and of their steps that suits this many rows."""
     if rows < 10_000:
         sampled = {"feature_fraction": 0.5, "bagging_fraction": 0.7}
         return {"num_leaves": 4, "learning_rate": 0.04} | sampled
