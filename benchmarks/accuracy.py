@@ -17,7 +17,7 @@ import pandas as pd
 import netspam
 from benchmarks import campaigns
 from benchmarks.data import labelled, markdown
-from benchmarks.fit_weights import SETS, fit_curves, sheet_of
+from benchmarks.fit_weights import SETS, features_of, fit_curves
 from netspam.scoring import evaluation, weights
 from netspam.signals import SIGNALS
 
@@ -57,12 +57,12 @@ def cell(quality: dict) -> str:
 @contextmanager
 def weights_fitted_on(taught: dict[str, np.ndarray]) -> Iterator[None]:
     """Stand in for the shipped weights with ones fitted on the given rows of the given sets."""
-    sheets, key = (
-        [_sheet(name) for name in taught],
-        weights.columns_key(_sheet(SETS[0]).corpus.available),
+    features, key = (
+        [_features(name) for name in taught],
+        weights.columns_key(_features(SETS[0]).corpus.available),
     )
     refitted = {
-        moment: sets | {key: fit_curves(sheets, list(taught.values()), moment)}
+        moment: sets | {key: fit_curves(features, list(taught.values()), moment)}
         for moment, sets in weights.fitted_weights().items()
     }
     with patch.object(weights, "fitted_weights", lambda: refitted):
@@ -70,8 +70,8 @@ def weights_fitted_on(taught: dict[str, np.ndarray]) -> Iterator[None]:
 
 
 @cache
-def _sheet(name: str):
-    return sheet_of(labelled(name))
+def _features(name: str):
+    return features_of(labelled(name))
 
 
 def _all_of(names: list[str]) -> dict[str, np.ndarray]:

@@ -20,10 +20,16 @@ from sklearn.metrics import roc_auc_score
 import netspam
 from benchmarks.data import data_file, labelled, markdown
 from netspam.corpus import Corpus
-from netspam.products.audit import Audit, AuditOptions, audit_sheet, parse_criteria, rank_products
+from netspam.products.audit import (
+    Audit,
+    AuditOptions,
+    audit_features,
+    parse_criteria,
+    rank_products,
+)
 from netspam.products.criteria import CRITERIA
 from netspam.reviews import SPAM, review_table
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 AUDITED = {"yelpchi": "YelpChi", "yelpnyc": "YelpNYC", "yelpchi_hotels": "YelpChi hotels"}
 CHECKED = AUDITED | {
@@ -38,7 +44,7 @@ RUNS = 5
 def _audit(reviews: pd.DataFrame) -> Audit:
     """No criterion reads a verdict, so no detector is needed."""
     table = review_table(reviews.assign(label=None))
-    return audit_sheet(Sheet(Corpus.from_table(table)), np.zeros(len(table), bool))
+    return audit_features(FeatureTable(Corpus.from_table(table)), np.zeros(len(table), bool))
 
 
 def correlations() -> str:

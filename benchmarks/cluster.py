@@ -25,8 +25,8 @@ import pyarrow.parquet as pq
 from distributed import LocalCluster
 
 from benchmarks.data import markdown
-from netspam.scoring.cluster.run import partitions_for
-from netspam.scoring.cluster.workers import local_cluster
+from netspam.cluster.run import partitions_for
+from netspam.cluster.workers import local_cluster
 from netspam.synthetic import bulk_batches
 
 MB = 10**6
@@ -68,7 +68,7 @@ def write_corpus(folder: Path, count: int, *, text: bool, labelled: float = 0) -
 def score(
     source: Path, output: Path, *flags: str, cluster: LocalCluster | None = None, kill: bool = False
 ) -> Cost:
-    """Run the command and watch it. `kill` ends a worker amid the first round by product."""
+    """Run the command and watch it. `kill` ends a worker amid the first stage by product."""
     command = [sys.executable, "-m", "netspam", "score", str(source), "-o", str(output), *flags]
     if cluster:
         command += ["--scheduler", cluster.scheduler_address]

@@ -19,7 +19,7 @@ from benchmarks.data import labelled
 from netspam.corpus import Corpus
 from netspam.reviews import review_table
 from netspam.scoring.weights import DECIDING_COLUMNS, columns_key
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 SETS = ("yelpchi", "yelpnyc")
 RISES, FALLS, EITHER = 1, -1, 0
@@ -68,14 +68,14 @@ CURVES = {
 PENALTY = 5e-5
 
 
-def fit_curves(sheets: list[Sheet], taught: list[np.ndarray], moment: str) -> dict:
+def fit_curves(features: list[FeatureTable], taught: list[np.ndarray], moment: str) -> dict:
     """Logistic regression on ramps between knots, with every set weighing the same."""
-    shapes = {name: shape for name, shape in CURVES[moment].items() if sheets[0].has(name)}
-    spam = np.concatenate([s.corpus.label[rows] for s, rows in zip(sheets, taught, strict=True)])
+    shapes = {name: shape for name, shape in CURVES[moment].items() if features[0].has(name)}
+    spam = np.concatenate([s.corpus.label[rows] for s, rows in zip(features, taught, strict=True)])
     weight = np.concatenate([np.full(rows.sum(), 1 / rows.sum() / len(taught)) for rows in taught])
     ramps, means, signs = [np.ones(len(spam))], [], [EITHER]
     for name, (sign, knots) in shapes.items():
-        values = np.concatenate([s[name][rows] for s, rows in zip(sheets, taught, strict=True)])
+        values = np.concatenate([s[name][rows] for s, rows in zip(features, taught, strict=True)])
         known = ~np.isnan(values)
         for low, high in pairwise(knots):
             ramp = np.clip((values - low) / (high - low), 0, 1)
@@ -107,9 +107,9 @@ def _bounded_regression(
     return steps
 
 
-def sheet_of(frame: pd.DataFrame, columns: tuple[str, ...] = DECIDING_COLUMNS) -> Sheet:
+def features_of(frame: pd.DataFrame, columns: tuple[str, ...] = DECIDING_COLUMNS) -> FeatureTable:
     blanked = {name: np.nan for name in DECIDING_COLUMNS if name not in columns}
-    return Sheet(Corpus.from_table(review_table(frame.assign(**blanked))))
+    return FeatureTable(Corpus.from_table(review_table(frame.assign(**blanked))))
 
 
 def main() -> None:
@@ -118,9 +118,9 @@ def main() -> None:
     fitted: dict[str, dict] = {moment: {} for moment in CURVES}
     for count in range(len(DECIDING_COLUMNS) + 1):
         for columns in combinations(DECIDING_COLUMNS, count):
-            sheets = [sheet_of(frame, columns) for frame in frames]
+            features = [features_of(frame, columns) for frame in frames]
             for moment, sets in fitted.items():
-                sets[columns_key(frozenset(columns))] = fit_curves(sheets, everything, moment)
+                sets[columns_key(frozenset(columns))] = fit_curves(features, everything, moment)
     text = json.dumps(fitted, separators=(",", ":")).replace(']],"', ']],\n"')
     Path(netspam.scoring.__file__).with_name("weights.json").write_text(text + "\n")
 

@@ -17,7 +17,7 @@ from netspam.methods.rdn import RelationalDependencyNetwork
 from netspam.methods.rdn.links import KINDS, Link
 from netspam.reviews import SPAM, review_table
 from netspam.settings import DetectorSettings
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 SETS = {"yelpchi": "YelpChi", "yelpnyc": "YelpNYC"}
 PERCENTAGES = (0, 5, 70)
@@ -31,8 +31,8 @@ VARIANTS = {
 
 def following(codes: tuple[str, ...]) -> RelationalDependencyNetwork:
     class SomeLinks(RelationalDependencyNetwork):
-        def links(self, sheet: Sheet) -> dict[str, Link]:
-            links = super().links(sheet)
+        def links(self, features: FeatureTable) -> dict[str, Link]:
+            links = super().links(features)
             return {name: links[name] for name in links if KINDS[name].code in codes}
 
     return SomeLinks(DetectorSettings())
@@ -41,11 +41,13 @@ def following(codes: tuple[str, ...]) -> RelationalDependencyNetwork:
 def measure(frame: pd.DataFrame, percentage: int) -> list[str]:
     judged = (frame["fold"] >= percentage).to_numpy()
     truth = (frame["label"] == SPAM).to_numpy()[judged]
-    sheet = Sheet(Corpus.from_table(review_table(frame.assign(label=frame["label"].mask(judged)))))
+    features = FeatureTable(
+        Corpus.from_table(review_table(frame.assign(label=frame["label"].mask(judged))))
+    )
     cells = []
     for codes in VARIANTS.values():
         method = following(codes)
-        scores = method.assess(method.fit(sheet), sheet).suspicion[judged]
+        scores = method.assess(method.fit(features), features).suspicion[judged]
         cells.append(
             f"{roc_auc_score(truth, scores):.3f} / {average_precision_score(truth, scores):.3f}"
         )

@@ -25,7 +25,7 @@ from benchmarks.timing import Cost, median_seconds, run_netspam, synthetic_file,
 from netspam.corpus import Corpus
 from netspam.methods import metapath, trust_graph
 from netspam.reviews import seconds_of
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.synthetic import bulk_reviews
 
 Rows = Iterator[list[str]]
@@ -60,20 +60,24 @@ def trust_rounds(folder: Path, peers: str) -> Rows:
     days = (seconds_of(table["posted_at"]) // 86_400).astype(int).tolist()
     rows = zip(table["reviewer_id"], table["product_id"], table["rating"], days, strict=True)
     theirs = _peer(peers, "trust_rounds.py", json.dumps(list(rows)))["seconds"]
-    ours = median_seconds(lambda: trust_graph.solve(Sheet(Corpus.from_table(table)), "ones", 10), 9)
+    ours = median_seconds(
+        lambda: trust_graph.solve(FeatureTable(Corpus.from_table(table)), "ones", 10), 9
+    )
     yield _faster("trust graph, YelpChi hotels, 10 rounds", ours, "rgmining-rsd", theirs, 100)
 
 
 def spamicity(folder: Path, peers: str) -> Rows:
-    sheet = netspam.SpamDetector().fit_assess(bulk_reviews(20_000, text=True)).sheet
-    deviation, levels = sheet.network["deviation"], sheet.network["levels"]
-    m = metapath.levels_of(metapath.signatures_of(sheet, deviation, levels)) / levels
-    priors, found = metapath.priors_of(sheet, deviation, labelled=False), {}
+    features = netspam.SpamDetector().fit_assess(bulk_reviews(20_000, text=True)).features
+    deviation, levels = features.network["deviation"], features.network["levels"]
+    m = metapath.levels_of(metapath.signatures_of(features, deviation, levels)) / levels
+    priors, found = metapath.priors_of(features, deviation, labelled=False), {}
 
     def without_pairs() -> None:
-        count = partial(metapath.census_of, sheet)
-        sheet.network = metapath.fit_network(metapath.deviation_tally(sheet), count, levels, 0)
-        found["ours"] = metapath.spamicity_of(sheet)
+        count = partial(metapath.census_of, features)
+        features.network = metapath.fit_network(
+            metapath.deviation_tally(features), count, levels, 0
+        )
+        found["ours"] = metapath.spamicity_of(features)
 
     ours = median_seconds(without_pairs, 9)
     theirs = median_seconds(lambda: found.update(theirs=pairwise_netspam(m, priors)[1]), 1)

@@ -14,8 +14,8 @@ from netspam.errors import InputError
 from netspam.findings import counted
 
 if TYPE_CHECKING:
+    from netspam.cluster.run import Run
     from netspam.reading import ReadOptions
-    from netspam.scoring.cluster.run import Run
     from netspam.scoring.detector import SpamDetector
 
 _SHOWN_REJECTS = 3
@@ -38,14 +38,14 @@ def score_on_cluster(
     partitions: int | None,
     learns: bool,
 ) -> None:
-    from netspam.scoring.cluster.output import work_folder
-    from netspam.scoring.cluster.parts import part_names
-    from netspam.scoring.cluster.run import Order, Run, check_method
-    from netspam.scoring.cluster.workers import connect
+    from netspam.cluster.output import work_folder
+    from netspam.cluster.parts import part_names
+    from netspam.cluster.run import Run, RunOptions, check_method
+    from netspam.cluster.workers import connect
     from netspam.scoring.results import signals_off
 
     check_method(detector.settings.method)
-    order = Order(
+    order = RunOptions(
         *part_names(source),
         options=options,
         labels=labels,
@@ -61,7 +61,7 @@ def score_on_cluster(
             run.read(step)
         say(f"Cluster: {counted(workers.count, 'worker')}, {counted(run.partitions, 'partition')}")
         _report_reading(run, labels)
-        if targets.rejects or run.account.counts["rejected"]:
+        if targets.rejects or run.row_counts.counts["rejected"]:
             _write_rejects(run, rejects)
         with progress("Scoring") as step:
             verdicts = run.score(step)
@@ -70,7 +70,7 @@ def score_on_cluster(
         if targets.campaigns:
             write_campaigns(run.campaigns.campaigns, targets.campaigns)
         run.publish(output)
-    summarise(detector, verdicts, signals_off(run.account.available))
+    summarise(detector, verdicts, signals_off(run.row_counts.available))
     if detector.settings.method == "combined":
         summarise_campaigns(run.campaigns.kinds, run.campaigns.campaigns)
     say(f"Results: {output}")
@@ -88,8 +88,8 @@ def _tidy_when_stopped() -> Iterator[None]:
 
 def _checked(targets: Targets, source: Path, labels: Path | None) -> tuple[Path, Path]:
     """The folder of results and the file of rejected rows."""
+    from netspam.cluster.output import check_folder
     from netspam.reading.writing import check_output
-    from netspam.scoring.cluster.output import check_folder
 
     output = targets.results
     if output is None or str(output) == "-":
@@ -115,17 +115,17 @@ def _report_reading(run: "Run", labels: Path | None) -> None:
 
     from netspam.reading import Reading
 
-    counts, survey = run.account.counts, run.survey
+    counts, input_format = run.row_counts.counts, run.input_format
     no_cells = pd.DataFrame(index=pd.RangeIndex(counts["reviews"]))
     reading = Reading(
         table=no_cells,
-        mapping=survey.mapping,
+        mapping=input_format.mapping,
         headers=run.parts.schema.names,
-        rating_scale=survey.scale,
+        rating_scale=input_format.scale,
         rows_read=counts["reviews"] + counts["repeats"] + counts["rejected"],
         repeats=counts["repeats"],
         rejects=no_cells[:0],
-        notes=survey.notes + run.account.notes,
+        notes=input_format.notes + run.row_counts.notes,
     )
     report_reading(reading)
     if unknown := counts["labels_given"] - counts["labels_used"]:
@@ -136,8 +136,8 @@ def _write_rejects(run: "Run", path: Path) -> None:
     """A partition's at a time: after a wrong flag they may be most of the corpus."""
     from itertools import islice
 
+    from netspam.cluster.intake import REJECTS
     from netspam.reading.writing import atomic_path, csv_chunks
-    from netspam.scoring.cluster.intake import REJECTS
 
     with atomic_path(path) as temporary, temporary.open("wb") as file:
         file.writelines(csv_chunks(REJECTS.empty_table().to_pandas()))
@@ -146,5 +146,5 @@ def _write_rejects(run: "Run", path: Path) -> None:
     first = (reject for rejects in run.rejects() for reject in rejects.itertuples())
     for reject in islice(first, _SHOWN_REJECTS):
         say(f"  line {reject.line} rejected: {reject.cause}")
-    if count := run.account.counts["rejected"]:
+    if count := run.row_counts.counts["rejected"]:
         say(f"  {counted(count, 'rejected row')}, with line and cause: {path}")

@@ -54,13 +54,13 @@ def demo(host: serve.Host = None, port: serve.Port = None) -> None:
 
 def _fill(service: "Service") -> "SyntheticData":
     from netspam.reading.reader import read_frame
-    from netspam.service import cargo, importing
+    from netspam.service import batches, importing
     from netspam.synthetic import generate
 
     with store.as_a_job(service, "Making synthetic hotels") as report:
         data = generate(attacks=("boost", "bomb", "copy", "ring", "boost"))
-        brought = cargo.cargo_of(read_frame(data.reviews))
-        summary = importing.import_cargo(service, brought, progress=report).summary
+        brought = batches.batch_of(read_frame(data.reviews))
+        summary = importing.import_batch(service, brought, progress=report).summary
     hidden = summary["added"] - summary["verdicts"]["trusted"]
     say(
         f"{len(data.hotels)} synthetic hotels have {summary['added']:,} reviews, "

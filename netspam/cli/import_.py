@@ -45,7 +45,7 @@ def import_(
     from dataclasses import replace
 
     from netspam.reading import read_labels, read_relations
-    from netspam.service import cargo, importing
+    from netspam.service import batches, importing
     from netspam.settings import load_settings
 
     flags: dict[str, Any] = {"database_url": database_url, "extra_columns": extra_column or None}
@@ -54,14 +54,14 @@ def import_(
         column, rating_scale, date_order, encoding, spam_value, extra_columns
     )
     with progress(f"Reading {file.name}"):
-        brought = cargo.read_cargo(file, how)
+        brought = batches.read_batch(file, how)
         if labels:
             brought = replace(brought, labels=read_labels(labels, how))
         if relations:
-            brought = cargo.with_relations(brought, read_relations(relations))
+            brought = batches.with_relations(brought, read_relations(relations))
     with store.open_store(config, **flags) as service:
         with store.as_a_job(service, "Importing") as report:
-            done = importing.import_cargo(service, brought, overwrite=overwrite, progress=report)
+            done = importing.import_batch(service, brought, overwrite=overwrite, progress=report)
         options.report_reading(done.reading, rejects)
         _summarise(done.summary, str(service.database))
 

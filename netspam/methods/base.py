@@ -9,7 +9,7 @@ import numpy as np
 
 from netspam.findings import Reason
 from netspam.settings import DetectorSettings
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 State = dict[str, Any]
 """What a method has learned: nested dicts and lists of JSON values and numeric arrays."""
@@ -26,11 +26,11 @@ class Opinion:
 
 
 class Method(ABC):
-    """Turns a sheet into a suspicion per review. A subclass with a `name` enrols itself.
+    """Turns a feature table into a suspicion per review. A subclass with a `name` enrols itself.
 
     Results may not depend on row order, on how ids are spelled, or on the week in which the data
-    starts. Any column may be missing and the sheet may be empty. Labels are in
-    `sheet.corpus.label`, already blanked in unsupervised mode.
+    starts. Any column may be missing and the feature table may be empty. Labels are in
+    `features.corpus.label`, already blanked in unsupervised mode.
     """
 
     name: ClassVar[str]
@@ -46,9 +46,9 @@ class Method(ABC):
         self.settings = settings
 
     @abstractmethod
-    def fit(self, sheet: Sheet) -> State:
-        """Learn from a sheet."""
+    def fit(self, features: FeatureTable) -> State:
+        """Learn from a feature table."""
 
     @abstractmethod
-    def assess(self, state: State, sheet: Sheet) -> Opinion:
-        """Judge a sheet, which need not be the one that was fitted. Changes no state."""
+    def assess(self, state: State, features: FeatureTable) -> Opinion:
+        """Judge a feature table, which need not be the one that was fitted. Changes no state."""

@@ -11,10 +11,10 @@ import numpy as np
 
 from netspam.findings import Campaign, CampaignKind, Reason, counted, reason
 from netspam.groups import DAY
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.signals.bursts import Burst, bursts_of
 from netspam.signals.copies import copy_groups
-from netspam.signals.identity import fingerprints
+from netspam.signals.fingerprints import fingerprints
 from netspam.signals.rings import find_rings
 
 KINDS = ("boost", "bomb", "copy", "ring")
@@ -60,26 +60,28 @@ class Campaigns:
         return [self.found[index] for index in self._which[start:stop]]
 
 
-def find_campaigns(sheet: Sheet) -> Campaigns:
-    found = burst_campaigns(sheet) + ring_campaigns(sheet, find_rings(sheet))
-    return Campaigns(found + copy_campaigns(sheet, copy_groups(sheet).group), len(sheet.corpus))
+def find_campaigns(features: FeatureTable) -> Campaigns:
+    found = burst_campaigns(features) + ring_campaigns(features, find_rings(features))
+    return Campaigns(
+        found + copy_campaigns(features, copy_groups(features).group), len(features.corpus)
+    )
 
 
-def burst_campaigns(sheet: Sheet) -> list[FoundCampaign]:
-    return [_of_burst(sheet, burst) for burst in bursts_of(sheet) if burst.suspect]
+def burst_campaigns(features: FeatureTable) -> list[FoundCampaign]:
+    return [_of_burst(features, burst) for burst in bursts_of(features) if burst.suspect]
 
 
-def growing_burst_campaigns(sheet: Sheet) -> list[FoundCampaign]:
+def growing_burst_campaigns(features: FeatureTable) -> list[FoundCampaign]:
     """For arrivals. A surge is tested anew with each, so its first few must be far less likely."""
     return [
-        _of_burst(sheet, burst)
-        for burst in bursts_of(sheet)
+        _of_burst(features, burst)
+        for burst in bursts_of(features)
         if burst.suspect and (len(burst.members) >= _GROWN or burst.chance <= _EARLY_CHANCE)
     ]
 
 
-def _of_burst(sheet: Sheet, burst: Burst) -> FoundCampaign:
-    stars, time = sheet.corpus.stars[burst.members], sheet.corpus.time[burst.members]
+def _of_burst(features: FeatureTable, burst: Burst) -> FoundCampaign:
+    stars, time = features.corpus.stars[burst.members], features.corpus.time[burst.members]
     low, high = (_STAR_WORDS[int(value + 0.5)] for value in (stars.min(), stars.max()))
     rating = f"{low}-star" if low == high else f"{low}- and {high}-star"
     accounts = " from new accounts" if burst.new_accounts >= 0.8 else ""
@@ -93,10 +95,10 @@ def _of_burst(sheet: Sheet, burst: Burst) -> FoundCampaign:
     return FoundCampaign("boost" if burst.shift > 0 else "bomb", burst.members, weight, message)
 
 
-def ring_campaigns(sheet: Sheet, rings: list[np.ndarray]) -> list[FoundCampaign]:
+def ring_campaigns(features: FeatureTable, rings: list[np.ndarray]) -> list[FoundCampaign]:
     found = []
     for rows in rings:
-        accounts, products = _accounts_and_products(sheet, rows)
+        accounts, products = _accounts_and_products(features, rows)
         message = (
             f"{len(rows):,} reviews by a ring of {accounts:,} accounts that reviewed the same "
             f"{products:,} products together"
@@ -105,17 +107,17 @@ def ring_campaigns(sheet: Sheet, rings: list[np.ndarray]) -> list[FoundCampaign]
     return found
 
 
-def copy_campaigns(sheet: Sheet, group: np.ndarray) -> list[FoundCampaign]:
+def copy_campaigns(features: FeatureTable, group: np.ndarray) -> list[FoundCampaign]:
     """`group` is each review's group of copies, or -1."""
     rows = np.flatnonzero(group >= 0)
     rows = rows[np.argsort(group[rows], kind="stable")]
     groups = np.split(rows, np.flatnonzero(np.diff(group[rows])) + 1) if len(rows) else []
-    return [found for members in groups if (found := _of_copies(sheet, members))]
+    return [found for members in groups if (found := _of_copies(features, members))]
 
 
-def _of_copies(sheet: Sheet, rows: np.ndarray) -> FoundCampaign | None:
-    accounts, products = _accounts_and_products(sheet, rows)
-    writings = len(np.unique(sheet.corpus.writing[rows]))
+def _of_copies(features: FeatureTable, rows: np.ndarray) -> FoundCampaign | None:
+    accounts, products = _accounts_and_products(features, rows)
+    writings = len(np.unique(features.corpus.writing[rows]))
     if accounts == 1 and min(products, writings) < _FEWEST_PRODUCTS_OF_ONE_AUTHOR:
         return None
     message = (
@@ -124,15 +126,15 @@ def _of_copies(sheet: Sheet, rows: np.ndarray) -> FoundCampaign | None:
     )
     if accounts == 1:
         return FoundCampaign("copy", rows, min(writings / 2, 3.2), message)
-    original = _original(sheet, rows)
+    original = _original(features, rows)
     weight = float(min(accounts, writings) + original.any())
-    source = int(_oldest_first(sheet, rows[original])[0]) if original.any() else None
+    source = int(_oldest_first(features, rows[original])[0]) if original.any() else None
     return FoundCampaign("copy", rows[~original], min(weight, _HEAVIEST), message, source)
 
 
-def _original(sheet: Sheet, rows: np.ndarray) -> np.ndarray:
+def _original(features: FeatureTable, rows: np.ndarray) -> np.ndarray:
     """Marks the one writing that came clearly before the rest, if there is one."""
-    time, writing = sheet.corpus.time[rows], sheet.corpus.writing[rows]
+    time, writing = features.corpus.time[rows], features.corpus.writing[rows]
     first = writing == writing[time.argmin()]
     if np.isnan(time).any() or first.all():
         return np.zeros(len(rows), bool)
@@ -143,23 +145,23 @@ def _original(sheet: Sheet, rows: np.ndarray) -> np.ndarray:
     return first & clear
 
 
-def _accounts_and_products(sheet: Sheet, rows: np.ndarray) -> tuple[int, int]:
-    corpus = sheet.corpus
+def _accounts_and_products(features: FeatureTable, rows: np.ndarray) -> tuple[int, int]:
+    corpus = features.corpus
     named = ~corpus.anonymous[rows]
     unnamed = len(np.unique(corpus.writing[rows[~named]])) if not named.all() else 0
     accounts = len(np.unique(corpus.reviewer[rows[named]])) + unnamed
     return accounts, len(np.unique(corpus.product[rows]))
 
 
-def _oldest_first(sheet: Sheet, rows: np.ndarray) -> np.ndarray:
+def _oldest_first(features: FeatureTable, rows: np.ndarray) -> np.ndarray:
     rows = np.sort(rows)
-    return rows[np.lexsort((sheet.shared(fingerprints)[rows], sheet.corpus.time[rows]))]
+    return rows[np.lexsort((features.shared(fingerprints)[rows], features.corpus.time[rows]))]
 
 
-def describe(sheet: Sheet, found: FoundCampaign) -> Campaign:
+def describe(features: FeatureTable, found: FoundCampaign) -> Campaign:
     """The campaign with ids in place of rows."""
-    corpus = sheet.corpus
-    rows = _oldest_first(sheet, found.rows)
+    corpus = features.corpus
+    rows = _oldest_first(features, found.rows)
     _, first, counts = np.unique(corpus.product[rows], return_index=True, return_counts=True)
     samples = rows[first[np.lexsort((first, -counts))]]
     times = corpus.time[rows][~np.isnan(corpus.time[rows])]
@@ -170,16 +172,19 @@ def describe(sheet: Sheet, found: FoundCampaign) -> Campaign:
         product_ids=tuple(corpus.strings["product_id"].take(samples).to_pylist()),
         started_at=_EPOCH + timedelta(seconds=times[0]) if len(times) else None,
         ended_at=_EPOCH + timedelta(seconds=times[-1]) if len(times) else None,
-        rating_effect=_effect(sheet, rows[corpus.product[rows] == corpus.product[samples[0]]]),
+        rating_effect=_effect(features, rows[corpus.product[rows] == corpus.product[samples[0]]]),
         message=found.message,
         source_id=None if found.source is None else review_ids[found.source].as_py(),
     )
 
 
-def _effect(sheet: Sheet, rows: np.ndarray) -> float | None:
+def _effect(features: FeatureTable, rows: np.ndarray) -> float | None:
     """How far the mean rating of the rows' product would fall without them."""
-    stars = sheet.corpus.stars[rows][~np.isnan(sheet.corpus.stars[rows])]
-    mean, count = float(sheet["product_stars"][rows[0]]), float(sheet["product_ratings"][rows[0]])
+    stars = features.corpus.stars[rows][~np.isnan(features.corpus.stars[rows])]
+    mean, count = (
+        float(features["product_stars"][rows[0]]),
+        float(features["product_ratings"][rows[0]]),
+    )
     if not len(stars) or not count > len(stars):
         return None
     return round(float(mean - (mean * count - stars.sum()) / (count - len(stars))), 3)

@@ -14,7 +14,7 @@ import numpy as np
 from netspam.findings import Reason, reason
 from netspam.groups import ratio
 from netspam.methods.base import Method, Opinion, State
-from netspam.signals import SIGNALS, Scope, Sheet, signal
+from netspam.signals import SIGNALS, FeatureTable, Scope, signal
 
 FEATURES = ("bst", "nr", "etf", "dev", "acs", "mcs", "pp1", "res")
 DEFAULT_DEVIATION = 0.63
@@ -89,32 +89,38 @@ def levels_of(signatures: np.ndarray) -> np.ndarray:
     return (signatures[:, None] >> _SHIFTS & _LEVEL_MASK).astype(np.int8)
 
 
-def feature_values(sheet: Sheet, name: str, deviation: float, part: slice = _ALL) -> np.ndarray:
-    values = np.fmax(sheet[name][part], 0, dtype=float).round(6)
+def feature_values(
+    features: FeatureTable, name: str, deviation: float, part: slice = _ALL
+) -> np.ndarray:
+    values = np.fmax(features[name][part], 0, dtype=float).round(6)
     return (values > deviation).astype(float) if name == "dev" else values
 
 
-def signatures_of(sheet: Sheet, deviation: float, levels: int, part: slice = _ALL) -> np.ndarray:
-    signatures = np.zeros(len(sheet.corpus.stars[part]), np.int64)
+def signatures_of(
+    features: FeatureTable, deviation: float, levels: int, part: slice = _ALL
+) -> np.ndarray:
+    signatures = np.zeros(len(features.corpus.stars[part]), np.int64)
     for name, shift in zip(FEATURES, _SHIFTS, strict=True):
-        if sheet.has(name):
-            level = np.floor(feature_values(sheet, name, deviation, part) * levels + 1e-6)
+        if features.has(name):
+            level = np.floor(feature_values(features, name, deviation, part) * levels + 1e-6)
             signatures |= level.astype(np.int64) << shift
     return signatures
 
 
-def priors_of(sheet: Sheet, deviation: float, labelled: bool) -> np.ndarray:
+def priors_of(features: FeatureTable, deviation: float, labelled: bool) -> np.ndarray:
     """1 for known spam and 0 for the rest; without labels, the mean of the features in use."""
     if labelled:
-        return (sheet.corpus.label == 1).astype(float)
-    used = [name for name in FEATURES if sheet.has(name)]
-    total = sum((feature_values(sheet, n, deviation) for n in used), np.zeros(len(sheet.corpus)))
+        return (features.corpus.label == 1).astype(float)
+    used = [name for name in FEATURES if features.has(name)]
+    total = sum(
+        (feature_values(features, n, deviation) for n in used), np.zeros(len(features.corpus))
+    )
     return total / max(len(used), 1)
 
 
-def deviation_tally(sheet: Sheet) -> np.ndarray:
+def deviation_tally(features: FeatureTable) -> np.ndarray:
     """Genuine and spam labels per step of deviation. Tallies of partitions add up."""
-    label, deviation = sheet.corpus.label, sheet["dev"]
+    label, deviation = features.corpus.label, features["dev"]
     known = (label >= 0) & ~np.isnan(deviation)
     step = np.ceil(deviation[known].astype(float).round(6) * _DEVIATION_STEPS - 1e-6).astype(int)
     cells = np.bincount(step * 2 + label[known], minlength=2 * (_DEVIATION_STEPS + 1))
@@ -140,9 +146,9 @@ def _information(counts: np.ndarray) -> np.ndarray:
     return -(counts * np.log(shares)).sum(axis=-1)
 
 
-def census_of(sheet: Sheet, deviation: float, levels: int, labelled: bool) -> Census:
-    priors = priors_of(sheet, deviation, labelled)
-    return Census.of(signatures_of(sheet, deviation, levels), priors)
+def census_of(features: FeatureTable, deviation: float, levels: int, labelled: bool) -> Census:
+    priors = priors_of(features, deviation, labelled)
+    return Census.of(signatures_of(features, deviation, levels), priors)
 
 
 def network_of(census: Census, weights: np.ndarray, deviation: float, levels: int) -> State:
@@ -159,7 +165,7 @@ def network_of(census: Census, weights: np.ndarray, deviation: float, levels: in
 
 
 def fit_network(tally: np.ndarray, count: CensusTaker, levels: int, spam_labels: int) -> State:
-    """`count(deviation, levels, labelled)` takes the census of one sheet or of many partitions."""
+    """`count(deviation, levels, labelled)` takes the census of one table or of many partitions."""
     deviation = deviation_threshold(tally)
     census = count(deviation, levels, spam_labels > 0)
     # Until two spam reviews are linked, every learned weight is zero and nothing would be ranked.
@@ -174,10 +180,10 @@ def relinked(network: State, count: CensusTaker) -> State:
     return network_of(count(deviation, levels, False), network["weights"], deviation, levels)
 
 
-def spamicity_of(sheet: Sheet) -> np.ndarray:
-    """Each review's spamicity in `sheet.network`, which must have counted it."""
-    network = sheet.network
-    signatures = signatures_of(sheet, network["deviation"], network["levels"])
+def spamicity_of(features: FeatureTable) -> np.ndarray:
+    """Each review's spamicity in `features.network`, which must have counted it."""
+    network = features.network
+    signatures = signatures_of(features, network["deviation"], network["levels"])
     return network["spamicity"][network["signatures"].searchsorted(signatures)]
 
 
@@ -187,9 +193,9 @@ def spamicity_of(sheet: Sheet) -> np.ndarray:
     group="netspam",
     says="its spamicity in the review network is {value:.1f} times the average",
 )
-def spamicity(sheet: Sheet) -> np.ndarray:
+def spamicity(features: FeatureTable) -> np.ndarray:
     """Relative, because the level of spamicity follows the share of reviews labelled spam."""
-    return (sheet.shared(spamicity_of) / (sheet.network["mean"] or np.nan)).round(4)
+    return (features.shared(spamicity_of) / (features.network["mean"] or np.nan)).round(4)
 
 
 class FittedLinks:
@@ -217,20 +223,22 @@ class FittedLinks:
         return self._known.get(signature, 0.0)
 
 
-def explain_links(sheet: Sheet, rows: np.ndarray) -> list[list[Reason]]:
+def explain_links(features: FeatureTable, rows: np.ndarray) -> list[list[Reason]]:
     """Each review's spamicity, shared out over its features by level times weight."""
-    network = sheet.network
-    level = levels_of(signatures_of(sheet, network["deviation"], network["levels"])[rows])
+    network = features.network
+    level = levels_of(signatures_of(features, network["deviation"], network["levels"])[rows])
     strength = level * network["weights"]
     shares = np.nan_to_num(ratio(strength, strength.sum(axis=1, keepdims=True)))
-    values = [sheet[name] for name in FEATURES]
+    values = [features[name] for name in FEATURES]
     return [
         [
             reason(FEATURES[f], weights[f], SIGNALS[FEATURES[f]].sentence(float(values[f][row])))
             for f in np.argsort(-weights, kind="stable")
             if weights[f] > 0
         ]
-        for row, weights in zip(rows, shares * sheet.shared(spamicity_of)[rows, None], strict=True)
+        for row, weights in zip(
+            rows, shares * features.shared(spamicity_of)[rows, None], strict=True
+        )
     ]
 
 
@@ -240,8 +248,8 @@ class NetSpam(Method):
     name = "netspam"
     reason_codes = FEATURES
 
-    def fit(self, sheet: Sheet) -> State:
+    def fit(self, features: FeatureTable) -> State:
         return {}
 
-    def assess(self, state: State, sheet: Sheet) -> Opinion:
-        return Opinion(sheet.shared(spamicity_of), partial(explain_links, sheet))
+    def assess(self, state: State, features: FeatureTable) -> Opinion:
+        return Opinion(features.shared(spamicity_of), partial(explain_links, features))

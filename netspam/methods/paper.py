@@ -5,7 +5,7 @@ import numpy as np
 from netspam.findings import Reason, reason
 from netspam.methods.base import Method, Opinion, State
 from netspam.methods.metapath import spamicity_of
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 _SAYS = {
     "spamicity": "its spamicity is {:.2f}",
@@ -21,11 +21,15 @@ class Paper(Method):
     reason_codes = tuple(_SAYS)
     holds_suspects = False
 
-    def fit(self, sheet: Sheet) -> State:
+    def fit(self, features: FeatureTable) -> State:
         return {}
 
-    def assess(self, state: State, sheet: Sheet) -> Opinion:
-        parts = [sheet.shared(spamicity_of), sheet["sentiment_strength"], sheet["similarity"]]
+    def assess(self, state: State, features: FeatureTable) -> Opinion:
+        parts = [
+            features.shared(spamicity_of),
+            features["sentiment_strength"],
+            features["similarity"],
+        ]
         scores = np.nan_to_num(np.column_stack(parts)).clip(0, 1)
 
         def explain(rows: np.ndarray) -> list[list[Reason]]:

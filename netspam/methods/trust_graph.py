@@ -22,7 +22,7 @@ from netspam.corpus import Corpus
 from netspam.findings import Reason, counted, reason
 from netspam.groups import DAY, Groups, Timeline, mix
 from netspam.methods.base import Method, Opinion, State
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.signals.bursts import bursts_of
 from netspam.signals.copies import copy_groups
 
@@ -120,20 +120,20 @@ class _Graph:
         return spread
 
 
-def _graph_of(sheet: Sheet) -> _Graph:
-    return _Graph(sheet.corpus)
+def _graph_of(features: FeatureTable) -> _Graph:
+    return _Graph(features.corpus)
 
 
-def _in_suspect_burst(sheet: Sheet) -> np.ndarray:
+def _in_suspect_burst(features: FeatureTable) -> np.ndarray:
     """Per review, the index in `bursts_of` of the burst that it pushes, or -1."""
-    burst_of = np.full(len(sheet.corpus), -1)
-    for index, burst in enumerate(bursts_of(sheet)):
+    burst_of = np.full(len(features.corpus), -1)
+    for index, burst in enumerate(bursts_of(features)):
         burst_of[burst.members] = index
     return burst_of
 
 
-def _duplicates(sheet: Sheet) -> np.ndarray:
-    return np.asarray(copy_groups(sheet).group >= 0)
+def _duplicates(features: FeatureTable) -> np.ndarray:
+    return np.asarray(copy_groups(features).group >= 0)
 
 
 def _deviants(graph: _Graph) -> np.ndarray:
@@ -148,17 +148,17 @@ def _deviants(graph: _Graph) -> np.ndarray:
     return graph.rows[compared[deviation > threshold]]
 
 
-def solve(sheet: Sheet, start: Start = "suspects", rounds: int = 30) -> TrustGraph:
+def solve(features: FeatureTable, start: Start = "suspects", rounds: int = 30) -> TrustGraph:
     """Iterate until nothing moves, or for `rounds` rounds. Labels are not read."""
-    corpus = sheet.corpus
+    corpus = features.corpus
     if not len(corpus):
         return TrustGraph(*np.zeros((3, 0)))
-    graph = sheet.shared(_graph_of)
+    graph = features.shared(_graph_of)
     authors, products = len(corpus.by_reviewer.sizes), len(corpus.by_product.sizes)
     trustiness, reliability = np.ones(authors), np.ones(products)
     condemned = np.zeros(len(corpus), bool)
     if start == "suspects":
-        in_burst, duplicate = sheet.shared(_in_suspect_burst) >= 0, _duplicates(sheet)
+        in_burst, duplicate = features.shared(_in_suspect_burst) >= 0, _duplicates(features)
         condemned, suspect = in_burst & duplicate, in_burst | duplicate
         suspect[_deviants(graph)] = True
         trustiness[corpus.reviewer[suspect]] = reliability[corpus.product[suspect]] = SUSPECT_START
@@ -212,23 +212,23 @@ class TrustGraphMethod(Method):
     name = "trust-graph"
     reason_codes = ("low_honesty", "low_trustiness", "suspect_burst", "duplicate_text")
 
-    def fit(self, sheet: Sheet) -> State:
+    def fit(self, features: FeatureTable) -> State:
         return {}
 
-    def assess(self, state: State, sheet: Sheet) -> Opinion:
-        if not len(sheet.corpus):
+    def assess(self, state: State, features: FeatureTable) -> Opinion:
+        if not len(features.corpus):
             return Opinion(np.zeros(0), lambda rows: [])
-        solved = solve(sheet, self.settings.trust_graph_start, self.settings.trust_graph_rounds)
+        solved = solve(features, self.settings.trust_graph_start, self.settings.trust_graph_rounds)
         doubt = _DISAGREEMENT_ALONE * (2 - solved.honesty - solved.trustiness) / 4
-        grounds = _grounds(sheet, solved).any(axis=0)
+        grounds = _grounds(features, solved).any(axis=0)
         suspicion = doubt + grounds * _weight_of_grounds(solved)
-        return Opinion(suspicion, partial(_explain, sheet, solved))
+        return Opinion(suspicion, partial(_explain, features, solved))
 
 
-def _grounds(sheet: Sheet, solved: TrustGraph) -> np.ndarray:
+def _grounds(features: FeatureTable, solved: TrustGraph) -> np.ndarray:
     """Three rows of flags: in a suspect burst, a duplicate, by a habitually dishonest author."""
-    in_burst = sheet.shared(_in_suspect_burst) >= 0
-    return np.array([in_burst, _duplicates(sheet), solved.trustiness < _HABITUAL_DISTRUST])
+    in_burst = features.shared(_in_suspect_burst) >= 0
+    return np.array([in_burst, _duplicates(features), solved.trustiness < _HABITUAL_DISTRUST])
 
 
 def _weight_of_grounds(solved: TrustGraph) -> np.ndarray:
@@ -236,11 +236,11 @@ def _weight_of_grounds(solved: TrustGraph) -> np.ndarray:
     return np.interp(solved.honesty, [-1, 0, 1], [0.5, 0.1, 0])
 
 
-def _explain(sheet: Sheet, solved: TrustGraph, rows: np.ndarray) -> list[list[Reason]]:
-    corpus, graph = sheet.corpus, sheet.shared(_graph_of)
+def _explain(features: FeatureTable, solved: TrustGraph, rows: np.ndarray) -> list[list[Reason]]:
+    corpus, graph = features.corpus, features.shared(_graph_of)
     counts = graph.others(np.ones(len(graph.rows)))
     agreeing, compared = (graph.per_row(count, len(corpus)) for count in counts)
-    grounds, written = _grounds(sheet, solved), corpus.by_reviewer.size
+    grounds, written = _grounds(features, solved), corpus.by_reviewer.size
     each_ground = _weight_of_grounds(solved) / np.maximum(grounds.sum(axis=0), 1)
     at_odds = corpus.by_reviewer.sum(solved.honesty < 0)
 
@@ -264,7 +264,7 @@ def _explain(sheet: Sheet, solved: TrustGraph, rows: np.ndarray) -> list[list[Re
                 f"{at_odds[row]:,.0f} of the author's {counted(written[row], 'review')}",
             )
         if in_burst:
-            burst = bursts_of(sheet)[sheet.shared(_in_suspect_burst)[row]]
+            burst = bursts_of(features)[features.shared(_in_suspect_burst)[row]]
             days = np.ptp(corpus.time[burst.members]) // DAY + 1
             yield reason(
                 "suspect_burst",
@@ -274,7 +274,7 @@ def _explain(sheet: Sheet, solved: TrustGraph, rows: np.ndarray) -> list[list[Re
                 f"its usual {burst.usual_stars:.1f} stars to {burst.stars:.1f}",
             )
         if duplicate:
-            copies = copy_groups(sheet)
+            copies = copy_groups(features)
             yield reason(
                 "duplicate_text",
                 each_ground[row],

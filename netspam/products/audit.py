@@ -13,7 +13,7 @@ from netspam.products.aggregation import Aggregation, Basis, aggregate
 from netspam.products.criteria import CRITERIA, criteria_left_out, measure_criteria
 from netspam.scoring.results import Assessment
 from netspam.settings import DetectorSettings
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 DEFAULT_CRITERIA = ("rps", "tr", "pps", "cps")
 FEWEST_REVIEWS = 5
@@ -69,27 +69,29 @@ def audit_products(
     options: AuditOptions | None = None,
 ) -> Audit:
     """The audit of everything that a detector has assessed."""
-    hidden = np.zeros(len(assessment.sheet.corpus), bool)
+    hidden = np.zeros(len(assessment.features.corpus), bool)
     hidden[assessment.rows] = assessment.verdicts > 0
-    return audit_sheet(assessment.sheet, hidden, settings or assessment.method.settings, options)
+    return audit_features(
+        assessment.features, hidden, settings or assessment.method.settings, options
+    )
 
 
-def audit_sheet(
-    sheet: Sheet,
+def audit_features(
+    features: FeatureTable,
     hidden: np.ndarray,
     settings: DetectorSettings | None = None,
     options: AuditOptions | None = None,
 ) -> Audit:
-    """The same from a sheet and, for each of its rows, whether the review is hidden."""
-    settings, corpus = settings or DetectorSettings(), sheet.corpus
+    """The same from a feature table and, for each of its rows, whether the review is hidden."""
+    settings, corpus = settings or DetectorSettings(), features.corpus
     products = corpus.by_product
     some_row = np.zeros(len(products.sizes), np.int64)
     some_row[corpus.product] = np.arange(len(corpus))
-    graph = trust_graph.solve(sheet, settings.trust_graph_start, settings.trust_graph_rounds)
+    graph = trust_graph.solve(features, settings.trust_graph_start, settings.trust_graph_rounds)
     raw_rating = products.means(corpus.stars).round(4)
     measures = {
         "product_id": pd.array(corpus.strings["product_id"].take(some_row), "str"),
-        **measure_criteria(sheet),
+        **measure_criteria(features),
         "reliability": np.where(np.isnan(raw_rating), np.nan, graph.reliability[some_row].round(4)),
         "raw_rating": raw_rating,
         "trusted_rating": products.means(np.where(hidden, np.nan, corpus.stars)).round(4),

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from netspam.findings import counted
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.signals.wording import sentiment_of, tokens_of
 from netspam.text.vocabulary import FUNCTION, NEGATION, SYMBOL
 
@@ -64,9 +64,9 @@ class BurstWording:
     """Between the burst's look-alikes, or all of it if it has none, and the reviews outside."""
 
 
-def burst_wording(sheet: Sheet, inside: np.ndarray, outside: np.ndarray) -> BurstWording:
-    """Compare two sets of rows of a sheet."""
-    inside, outside = _sample(sheet, inside), _sample(sheet, outside)
+def burst_wording(features: FeatureTable, inside: np.ndarray, outside: np.ndarray) -> BurstWording:
+    """Compare two sets of rows of a feature table."""
+    inside, outside = _sample(features, inside), _sample(features, outside)
     if min(len(inside), len(outside)) < FEWEST_TEXTS:
         return BurstWording(
             "not enough evidence",
@@ -74,7 +74,7 @@ def burst_wording(sheet: Sheet, inside: np.ndarray, outside: np.ndarray) -> Burs
             f"{len(outside)} outside, where each side needs {FEWEST_TEXTS}",
         )
     rows = np.r_[inside, outside]
-    texts = _Texts(sheet, rows)
+    texts = _Texts(features, rows)
     in_burst = np.arange(len(rows)) < len(inside)
     # The threshold comes from the data: what hardly any two ordinary reviews reach.
     usual = texts.cosines(~in_burst)[np.triu_indices(len(outside), 1)]
@@ -93,10 +93,10 @@ def burst_wording(sheet: Sheet, inside: np.ndarray, outside: np.ndarray) -> Burs
     return BurstWording("analysed", message, within, beyond, disagrees)
 
 
-def _sample(sheet: Sheet, rows: np.ndarray) -> np.ndarray:
+def _sample(features: FeatureTable, rows: np.ndarray) -> np.ndarray:
     """Rows with a text, one for each piece of writing, in an order set by their content."""
-    corpus = sheet.corpus
-    rows = rows[sheet.shared(tokens_of).lengths[rows] > 1]
+    corpus = features.corpus
+    rows = rows[features.shared(tokens_of).lengths[rows] > 1]
     rows = rows[np.unique(corpus.writing[rows], return_index=True)[1]]
     return rows[np.argsort(corpus.text_hash[rows])][:MOST_TEXTS]
 
@@ -117,10 +117,10 @@ def _disagree(one: Voices, other: Voices) -> bool | None:
 class _Texts:
     """Some rows as bigram TF-IDF vectors. Sides and groups are masks over them."""
 
-    def __init__(self, sheet: Sheet, rows: np.ndarray) -> None:
+    def __init__(self, features: FeatureTable, rows: np.ndarray) -> None:
         from sklearn.feature_extraction.text import TfidfVectorizer
 
-        tokens = sheet.shared(tokens_of).take(rows, _TOKENS_READ)
+        tokens = features.shared(tokens_of).take(rows, _TOKENS_READ)
         flags, words = tokens.facts.flags[tokens.ids], tokens.vocabulary
         empty = (flags & (FUNCTION | SYMBOL) > 0) & (flags & NEGATION == 0)
         joined = (tokens.breaks[:-1] == 0) & (tokens.owner[:-1] == tokens.owner[1:])
@@ -131,7 +131,7 @@ class _Texts:
         vectorizer = TfidfVectorizer(analyzer=list, sublinear_tf=True)
         self._vectors: csr_matrix = vectorizer.fit_transform(bigrams)[:-1]
         self._bigrams = vectorizer.get_feature_names_out()
-        feeling = sheet.shared(sentiment_of)
+        feeling = features.shared(sentiment_of)
         self._balance = (feeling.polarity * (2 * feeling.strength - 1))[rows]
 
     def cosines(self, side: np.ndarray) -> np.ndarray:

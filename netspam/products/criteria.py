@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from netspam.groups import DAY, Timeline, ratio
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 POSITIVE_STARS = 4
 REACTION_DAYS = 14
@@ -22,9 +22,9 @@ TRUNCATED_SHARE = 0.2
 class _Reviews:
     """What the criteria share."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
-        self.corpus = corpus = sheet.corpus
+    def __init__(self, features: FeatureTable) -> None:
+        self.features = features
+        self.corpus = corpus = features.corpus
         self.products = corpus.by_product
         self.stars = corpus.stars
         self.positive = corpus.stars >= POSITIVE_STARS
@@ -34,7 +34,7 @@ class _Reviews:
     @cached_property
     def written(self) -> np.ndarray:
         """Reviews by the author: those at hand, or more if their profile says so."""
-        at_hand = self.sheet["reviewer_reviews"].astype(float)
+        at_hand = self.features["reviewer_reviews"].astype(float)
         return np.fmax(at_hand, self.corpus.numbers.get("reviewer_review_count", np.nan))
 
     @cached_property
@@ -147,9 +147,9 @@ def criteria_left_out(available: frozenset[str]) -> dict[str, str]:
     return {name: f"needs {', '.join(columns)}" for name, columns in missing.items() if columns}
 
 
-def measure_criteria(sheet: Sheet) -> dict[str, np.ndarray]:
+def measure_criteria(features: FeatureTable) -> dict[str, np.ndarray]:
     """Each criterion that the columns allow, indexed by the corpus's product codes."""
-    reviews, left_out = _Reviews(sheet), criteria_left_out(sheet.corpus.available)
+    reviews, left_out = _Reviews(features), criteria_left_out(features.corpus.available)
     # Rounded, or the order of the rows would show in the last digits and break ties.
     return {
         name: criterion.compute(reviews).round(9) + 0.0

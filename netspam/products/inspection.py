@@ -16,7 +16,7 @@ from netspam.products.burst_wording import BurstWording, burst_wording
 from netspam.reviews import review_table
 from netspam.scoring.policy import VERDICTS
 from netspam.scoring.results import Assessment
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.signals.bursts import Burst, bursts_of
 from netspam.text.models import TextModels
 
@@ -106,14 +106,14 @@ def inspect_product(
     table = review_table(reviews)
     own = (table["product_id"] == product_id).to_numpy()
     table, reviews = table[own], reviews[own]
-    sheet = Sheet(Corpus.from_table(table), text_models)
+    features = FeatureTable(Corpus.from_table(table), text_models)
     if "earlier_by_author" in reviews:
         earlier = reviews["earlier_by_author"].to_numpy(np.float32, na_value=np.nan)
-        sheet.values["earlier_by_author"] = earlier
+        features.values["earlier_by_author"] = earlier
     hidden = np.zeros(len(table), bool)
     if "verdict" in reviews:
         hidden = (reviews["verdict"] != "trusted").to_numpy(bool)
-    corpus, enough = sheet.corpus, len(table) >= FEWEST_REVIEWS
+    corpus, enough = features.corpus, len(table) >= FEWEST_REVIEWS
     deviants, threshold = _deviants(corpus, hidden) if enough else ([], None)
     return Inspection(
         product_id=product_id,
@@ -124,7 +124,7 @@ def inspect_product(
         trusted_rating=_mean(corpus.stars[~hidden]),
         timeline=_timeline(corpus, hidden),
         campaigns=[campaign for campaign in campaigns if product_id in campaign.product_ids],
-        bursts=_bursts(sheet, hidden) if enough else [],
+        bursts=_bursts(features, hidden) if enough else [],
         deviant_reviews=deviants,
         deviation_threshold=threshold,
     )
@@ -138,7 +138,7 @@ def inspect_assessed(product_id: str, assessment: Assessment) -> Inspection:
         verdict=np.array(VERDICTS)[assessment.verdicts[own]],
         earlier_by_author=assessment.earlier_by_author[own],
     )
-    campaigns, text_models = assessment.campaigns, assessment.sheet.text_models
+    campaigns, text_models = assessment.campaigns, assessment.features.text_models
     return inspect_product(product_id, reviews, campaigns=campaigns, text_models=text_models)
 
 
@@ -206,18 +206,20 @@ def _deviants(corpus: Corpus, hidden: np.ndarray) -> tuple[list[DeviantReview], 
     return deviants, float(threshold)
 
 
-def _bursts(sheet: Sheet, hidden: np.ndarray) -> list[ProductBurst]:
-    bursts = bursts_of(sheet)
+def _bursts(features: FeatureTable, hidden: np.ndarray) -> list[ProductBurst]:
+    bursts = bursts_of(features)
     calm = np.ones(len(hidden), bool)
     for burst in bursts:
         calm[burst.rows] = False
     notable = sorted(bursts, key=lambda burst: (not burst.suspect, -len(burst.rows), burst.start))
     shown = sorted(notable[:MOST_BURSTS], key=lambda burst: burst.start)
-    return [_describe(sheet, burst, hidden, np.flatnonzero(calm)) for burst in shown]
+    return [_describe(features, burst, hidden, np.flatnonzero(calm)) for burst in shown]
 
 
-def _describe(sheet: Sheet, burst: Burst, hidden: np.ndarray, calm: np.ndarray) -> ProductBurst:
-    corpus = sheet.corpus
+def _describe(
+    features: FeatureTable, burst: Burst, hidden: np.ndarray, calm: np.ndarray
+) -> ProductBurst:
+    corpus = features.corpus
     overall, without = _mean(corpus.stars), _mean(np.delete(corpus.stars, burst.rows))
     effect = None if overall is None or without is None else round(overall - without, 4)
     message = (
@@ -245,5 +247,5 @@ def _describe(sheet: Sheet, burst: Burst, hidden: np.ndarray, calm: np.ndarray) 
         suspect=burst.suspect,
         message=message,
         review_ids=[review_id for _, review_id in oldest],
-        wording=burst_wording(sheet, burst.rows, calm),
+        wording=burst_wording(features, burst.rows, calm),
     )

@@ -23,15 +23,15 @@ from netspam.scoring.policy import DIRECTIONS, direction_codes, label_code, verd
 from netspam.scoring.reasons import MARKED_AS_SPAM
 from netspam.scoring.results import SENTIMENTS, sentiment_codes, shown
 from netspam.settings import DetectorSettings
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.signals.copies import copy_groups
 from netspam.text.models import TextModels
 
 NEW = slice(0, 1)
-"""The new review is the sheet's first row."""
+"""The new review is the feature table's first row."""
 
 
-class Doorkeeper:
+class OnlineScorer:
     """A fitted model, ready to judge arrivals. It keeps nothing from one to the next."""
 
     def __init__(
@@ -48,33 +48,35 @@ class Doorkeeper:
         self._scorer = Scorer(learned, "arrival")
 
     def judge(self, new: NewReview, history: History) -> Judgement:
-        sheet = self.sheet(new, history)
-        found = growing_burst_campaigns(sheet)
+        features = self.features(new, history)
+        found = growing_burst_campaigns(features)
         if history.lookalikes:
-            found += copy_campaigns(sheet, copy_groups(sheet).group)
-        campaigns = Campaigns(found, len(sheet.corpus))
-        opinion = self._scorer.opinion(sheet, campaigns, NEW)
+            found += copy_campaigns(features, copy_groups(features).group)
+        campaigns = Campaigns(found, len(features.corpus))
+        opinion = self._scorer.opinion(features, campaigns, NEW)
         score, first = float(opinion.suspicion[0]), np.zeros(1, np.int64)
         verdict = verdict_of(score, new.review.label, self._settings)
         reasons = opinion.explain(first)[0] if score >= self._settings.suspect_threshold else []
-        signature = signatures_of(sheet, self._network["deviation"], self._network["levels"], NEW)
-        earlier = float(sheet["earlier_by_author"][0])
+        signature = signatures_of(
+            features, self._network["deviation"], self._network["levels"], NEW
+        )
+        earlier = float(features["earlier_by_author"][0])
         return Judgement(
             score=score,
             verdict=verdict,
             spamicity=self._links.spamicity(int(signature[0])),
-            sentiment=SENTIMENTS[sentiment_codes(sheet["sentiment_polarity"][NEW])[0]],
-            sentiment_strength=float(shown(sheet["sentiment_strength"][NEW])[0]),
-            similarity=float(shown(sheet["similarity"][NEW])[0]),
+            sentiment=SENTIMENTS[sentiment_codes(features["sentiment_polarity"][NEW])[0]],
+            sentiment_strength=float(shown(features["sentiment_strength"][NEW])[0]),
+            similarity=float(shown(features["similarity"][NEW])[0]),
             reasons=[MARKED_AS_SPAM.copy()] * (label_code(new.review.label) == 1) + reasons,
             looks_like=None
             if verdict == "trusted"
-            else DIRECTIONS[direction_codes(sheet, first)[0]],
+            else DIRECTIONS[direction_codes(features, first)[0]],
             earlier_by_author=None if np.isnan(earlier) else int(earlier),
-            campaigns=[(describe(sheet, each), each.reason()) for each in campaigns.of(0)],
+            campaigns=[(describe(features, each), each.reason()) for each in campaigns.of(0)],
         )
 
-    def sheet(self, new: NewReview, history: History) -> Sheet:
+    def features(self, new: NewReview, history: History) -> FeatureTable:
         """The new review and its neighbours, with what the store knows beyond them filled in."""
         read = (
             new.review,
@@ -90,17 +92,17 @@ class Doorkeeper:
             known.setdefault(review.review_id, review)
         reviews = list(known.values())
         texts += [None] * (len(reviews) - len(texts))
-        sheet = Sheet(self._corpus(new, reviews, texts), self._text_models)
+        features = FeatureTable(self._corpus(new, reviews, texts), self._text_models)
         if self._settings.mode == "unsupervised":
-            sheet.corpus.label[:] = -1
-        if sheet.has("earlier_by_author"):
-            sheet["earlier_by_author"][1:] = [review.earlier_by_author for review in reviews[1:]]
+            features.corpus.label[:] = -1
+        if features.has("earlier_by_author"):
+            features["earlier_by_author"][1:] = [review.earlier_by_author for review in reviews[1:]]
         if not history.lookalikes:
             # Copies share a key, so the store's index has already shown that there is none.
-            sheet.values["copy_resemblance"] = np.zeros(len(reviews), np.float32)
+            features.values["copy_resemblance"] = np.zeros(len(reviews), np.float32)
         if history.product_reviews > len(history.of_product):
-            _fill_in_product(sheet, history)
-        return sheet
+            _fill_in_product(features, history)
+        return features
 
     def _corpus(
         self, new: NewReview, reviews: list[KnownReview], texts: list[str | None]
@@ -137,17 +139,17 @@ def _codes(keys: list[object] | tuple[object, ...]) -> np.ndarray:
     return np.fromiter(map(codes.__getitem__, keys), np.int64, len(keys))
 
 
-def _fill_in_product(sheet: Sheet, history: History) -> None:
+def _fill_in_product(features: FeatureTable, history: History) -> None:
     """Give the signals that span a product's whole life their values from the store's totals."""
-    corpus, stored = sheet.corpus, history.product_reviews
+    corpus, stored = features.corpus, history.product_reviews
     own = corpus.product == corpus.product[0]
-    if sheet.has("product_age") and history.product_first_time is not None:
+    if features.has("product_age") and history.product_first_time is not None:
         age = np.maximum(corpus.time[own] - history.product_first_time, 0) / DAY
-        sheet["product_age"][own] = age
+        features["product_age"][own] = age
         # A history that is not full belongs to a backdated review and has all earlier ones.
         if len(history.of_product) >= PRODUCT_HISTORY:
-            sheet["earlier_of_product"][0] += stored - (own.sum() - 1)
-    if sheet.has("product_stars") and history.product_stars is not None:
+            features["earlier_of_product"][0] += stored - (own.sum() - 1)
+    if features.has("product_stars") and history.product_stars is not None:
         stars = history.product_stars if np.isnan(corpus.stars[0]) else corpus.stars[0]
-        sheet["product_stars"][own] = (history.product_stars * stored + stars) / (stored + 1)
-        sheet["product_ratings"][own] = stored + 1
+        features["product_stars"][own] = (history.product_stars * stored + stars) / (stored + 1)
+        features["product_ratings"][own] = stored + 1

@@ -17,18 +17,18 @@ from netspam.methods.campaigns import KINDS, Campaigns, find_campaigns
 from netspam.scoring.correction import (
     LEARNED_WORDING,
     NO_CORRECTION,
-    Exercise,
+    TrainingSet,
     learn_correction,
     learn_wording,
     probability,
 )
-from netspam.scoring.lesson import EXTRA, Lesson, Totals, value_of
-from netspam.scoring.reasons import BASELINE, Account, reasons_for
+from netspam.scoring.reasons import BASELINE, Contributions, reasons_for
+from netspam.scoring.training_sample import EXTRA, Totals, TrainingSample, value_of
 from netspam.scoring.trees import Trees
 from netspam.scoring.weights import Moment, Weights, shipped_weights, weights_for
 from netspam.settings import DetectorSettings
-from netspam.signals import SIGNALS, Sheet, Signal
-from netspam.signals.habits import is_averaged
+from netspam.signals import SIGNALS, FeatureTable, Signal
+from netspam.signals.author_means import is_averaged
 from netspam.signals.labels import label_tally, spam_rates
 from netspam.text.classifier import TextClassifier
 
@@ -56,16 +56,18 @@ class Plan:
     learned: dict[Moment, list[str]]
 
     @classmethod
-    def of(cls, sheet: Sheet, settings: DetectorSettings, labelled: bool, arrival: bool) -> "Plan":
+    def of(
+        cls, features: FeatureTable, settings: DetectorSettings, labelled: bool, arrival: bool
+    ) -> "Plan":
         moments = MOMENTS if arrival else MOMENTS[:1]
-        usable = [s for s in SIGNALS.values() if s.learned and sheet.has(s.name)] * labelled
+        usable = [s for s in SIGNALS.values() if s.learned and features.has(s.name)] * labelled
         extras = [EXTRA + name for name in settings.extra_columns] * labelled
         learned = {
             moment: sorted(s.name for s in usable if _serves(s, moment)) + extras
             for moment in moments
         }
         shipped = shipped_weights()
-        return cls({moment: weights_for(sheet, moment, shipped) for moment in moments}, learned)
+        return cls({moment: weights_for(features, moment, shipped) for moment in moments}, learned)
 
     @property
     def names(self) -> list[str]:
@@ -78,20 +80,22 @@ def _serves(signal: Signal, moment: Moment) -> bool:
     return not (signal.hindsight if moment == "arrival" else is_averaged(signal.name))
 
 
-def learn(plan: Plan, lesson: Lesson, totals: Totals, rates: list[float], seed: int) -> State:
+def learn(
+    plan: Plan, sample: TrainingSample, totals: Totals, rates: list[float], seed: int
+) -> State:
     state: State = {"shipped": shipped_weights(), "spam_rates": rates, "classifier": None}
     shipped = {}
     for moment, weights in plan.weights.items():
-        profile = weights.log_odds(lesson.values.__getitem__, len(lesson))
-        offset = min(_TYPICAL_PROFILE - profile.mean(), 0) if len(lesson) else 0
+        profile = weights.log_odds(sample.values.__getitem__, len(sample))
+        offset = min(_TYPICAL_PROFILE - profile.mean(), 0) if len(sample) else 0
         state[moment] = {"offset": round(float(offset), 6), "correction": None}
         shipped[moment] = _capped(profile + state[moment]["offset"])
-    if not (lesson.label >= 0).any():
+    if not (sample.label >= 0).any():
         return state
-    exercise = Exercise.choose(lesson, shipped["hindsight"], totals)
-    classifier, wording = learn_wording(lesson, exercise, seed)
+    training = TrainingSet.choose(sample, shipped["hindsight"], totals)
+    classifier, wording = learn_wording(sample, training, seed)
     for moment, names in plan.learned.items():
-        correction = learn_correction(lesson, exercise, shipped[moment], wording, names, seed)
+        correction = learn_correction(sample, training, shipped[moment], wording, names, seed)
         state[moment]["correction"] = correction
         if classifier and correction["text"]:
             state["classifier"] = classifier.to_state()
@@ -99,7 +103,7 @@ def learn(plan: Plan, lesson: Lesson, totals: Totals, rates: list[float], seed: 
 
 
 class Scorer:
-    """A learned state, ready to score sheets with hindsight or on arrival."""
+    """A learned state, ready to score feature tables with hindsight or on arrival."""
 
     def __init__(self, state: State, moment: Moment) -> None:
         self._state, self._moment = state, moment
@@ -112,24 +116,26 @@ class Scorer:
     def _classifier(self) -> TextClassifier | None:
         return TextClassifier.from_state(self._state["classifier"]) if self._line["text"] else None
 
-    def _weights(self, sheet: Sheet) -> Weights:
-        return weights_for(sheet, self._moment, self._state.get("shipped") or shipped_weights())
+    def _weights(self, features: FeatureTable) -> Weights:
+        return weights_for(features, self._moment, self._state.get("shipped") or shipped_weights())
 
-    def names(self, sheet: Sheet) -> list[str]:
+    def names(self, features: FeatureTable) -> list[str]:
         """The signals that `opinion` reads."""
         learned = self._trees.names if self._trees else []
-        read = {*self._weights(sheet).curves, *learned, "reviewer_reviews"}
+        read = {*self._weights(features).curves, *learned, "reviewer_reviews"}
         return sorted(read & SIGNALS.keys() | {"author_spam_labels", "author_genuine_labels"})
 
-    def opinion(self, sheet: Sheet, campaigns: Campaigns, part: slice = slice(None)) -> Opinion:
-        """Of the sheet's reviews, or of a leading part of them."""
-        size, weights = len(sheet.corpus.stars[part]), self._weights(sheet)
+    def opinion(
+        self, features: FeatureTable, campaigns: Campaigns, part: slice = slice(None)
+    ) -> Opinion:
+        """Of the feature table's reviews, or of a leading part of them."""
+        size, weights = len(features.corpus.stars[part]), self._weights(features)
         wording = np.zeros(size)
         if self._classifier:
-            wording = self._classifier.log_odds(sheet.corpus.text[part]).round(5)
+            wording = self._classifier.log_odds(features.corpus.text[part]).round(5)
 
         def column(name: str) -> np.ndarray:
-            return wording if name == LEARNED_WORDING else value_of(sheet, name)[part]
+            return wording if name == LEARNED_WORDING else value_of(features, name)[part]
 
         line = self._line
         profile = _capped(weights.log_odds(column, size) + self._offset)
@@ -150,8 +156,8 @@ class Scorer:
                 shares = self._trees.contributions(lambda name: column(name)[rows])
                 for name, share in zip(self._trees.names, shares.T, strict=True):
                     parts[name] = parts.get(name, 0) + share
-            account = Account(rows, total[rows], parts, of_campaigns[rows])
-            return reasons_for(sheet, account, campaigns, self._classifier)
+            contributions = Contributions(rows, total[rows], parts, of_campaigns[rows])
+            return reasons_for(features, contributions, campaigns, self._classifier)
 
         return Opinion(probability(total), explain)
 
@@ -172,13 +178,17 @@ class Combined(Method):
 
     learns_arrival = True
 
-    def fit(self, sheet: Sheet) -> State:
-        totals = Totals.of(sheet)
-        sheet.spam_rates = spam_rates(label_tally(sheet)) if totals.labelled else []
-        plan = Plan.of(sheet, self.settings, totals.labelled > 0, self.learns_arrival)
-        lesson = Lesson.of(sheet, plan.names, sheet.shared(find_campaigns).weight, totals)
-        return learn(plan, Lesson.joined([lesson]), totals, sheet.spam_rates, self.settings.seed)
+    def fit(self, features: FeatureTable) -> State:
+        totals = Totals.of(features)
+        features.spam_rates = spam_rates(label_tally(features)) if totals.labelled else []
+        plan = Plan.of(features, self.settings, totals.labelled > 0, self.learns_arrival)
+        sample = TrainingSample.of(
+            features, plan.names, features.shared(find_campaigns).weight, totals
+        )
+        return learn(
+            plan, TrainingSample.joined([sample]), totals, features.spam_rates, self.settings.seed
+        )
 
-    def assess(self, state: State, sheet: Sheet) -> Opinion:
-        sheet.spam_rates = state["spam_rates"]
-        return Scorer(state, "hindsight").opinion(sheet, sheet.shared(find_campaigns))
+    def assess(self, state: State, features: FeatureTable) -> Opinion:
+        features.spam_rates = state["spam_rates"]
+        return Scorer(state, "hindsight").opinion(features, features.shared(find_campaigns))

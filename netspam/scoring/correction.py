@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netspam.methods.base import State
-from netspam.scoring.lesson import Lesson, Totals
+from netspam.scoring.training_sample import Totals, TrainingSample
 from netspam.scoring.trees import Trees, fit_trees, log_loss
 from netspam.text.classifier import TextClassifier
 
@@ -35,25 +35,25 @@ def probability(log_odds: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Exercise:
-    """The lesson's rows that are learned from."""
+class TrainingSet:
+    """The training sample's rows that are learned from."""
 
     rows: np.ndarray
     anchor: np.ndarray
 
     @classmethod
-    def choose(cls, lesson: Lesson, shipped: np.ndarray, totals: Totals) -> "Exercise":
-        labelled = lesson.label >= 0
+    def choose(cls, sample: TrainingSample, shipped: np.ndarray, totals: Totals) -> "TrainingSet":
+        labelled = sample.label >= 0
         chosen = labelled.copy()
-        if not _fair_sample(lesson, shipped + lesson.campaign_weight, totals):
+        if not _fair_sample(sample, shipped + sample.campaign_weight, totals):
             chosen[np.flatnonzero(~labelled)[: max(4 * labelled.sum(), _FEWEST_ANCHORS)]] = True
         return cls(np.flatnonzero(chosen), ~labelled[chosen])
 
 
-def _fair_sample(lesson: Lesson, shipped: np.ndarray, totals: Totals) -> bool:
-    labelled = lesson.label >= 0
+def _fair_sample(sample: TrainingSample, shipped: np.ndarray, totals: Totals) -> bool:
+    labelled = sample.label >= 0
     spam, count, coverage = (
-        (lesson.label == 1).sum(),
+        (sample.label == 1).sum(),
         labelled.sum(),
         totals.labelled / totals.reviews,
     )
@@ -69,18 +69,18 @@ def _fair_sample(lesson: Lesson, shipped: np.ndarray, totals: Totals) -> bool:
 
 
 def learn_wording(
-    lesson: Lesson, exercise: Exercise, seed: int
+    sample: TrainingSample, training: TrainingSet, seed: int
 ) -> tuple[TextClassifier | None, np.ndarray]:
-    """The text model and, for the exercise's rows, log-odds that never saw the row's label."""
-    texts = lesson.text.take(exercise.rows)
+    """The text model and, for the training set's rows, log-odds that never saw the row's label."""
+    texts = sample.text.take(training.rows)
     log_odds = np.zeros(len(texts))
     written = np.flatnonzero(texts.is_valid().to_numpy(zero_copy_only=False))
     if not len(written):
         return None, log_odds
     taught, rest = written[:_MOST_TEXTS], written[_MOST_TEXTS:]
-    rows = exercise.rows[taught]
+    rows = training.rows[taught]
     classifier, log_odds[taught] = TextClassifier.fit(
-        texts.take(taught), lesson.label[rows] == 1, lesson.fold[rows], seed=seed
+        texts.take(taught), sample.label[rows] == 1, sample.fold[rows], seed=seed
     )
     if classifier.blank:
         return None, log_odds
@@ -89,17 +89,17 @@ def learn_wording(
 
 
 def learn_correction(
-    lesson: Lesson,
-    exercise: Exercise,
+    sample: TrainingSample,
+    training: TrainingSet,
     shipped: np.ndarray,
     wording: np.ndarray,
     names: list[str],
     seed: int,
 ) -> State:
     """`intercept + slope * shipped + text * wording + trees` fits the labels."""
-    rows, anchor = exercise.rows, exercise.anchor
+    rows, anchor = training.rows, training.anchor
     state = dict(NO_CORRECTION)
-    label, shipped, campaigns = lesson.label[rows], shipped[rows], lesson.campaign_weight[rows]
+    label, shipped, campaigns = sample.label[rows], shipped[rows], sample.campaign_weight[rows]
     if not (anchor.any() or (0 < label.sum() < len(label))):
         return state
     state["campaign_ceiling"] = _campaign_ceiling(label[campaigns > 0])
@@ -109,10 +109,10 @@ def learn_correction(
     design = np.column_stack([np.ones(len(rows)), shipped - centre, wording])
     line = _convincing_line(design, start, target)
     start = start + design @ line
-    values = {name: lesson.values[name][rows] for name in names}
+    values = {name: sample.values[name][rows] for name in names}
     if line[2]:
         values[LEARNED_WORDING] = wording.astype(np.float32)
-    trees = fit_trees(values, target, start, lesson.fold[rows], seed)
+    trees = fit_trees(values, target, start, sample.fold[rows], seed)
     state |= {"intercept": line[0] - line[1] * centre, "slope": 1 + line[1], "text": line[2]}
     state["trees"] = trees
     if anchor.any():

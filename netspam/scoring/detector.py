@@ -13,13 +13,13 @@ from netspam.errors import InputError, ModelError
 from netspam.methods import METHODS, Method, State, metapath
 from netspam.reviews import review_table
 from netspam.scoring import model_file
-from netspam.scoring.arrival import Doorkeeper
+from netspam.scoring.arrival import OnlineScorer
 from netspam.scoring.combiner import MOMENTS, Combined, Scorer
 from netspam.scoring.history import History, Judgement, NewReview
 from netspam.scoring.preparation import TextSample, distinct_corpus, relation_table
 from netspam.scoring.results import Assessment
 from netspam.settings import DetectorSettings, validated
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.text.models import TextModels
 
 Progress = Callable[[str], None]
@@ -64,10 +64,12 @@ class SpamDetector:
         """The results, and the campaigns and signals behind them."""
         fitted, table = self.fitted, review_table(frame, self.settings.extra_columns)
         corpus, rows, labels = distinct_corpus(table, self.settings)
-        sheet = Sheet(corpus, fitted.text_models, relations=relation_table(relations))
-        sheet.network = metapath.relinked(fitted.network, partial(metapath.census_of, sheet))
+        features = FeatureTable(corpus, fitted.text_models, relations=relation_table(relations))
+        features.network = metapath.relinked(fitted.network, partial(metapath.census_of, features))
         method = self._method()
-        return Assessment(table, labels, sheet, rows, method, method.assess(fitted.learned, sheet))
+        return Assessment(
+            table, labels, features, rows, method, method.assess(fitted.learned, features)
+        )
 
     def fit_assess(
         self,
@@ -91,13 +93,13 @@ class SpamDetector:
         label_count = int((corpus.label >= 0).sum())
         check_mode(settings, len(corpus), label_count)
         progress("Learning the vocabulary")
-        sheet = Sheet(
+        features = FeatureTable(
             corpus, TextSample.of(corpus).fit(settings), relations=relation_table(relations)
         )
         progress("Linking reviews")
-        sheet.network = metapath.fit_network(
-            metapath.deviation_tally(sheet),
-            partial(metapath.census_of, sheet),
+        features.network = metapath.fit_network(
+            metapath.deviation_tally(features),
+            partial(metapath.census_of, features),
             settings.levels,
             spam_labels=int((corpus.label == 1).sum()),
         )
@@ -105,18 +107,20 @@ class SpamDetector:
         method = self._method()
         if isinstance(method, Combined):
             method.learns_arrival = arrival
-        learned = method.fit(sheet)
+        learned = method.fit(features)
         self.adopt(
             Fitted(
                 len(corpus),
                 label_count,
                 corpus.available,
-                sheet.text_models,
-                sheet.network,
+                features.text_models,
+                features.network,
                 learned,
             )
         )
-        return lambda: Assessment(table, labels, sheet, rows, method, method.assess(learned, sheet))
+        return lambda: Assessment(
+            table, labels, features, rows, method, method.assess(learned, features)
+        )
 
     def _method(self) -> Method:
         return METHODS[self.settings.method](self.settings)
@@ -130,7 +134,7 @@ class SpamDetector:
     def adopt(self, fitted: Fitted) -> None:
         """Take what was learned, here or on a cluster."""
         self._fitted = fitted
-        self.__dict__.pop("_doorkeeper", None)
+        self.__dict__.pop("_online_scorer", None)
 
     @property
     def weights_(self) -> dict[str, float]:
@@ -145,13 +149,13 @@ class SpamDetector:
 
     def judge(self, new: NewReview, history: History) -> Judgement:
         """Judge a review on arrival. This is always the combiner's work, whatever the method."""
-        return self._doorkeeper.judge(new, history)
+        return self._online_scorer.judge(new, history)
 
     @cached_property
-    def _doorkeeper(self) -> Doorkeeper:
+    def _online_scorer(self) -> OnlineScorer:
         fitted = self.fitted
         learned = fitted.learned if self.settings.method == Combined.name else {}
-        return Doorkeeper(
+        return OnlineScorer(
             self.settings, fitted.text_models, fitted.network, learned, fitted.columns
         )
 

@@ -14,8 +14,8 @@ from netspam.reviews import SPAM, review_table, seconds_of, stars_of
 from netspam.scoring.combiner import Scorer
 from netspam.scoring.detector import SpamDetector
 from netspam.scoring.preparation import distinct_corpus
-from netspam.signals import SIGNALS, Sheet
-from netspam.signals.identity import fingerprints
+from netspam.signals import SIGNALS, FeatureTable
+from netspam.signals.fingerprints import fingerprints
 
 Quality = dict[str, Any]
 _CALIBRATION_BINS = 10
@@ -66,9 +66,9 @@ def holdout_mask(table: pd.DataFrame) -> np.ndarray:
 
 def _reviewer_draws(table: pd.DataFrame, seed: int) -> np.ndarray:
     """A number in [0, 100) per review, the same for all of an author's, from their content."""
-    sheet = Sheet(Corpus.from_table(table))
-    draws = mix(fingerprints(sheet), np.full(len(table), seed)) % 10_000
-    return sheet.corpus.by_reviewer.sum(draws) % 10_000 / 100
+    features = FeatureTable(Corpus.from_table(table))
+    draws = mix(fingerprints(features), np.full(len(table), seed)) % 10_000
+    return features.corpus.by_reviewer.sum(draws) % 10_000 / 100
 
 
 def evaluate(
@@ -93,7 +93,9 @@ def evaluate(
         detector = SpamDetector(**settings | {"mode": "auto"})
         assessment = detector.fit_assess(_with_labels(table, kept), relations)
         report[name] = _measure(table, judged, assessment.scores, assessment.verdicts > 0)
-    return report | _baseline(table, judged, assessment.sheet["reviewer_reviews"][assessment.rows])
+    return report | _baseline(
+        table, judged, assessment.features["reviewer_reviews"][assessment.rows]
+    )
 
 
 def replay(frame: pd.DataFrame, settings: dict[str, Any]) -> dict[str, Quality]:
@@ -113,13 +115,13 @@ def replay(frame: pd.DataFrame, settings: dict[str, Any]) -> dict[str, Quality]:
     fitted = detector.fit(table[~later]).fitted
     corpus, rows, _ = distinct_corpus(_with_labels(table, np.zeros_like(later)), detector.settings)
     scorer = Scorer(fitted.learned, "arrival")
-    sheet = Sheet(corpus, fitted.text_models)
+    features = FeatureTable(corpus, fitted.text_models)
     unknown = np.full(len(corpus), np.nan, np.float32)
-    sheet.values |= {name: unknown for name in scorer.names(sheet) if SIGNALS[name].hindsight}
-    scores = scorer.opinion(sheet, Campaigns([], len(corpus))).suspicion[rows]
+    features.values |= {name: unknown for name in scorer.names(features) if SIGNALS[name].hindsight}
+    scores = scorer.opinion(features, Campaigns([], len(corpus))).suspicion[rows]
     hidden = scores >= detector.settings.suspect_threshold
     report = {"on arrival": _measure(table, judged, scores, hidden)}
-    return report | _baseline(table, judged, sheet["earlier_by_author"][rows])
+    return report | _baseline(table, judged, features["earlier_by_author"][rows])
 
 
 def _labelled_table(frame: pd.DataFrame, settings: dict[str, Any]) -> pd.DataFrame:

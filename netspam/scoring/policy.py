@@ -5,7 +5,7 @@ import numpy as np
 from netspam.findings import Direction, Verdict
 from netspam.reviews import GENUINE, SPAM
 from netspam.settings import DetectorSettings
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 VERDICTS: tuple[Verdict, ...] = ("trusted", "suspect", "spam")
 DIRECTIONS: tuple[Direction, ...] = ("promotion", "defamation")
@@ -29,9 +29,9 @@ def verdict_of(score: float, label: str | None, settings: DetectorSettings) -> V
     return VERDICTS[int(verdict_codes(np.asarray(score), np.asarray(label_code(label)), settings))]
 
 
-def direction_codes(sheet: Sheet, rows: np.ndarray) -> np.ndarray:
+def direction_codes(features: FeatureTable, rows: np.ndarray) -> np.ndarray:
     """Positions in `DIRECTIONS`: by the rating, a middling one by the mean, else by the words."""
-    stars = sheet.corpus.stars[rows]
-    lean = np.where(np.abs(stars - 3) < 0.75, sheet["star_gap"][rows], stars - 3)
-    lean = np.where(np.isnan(lean) | (lean == 0), sheet["sentiment_polarity"][rows], lean)
+    stars = features.corpus.stars[rows]
+    lean = np.where(np.abs(stars - 3) < 0.75, features["star_gap"][rows], stars - 3)
+    lean = np.where(np.isnan(lean) | (lean == 0), features["sentiment_polarity"][rows], lean)
     return (lean < 0).astype(np.int8)

@@ -1,4 +1,4 @@
-"""From a review table to the sheet that methods read."""
+"""From a review table to the feature table that methods read."""
 
 from dataclasses import dataclass
 

@@ -7,9 +7,9 @@ import numpy as np
 from netspam.findings import Reason, reason
 from netspam.methods.campaigns import Campaigns
 from netspam.scoring.correction import LEARNED_WORDING
-from netspam.scoring.lesson import EXTRA, value_of
-from netspam.signals import Sheet
-from netspam.signals.habits import sentence_for
+from netspam.scoring.training_sample import EXTRA, value_of
+from netspam.signals import FeatureTable
+from netspam.signals.author_means import sentence_for
 from netspam.text.classifier import TextClassifier
 
 BASELINE = "baseline"
@@ -21,7 +21,7 @@ _SMALLEST_AGAINST, _SMALLEST_IN_FAVOUR = 0.1, 0.5
 
 
 @dataclass(frozen=True)
-class Account:
+class Contributions:
     """For some rows: the log-odds, and what signals and campaigns put into them."""
 
     rows: np.ndarray
@@ -31,22 +31,25 @@ class Account:
 
 
 def reasons_for(
-    sheet: Sheet, account: Account, campaigns: Campaigns, classifier: TextClassifier | None
+    features: FeatureTable,
+    contributions: Contributions,
+    campaigns: Campaigns,
+    classifier: TextClassifier | None,
 ) -> list[list[Reason]]:
-    names, rows = list(account.parts), account.rows
-    parts = np.array(list(account.parts.values())).T.round(4)
+    names, rows = list(contributions.parts), contributions.rows
+    parts = np.array(list(contributions.parts.values())).T.round(4)
     for index, name in enumerate(names):
         if name != LEARNED_WORDING:
-            parts[np.isnan(value_of(sheet, name)[rows]), index] = 0
+            parts[np.isnan(value_of(features, name)[rows]), index] = 0
     order = np.argsort(-parts, axis=1, kind="stable")
     against, in_favour = order[:, :_MOST_AGAINST], order[:, -_MOST_IN_FAVOUR:]
 
     def sentence(name: str, row: int, weight: float) -> str:
         if name == LEARNED_WORDING and classifier:
-            return _wording(classifier, sheet.corpus.text[row].as_py(), weight)
+            return _wording(classifier, features.corpus.text[row].as_py(), weight)
         if name.startswith(EXTRA):
-            return f"its {name.removeprefix(EXTRA)} is {value_of(sheet, name)[row]:g}"
-        return sentence_for(sheet, name, row)
+            return f"its {name.removeprefix(EXTRA)} is {value_of(features, name)[row]:g}"
+        return sentence_for(features, name, row)
 
     explained = []
     # Hidden reviews repeat a few sentences many times over, so each is held once.
@@ -57,10 +60,10 @@ def reasons_for(
         shown += [i for i in in_favour[at].tolist() if weights[i] <= -_SMALLEST_IN_FAVOUR]
         reasons = [reason(names[i], weights[i], sentence(names[i], row, weights[i])) for i in shown]
         if joined := campaigns.of(row):
-            scale = account.of_campaigns[at] / sum(campaign.weight for campaign in joined)
+            scale = contributions.of_campaigns[at] / sum(campaign.weight for campaign in joined)
             reasons += [campaign.reason(scale * campaign.weight) for campaign in joined]
         reasons.sort(key=lambda given: (-given["weight"], given["code"]))
-        rest = account.total[at] - sum(given["weight"] for given in reasons)
+        rest = contributions.total[at] - sum(given["weight"] for given in reasons)
         reasons.append(reason(BASELINE, rest, "the usual odds of spam, and all smaller signs"))
         for given in reasons:
             given["message"] = sentences.setdefault(given["message"], given["message"])

@@ -14,7 +14,7 @@ from netspam.methods.campaigns import describe, find_campaigns
 from netspam.methods.metapath import spamicity_of
 from netspam.scoring.policy import DIRECTIONS, VERDICTS, direction_codes, verdict_codes
 from netspam.scoring.reasons import MARKED_AS_SPAM, NOTHING_STANDS_OUT
-from netspam.signals import SIGNALS, Sheet
+from netspam.signals import SIGNALS, FeatureTable
 
 CARRIED_COLUMNS = ("review_id", "reviewer_id", "product_id", "rating", "posted_at")
 SENTIMENTS = ("negative", "neutral", "positive", "unknown")
@@ -39,9 +39,9 @@ class Assessment:
     table: pd.DataFrame
     labels: np.ndarray
     """Per table row, as in a corpus."""
-    sheet: Sheet
+    features: FeatureTable
     rows: np.ndarray
-    """The sheet row of each table row. Repeats share one."""
+    """The feature table row of each table row. Repeats share one."""
     method: Method
     opinion: Opinion
 
@@ -59,18 +59,18 @@ class Assessment:
 
     @cached_property
     def results(self) -> pd.DataFrame:
-        sheet, rows = self.sheet, self.rows
-        sheet.forget_timelines()
+        features, rows = self.features, self.rows
+        features.forget_timelines()
         hidden = self.verdicts > 0
         direction = np.zeros(len(rows), np.int8)
-        direction[hidden] = direction_codes(sheet, rows[hidden])
+        direction[hidden] = direction_codes(features, rows[hidden])
         columns = {name: self.table[name] for name in CARRIED_COLUMNS} | {
             "score": self.scores,
             "verdict": _words(VERDICTS, self.verdicts),
-            "spamicity": sheet.shared(spamicity_of)[rows],
-            "sentiment": _words(SENTIMENTS, sentiment_codes(sheet["sentiment_polarity"][rows])),
-            "sentiment_strength": shown(sheet["sentiment_strength"][rows]),
-            "similarity": shown(sheet["similarity"][rows]),
+            "spamicity": features.shared(spamicity_of)[rows],
+            "sentiment": _words(SENTIMENTS, sentiment_codes(features["sentiment_polarity"][rows])),
+            "sentiment_strength": shown(features["sentiment_strength"][rows]),
+            "similarity": shown(features["similarity"][rows]),
             "looks_like": _words(DIRECTIONS, direction, missing=~hidden),
             "reasons": self._reasons(self.opinion.explain),
         }
@@ -91,16 +91,18 @@ class Assessment:
     @cached_property
     def campaigns(self) -> list[Campaign]:
         """The largest first."""
-        found = (describe(self.sheet, each) for each in self.sheet.shared(find_campaigns).found)
+        found = (
+            describe(self.features, each) for each in self.features.shared(find_campaigns).found
+        )
         return sorted(found, key=lambda campaign: (-len(campaign.review_ids), campaign.message))
 
     @property
     def earlier_by_author(self) -> np.ndarray:
-        return self.sheet["earlier_by_author"][self.rows]
+        return self.features["earlier_by_author"][self.rows]
 
     @property
     def signals_off(self) -> dict[str, str]:
-        return signals_off(self.sheet.corpus.available)
+        return signals_off(self.features.corpus.available)
 
 
 def signals_off(available: frozenset[str]) -> dict[str, str]:

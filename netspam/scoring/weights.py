@@ -14,7 +14,7 @@ from typing import Literal
 import numpy as np
 
 from netspam.groups import blockwise
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 Moment = Literal["hindsight", "arrival"]
 Curve = tuple[list[float], list[float]]
@@ -66,11 +66,11 @@ def shipped_weights() -> dict[str, dict]:
     return {"fitted": fitted_weights(), "by_judgement": _BY_JUDGEMENT}
 
 
-def weights_for(sheet: Sheet, moment: Moment, shipped: dict[str, dict]) -> Weights:
-    """The weights for the columns that the sheet has."""
-    fitted = shipped["fitted"][moment][columns_key(sheet.corpus.available)]
+def weights_for(features: FeatureTable, moment: Moment, shipped: dict[str, dict]) -> Weights:
+    """The weights for the columns that the feature table has."""
+    fitted = shipped["fitted"][moment][columns_key(features.corpus.available)]
     curves = fitted["curves"] | shipped["by_judgement"][moment]
-    return Weights(fitted["base"], {name: c for name, c in curves.items() if sheet.has(name)})
+    return Weights(fitted["base"], {name: c for name, c in curves.items() if features.has(name)})
 
 
 def columns_key(available: frozenset[str]) -> str:

@@ -12,15 +12,15 @@ from netspam.products.audit import (
     NOT_ENOUGH_EVIDENCE,
     Audit,
     AuditOptions,
+    audit_features,
     audit_products,
-    audit_sheet,
     rank_products,
 )
 from netspam.products.inspection import DeviantReview, Month, ProductBurst, inspect_product
 from netspam.scoring.preparation import distinct_corpus, relation_table
 from netspam.service.catalogue import product_of, stored_product
 from netspam.service.context import Service
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.store import audits, campaigns, cursors, products, snapshot, state
 from netspam.store.campaigns import StoredCampaign
 
@@ -163,7 +163,9 @@ def _refreshed(service: Service) -> Row[Any]:
     hidden = np.zeros(len(corpus), bool)
     hidden[rows] = stored.rows["verdict"] != "trusted"
     links = relation_table(stored.links)
-    audit = audit_sheet(Sheet(corpus, text_models, relations=links), hidden, service.settings)
+    audit = audit_features(
+        FeatureTable(corpus, text_models, relations=links), hidden, service.settings
+    )
     with service.database.write() as connection:
         store(connection, audit, edits=stored.state.edits)
         return state.read(connection)

@@ -34,7 +34,11 @@ def of_review(
         parts = [snapshot.rows_around(connection, review, "product_id", AROUND)]
         if review.reviewer_id is not None:
             parts.append(snapshot.rows_around(connection, review, "reviewer_id", REVIEWER_HISTORY))
-        rivals = [rival.name for rival in products.rivals(connection, product) if rival.name]
+        competitors = [
+            competitor.name
+            for competitor in products.competitors(connection, product)
+            if competitor.name
+        ]
         detector = service.detector(connection, state.read(connection).live_model)
     rows = pd.concat(parts).drop_duplicates("seq", ignore_index=True)
     table = snapshot.to_table(rows, products.as_frame([product]))
@@ -43,7 +47,7 @@ def of_review(
         review_id,
         settings=service.settings,
         product_stars=product_of(product).raw_rating,
-        other_hotels=rivals,
+        other_hotels=competitors,
         text_models=detector.fitted.text_models,
         weights=weights,
         overrules=review.checklist_overrides,

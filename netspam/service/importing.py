@@ -16,7 +16,7 @@ from sqlalchemy import Connection
 from netspam.reading import Reading
 from netspam.reviews import PRODUCT_COLUMNS
 from netspam.service import rescoring, training
-from netspam.service.cargo import Cargo, with_rejects
+from netspam.service.batches import ImportBatch, with_rejects
 from netspam.service.context import Progress, Service, quietly
 from netspam.service.export_format import CARRIED
 from netspam.store import bulk, copies, jobs, models, products, relations, reviews, snapshot, state
@@ -41,9 +41,9 @@ class Imported:
     summary: dict[str, Any]
 
 
-def import_cargo(
+def import_batch(
     service: Service,
-    cargo: Cargo,
+    batch: ImportBatch,
     *,
     overwrite: bool = False,
     job_id: str | None = None,
@@ -53,12 +53,12 @@ def import_cargo(
     started = time.monotonic()
     progress(0.1, "Reading the store")
     with service.database.write() as connection:
-        products.describe(connection, _details(cargo.products), keep_known=True)
-        links = _not_erased(connection, job_id, cargo.relations, "source_id", "target_id")
+        products.describe(connection, _details(batch.products), keep_known=True)
+        links = _not_erased(connection, job_id, batch.relations, "source_id", "target_id")
         new_links = relations.add(connection, map(tuple, links.to_numpy().tolist()))
     with service.database.read() as connection:
         stored = snapshot.take(connection)
-    reading, incoming = cargo.reading, _incoming(service, cargo)
+    reading, incoming = batch.reading, _incoming(service, batch)
     position = pd.Index(stored.rows["review_id"]).get_indexer(incoming["review_id"])
     clash = _clashes(incoming, stored.rows, position)
     if overwrite:
@@ -66,7 +66,7 @@ def import_cargo(
     else:
         reading = with_rejects(reading, pd.Series(clash), _CONFLICT)
         incoming, position = incoming[~clash], position[~clash]
-    labels, label_counts = _labels(stored.rows, incoming, position, cargo.labels)
+    labels, label_counts = _labels(stored.rows, incoming, position, batch.labels)
     # Sorted, a product's reviews lie together on disk, and that is how they are read.
     new = incoming[position < 0].sort_values(["product_id", "posted_at"], kind="stable")
     old = len(stored.rows)
@@ -126,12 +126,12 @@ def _details(catalogue: pd.DataFrame) -> dict[str, ProductDetails]:
     return {product_id: ProductDetails(**details) for product_id, details in records.items()}
 
 
-def _incoming(service: Service, cargo: Cargo) -> pd.DataFrame:
-    table = cargo.reading.table
+def _incoming(service: Service, batch: ImportBatch) -> pd.DataFrame:
+    table = batch.reading.table
     rows = snapshot.to_rows(table, service.settings.extra_columns)
     rows = rows.assign(**{name: table[name] for name in CARRIED if name in table})
-    if cargo.labels is not None:
-        rows["label"] = _labels_for(rows, cargo.labels).fillna(rows["label"])
+    if batch.labels is not None:
+        rows["label"] = _labels_for(rows, batch.labels).fillna(rows["label"])
     return rows
 
 

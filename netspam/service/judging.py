@@ -21,7 +21,7 @@ from netspam.store.tables import now
 Findings = Sequence[tuple[Campaign, Reason]]
 
 
-class Case(NamedTuple):
+class Arrival(NamedTuple):
     """All that is needed to judge a review without the database."""
 
     review: Review
@@ -37,13 +37,13 @@ def judge(
     return decide(gather(service, connection, review))
 
 
-def gather(service: Service, connection: Connection, review: Review) -> Case:
+def gather(service: Service, connection: Connection, review: Review) -> Arrival:
     history, version = neighbours.history_of(connection, review)
-    return Case(review, history, service.detector(connection, version), version)
+    return Arrival(review, history, service.detector(connection, version), version)
 
 
-def decide(case: Case) -> tuple[JudgedReview, Findings]:
-    review, history, detector, version = case
+def decide(arrival: Arrival) -> tuple[JudgedReview, Findings]:
+    review, history, detector, version = arrival
     found = detector.judge(_for_engine(review), history)
     judged = JudgedReview(
         **vars(review),

@@ -16,7 +16,7 @@ from netspam.scoring.reasons import LABEL, MARKED_AS_SPAM
 from netspam.service import jobs
 from netspam.service.context import Service
 from netspam.service.errors import NotFoundError
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.store import campaigns, history, products, reviews
 from netspam.store.records import JudgedReview, Label
 from netspam.store.state import MILLION
@@ -108,4 +108,4 @@ def _direction(connection: Connection, review: JudgedReview) -> Direction:
     row = np.zeros(1, np.int64)
     alone = Corpus(row, row > 0, row, np.array([stars]), row, row, pa.nulls(1), frozenset())
     known = {"star_gap": np.array([gap]), "sentiment_polarity": np.array([polarity], float)}
-    return DIRECTIONS[direction_codes(Sheet(alone, values=known), row)[0]]
+    return DIRECTIONS[direction_codes(FeatureTable(alone, values=known), row)[0]]

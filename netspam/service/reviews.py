@@ -22,10 +22,10 @@ _PER_TRANSACTION = 20
 
 
 def check(service: Service, *, review: Review) -> JudgedReview:
-    return judging.decide(case_of(service, review=review))[0]
+    return judging.decide(arrival_of(service, review=review))[0]
 
 
-def case_of(service: Service, *, review: Review) -> judging.Case:
+def arrival_of(service: Service, *, review: Review) -> judging.Arrival:
     """The part of a check that reads the database; `judging.decide` is the rest."""
     with service.database.read() as connection:
         return judging.gather(service, connection, judging.dated(replace(review, label=None)))

@@ -127,7 +127,7 @@ def _quality(assessment: Assessment, labels: pd.Series, judged: np.ndarray) -> Q
     spam = (labels == SPAM).to_numpy()[judged]
     if min(spam.sum(), (~spam).sum()) < FEWEST_HELD_OUT:
         return None
-    stars = assessment.sheet.corpus.stars[assessment.rows[judged]]
+    stars = assessment.features.corpus.stars[assessment.rows[judged]]
     return quality_of(spam, assessment.scores[judged], assessment.verdicts[judged] > 0, stars)
 
 

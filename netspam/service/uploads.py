@@ -20,7 +20,7 @@ import pyarrow as pa
 from netspam import reading
 from netspam.errors import InputError
 from netspam.reading import Preview, ReadOptions
-from netspam.service import cargo, export_format, importing
+from netspam.service import batches, export_format, importing
 from netspam.service.context import Progress, Service
 from netspam.service.errors import ConflictError, NotFoundError, TooLargeError
 from netspam.store import jobs, snapshot
@@ -82,15 +82,15 @@ def run_job(service: Service, job: Job, progress: Progress) -> dict[str, Any]:
     progress(0.02, "Reading the file")
     options = _limited(service, ReadOptions(**job.options["read"]))
     with _on_disk(service, job) as path:
-        brought = cargo.read_cargo(path, options, name=job.options["name"])
-    done = importing.import_cargo(
+        brought = batches.read_batch(path, options, name=job.options["name"])
+    done = importing.import_batch(
         service, brought, overwrite=job.options["overwrite"], job_id=job.job_id, progress=progress
     )
     # Only which reviews came is kept, so a later download shows today's verdicts and erasures.
     steps = zlib.compress(np.diff(done.seqs, prepend=0).astype("<i8").tobytes())
     with service.database.write() as connection:
         jobs.write_file(connection, job.job_id, "seqs", io.BytesIO(steps))
-        jobs.write_rejects(connection, job.job_id, cargo.storable_rejects(done.reading))
+        jobs.write_rejects(connection, job.job_id, batches.storable_rejects(done.reading))
         for reviewer_id in jobs.erasures(connection, job.job_id):
             jobs.erase_from_rejects(connection, reviewer_id)
     how = {"mapping": done.reading.mapping, "rating_scale": str(done.reading.rating_scale)}

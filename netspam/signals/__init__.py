@@ -3,10 +3,10 @@
 import importlib
 import pkgutil
 
+from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import SIGNALS, Scope, Signal, signal
-from netspam.signals.sheet import Sheet
 
 for _module in pkgutil.iter_modules(__path__):
     importlib.import_module(f"{__name__}.{_module.name}")
 
-__all__ = ["SIGNALS", "Scope", "Sheet", "Signal", "signal"]
+__all__ = ["SIGNALS", "FeatureTable", "Scope", "Signal", "signal"]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import Scope, signal
 from netspam.signals.reviewer import flag
-from netspam.signals.sheet import Sheet
 
 GROUP = "netspam"
 BURST_DAYS = 28
@@ -19,8 +19,8 @@ NEGATIVE_STARS = 2
     says="all the author's reviews fall within two weeks",
     learned=False,
 )
-def bst(sheet: Sheet) -> np.ndarray:
-    span = sheet["reviewer_span"]
+def bst(features: FeatureTable) -> np.ndarray:
+    span = features["reviewer_span"]
     return flag(1 - span / BURST_DAYS > 0.5, span)
 
 
@@ -31,8 +31,8 @@ def bst(sheet: Sheet) -> np.ndarray:
     says="the author's mean rating is two stars or less",
     learned=False,
 )
-def nr(sheet: Sheet) -> np.ndarray:
-    return flag(sheet["reviewer_stars"] <= NEGATIVE_STARS, sheet["reviewer_stars"])
+def nr(features: FeatureTable) -> np.ndarray:
+    return flag(features["reviewer_stars"] <= NEGATIVE_STARS, features["reviewer_stars"])
 
 
 @signal(
@@ -43,8 +43,8 @@ def nr(sheet: Sheet) -> np.ndarray:
     hindsight=False,
     learned=False,
 )
-def etf(sheet: Sheet) -> np.ndarray:
-    return flag(1 - sheet["product_age"] / EARLY_DAYS > 0.5, sheet["product_age"])
+def etf(features: FeatureTable) -> np.ndarray:
+    return flag(1 - features["product_age"] / EARLY_DAYS > 0.5, features["product_age"])
 
 
 @signal(
@@ -54,6 +54,6 @@ def etf(sheet: Sheet) -> np.ndarray:
     says=lambda share: f"the rating is {4 * share:.1f} stars from the product's mean",
     learned=False,
 )
-def dev(sheet: Sheet) -> np.ndarray:
+def dev(features: FeatureTable) -> np.ndarray:
     """The deviation itself; the network applies its threshold, which labels may move."""
-    return np.abs(sheet["star_gap"]) / 4
+    return np.abs(features["star_gap"]) / 4

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netspam.groups import DAY, Groups
-from netspam.signals.sheet import Sheet
+from netspam.signals.feature_table import FeatureTable
 
 INPUTS = ("earlier_by_author", "reviews_of_same_product", "product_age")
 """The signals that `bursts_of` reads. Its own scope is the product."""
@@ -71,26 +71,26 @@ class Burst:
     """Of ratings as one-sided as its members', under the product's usual ones."""
 
 
-def surprise(count: np.ndarray | float, expected: np.ndarray | float) -> np.ndarray:
+def poisson_llr(count: np.ndarray | float, expected: np.ndarray | float) -> np.ndarray:
     """The Poisson log-likelihood ratio of a count above its expectation; 0 below it."""
     excess = np.maximum(count, expected)
     return excess * np.log(excess / expected) - (excess - expected)
 
 
-def bursts_of(sheet: Sheet) -> list[Burst]:
-    return sheet.shared(_find_bursts)
+def bursts_of(features: FeatureTable) -> list[Burst]:
+    return features.shared(_find_bursts)
 
 
-def _find_bursts(sheet: Sheet) -> list[Burst]:
-    line = sheet.corpus.product_timeline
+def _find_bursts(features: FeatureTable) -> list[Burst]:
+    line = features.corpus.product_timeline
     opening = line.moment_start == np.arange(len(line.rows))
-    opening &= sheet["product_age"][line.rows] >= LAUNCH_DAYS
+    opening &= features["product_age"][line.rows] >= LAUNCH_DAYS
     # Most moments cannot open a window with enough reviews, and one comparison says so.
     ahead = np.minimum(np.arange(len(line.rows)) + FEWEST_MEMBERS - 1, len(line.rows) - 1)
     opening &= line.keys[ahead] - line.keys < WINDOW_DAYS[-1] * DAY
     if not opening.any():
         return []
-    scan = _Scan(sheet)
+    scan = _Scan(features)
     found = (scan.describe(*window) for window in scan.best_windows(np.flatnonzero(opening)))
     return [burst for burst in found if burst]
 
@@ -98,13 +98,13 @@ def _find_bursts(sheet: Sheet) -> list[Burst]:
 class _Scan:
     """Windows `[start, stop)` of the product timeline, against the time around them."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        self.corpus = corpus = sheet.corpus
+    def __init__(self, features: FeatureTable) -> None:
+        self.corpus = corpus = features.corpus
         self.line = line = corpus.product_timeline
         self.stars = corpus.stars[line.rows]
-        self.earlier_by_author = sheet["earlier_by_author"][line.rows]
+        self.earlier_by_author = features["earlier_by_author"][line.rows]
         # An author's repeats on one product are noise: together they count once.
-        self._voice = 1 / np.fmax(sheet["reviews_of_same_product"], 1)
+        self._voice = 1 / np.fmax(features["reviews_of_same_product"], 1)
         self.voices = line.running(self._voice)
         # Where a site gives only the month, a month of reviews shares one date.
         gaps = np.diff(line.keys, prepend=0) / DAY
@@ -153,9 +153,9 @@ class _Scan:
         start, stop, expected, count = start[raised], stop[raised], expected[raised], count[raised]
         if not len(start):
             return start, stop, count
-        overall = surprise(count, expected)
+        overall = poisson_llr(count, expected)
         pushing, share = _between(self.pushing, start, stop), self._usual_shares(start, stop)
-        one_sided = surprise(pushing, expected * share)
+        one_sided = poisson_llr(pushing, expected * share)
         admitted = (one_sided >= _ONE_SIDED_SURGE) & (pushing >= FEWEST_MEMBERS)
         if admitted.any():
             admitted &= _skew(pushing, _between(self.rated, start, stop), share) >= _SURGE
@@ -250,13 +250,13 @@ class _Scan:
         positions, extreme = np.arange(start[0], stop[0]), side.high - side.low < 1
         # A crowd that gives five stars and some fours, and next to nothing else, is one crowd.
         _, wider, wider_share, wider_count = trials[-1]
-        beside = surprise(wider_count - pushing, max(expected * (wider_share - share), 1e-3))
+        beside = poisson_llr(wider_count - pushing, max(expected * (wider_share - share), 1e-3))
         if wider_count - pushing >= 3 and beside >= _PART_OF_SURGE:
             side, share = wider, wider_share
         members = positions[_within(self.stars[positions], side)]
         is_new = ~(self.earlier_by_author[members] > 0)
 
-        surge = surprise(float(_between(self.voices, start, stop)[0]), expected) >= _SURGE
+        surge = poisson_llr(float(_between(self.voices, start, stop)[0]), expected) >= _SURGE
         limit = _CHANCE_ANY_ACCOUNTS if surge else _CHANCE_WITHOUT_SURGE
         if surge and is_new.mean() >= 0.8 and pushing >= 0.8 * (rated - expected):
             # Honest crowds often give fours and fives alone, but seldom one rating alone.
@@ -281,7 +281,7 @@ class _Scan:
         kept = np.zeros(len(members), bool)
         for kind, share in ((is_new, usually_new), (~is_new, 1 - usually_new)):
             count = kind.sum()
-            in_excess = count >= 3 and surprise(count, expected * share) >= _PART_OF_SURGE
+            in_excess = count >= 3 and poisson_llr(count, expected * share) >= _PART_OF_SURGE
             if in_excess and count >= 2 * expected * share:
                 kept |= kind
         return members[kept] if kept.sum() >= FEWEST_MEMBERS else members[:0]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import Scope, signal
-from netspam.signals.sheet import Sheet
 from netspam.signals.wording import tokens_of
 from netspam.text import copies
 from netspam.text.copies import CopyGroups
@@ -12,18 +12,18 @@ from netspam.text.sketches import sketch
 __all__ = ["CopyGroups", "copy_groups"]
 
 
-def copy_groups(sheet: Sheet) -> CopyGroups:
-    """The groups of copies. Worked out once per sheet, however it is called."""
-    return sheet.shared(_find_groups)
+def copy_groups(features: FeatureTable) -> CopyGroups:
+    """The groups of copies. Worked out once per feature table, however it is called."""
+    return features.shared(_find_groups)
 
 
-def _find_groups(sheet: Sheet) -> CopyGroups:
-    corpus, count = sheet.corpus, len(sheet.corpus)
+def _find_groups(features: FeatureTable) -> CopyGroups:
+    corpus, count = features.corpus, len(features.corpus)
     groups = CopyGroups(np.full(count, -1), np.zeros(count), *np.zeros((2, count), np.int64))
     if corpus.text.null_count >= count - 1:
         return groups
     texts, firsts, back = np.unique(corpus.text_hash, return_index=True, return_inverse=True)
-    sketches = sketch(sheet.shared(tokens_of), firsts)
+    sketches = sketch(features.shared(tokens_of), firsts)
     keys, owner = copies.band_rows(sketches)
     edges = copies.confirmed_edges(keys, owner, texts, sketches.pairs, sketches.detail)
     if not len(edges.first) and len(texts) == count:
@@ -57,8 +57,8 @@ def _find_groups(sheet: Sheet) -> CopyGroups:
         else "its text is no copy of another review"
     ),
 )
-def copy_resemblance(sheet: Sheet) -> np.ndarray:
-    return copy_groups(sheet).resemblance
+def copy_resemblance(features: FeatureTable) -> np.ndarray:
+    return copy_groups(features).resemblance
 
 
 @signal(
@@ -71,8 +71,8 @@ def copy_resemblance(sheet: Sheet) -> np.ndarray:
         else "no other account posted this text"
     ),
 )
-def copy_authors(sheet: Sheet) -> np.ndarray:
-    return copy_groups(sheet).authors
+def copy_authors(features: FeatureTable) -> np.ndarray:
+    return copy_groups(features).authors
 
 
 @signal(
@@ -85,5 +85,5 @@ def copy_authors(sheet: Sheet) -> np.ndarray:
         else "this text was posted for no other product"
     ),
 )
-def copy_products(sheet: Sheet) -> np.ndarray:
-    return copy_groups(sheet).products
+def copy_products(features: FeatureTable) -> np.ndarray:
+    return copy_groups(features).products

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from netspam.groups import DAY, Groups
-from netspam.signals.identity import FOLDS
+from netspam.signals.feature_table import FeatureTable
+from netspam.signals.fingerprints import FOLDS
 from netspam.signals.product import same_rating_codes, same_rating_timeline
 from netspam.signals.registry import Scope, signal
-from netspam.signals.sheet import Sheet
 
 GROUP = "labels"
 # An excess of spam among few labels says little, so it is shrunk as if by this much information.
@@ -17,11 +17,11 @@ Neighbours = Callable[[np.ndarray], np.ndarray]
 
 
 def _of_author(label: int, word: str) -> None:
-    def compute(sheet: Sheet) -> np.ndarray:
-        marked = sheet.corpus.label == label
+    def compute(features: FeatureTable) -> np.ndarray:
+        marked = features.corpus.label == label
         if not marked.any():
             return np.zeros(len(marked), np.float32)
-        return sheet.corpus.by_reviewer.sum(marked) - marked
+        return features.corpus.by_reviewer.sum(marked) - marked
 
     signal(
         Scope.REVIEWER,
@@ -38,10 +38,10 @@ _of_author(1, "spam")
 _of_author(0, "genuine")
 
 
-def label_tally(sheet: Sheet) -> np.ndarray:
+def label_tally(features: FeatureTable) -> np.ndarray:
     """Genuine and spam labels of regular and of one-off authors. Tallies of partitions add up."""
-    known = sheet.corpus.label >= 0
-    cells = 2 * (sheet["one_off"][known] == 1) + sheet.corpus.label[known]
+    known = features.corpus.label >= 0
+    cells = 2 * (features["one_off"][known] == 1) + features.corpus.label[known]
     return np.bincount(cells, minlength=4).reshape(2, 2)
 
 
@@ -50,17 +50,19 @@ def spam_rates(tally: np.ndarray) -> list[float]:
 
 
 def _excess_spam(
-    name: str, among: str, needs: list[str], of: Callable[[Sheet], Neighbours]
+    name: str, among: str, needs: list[str], of: Callable[[FeatureTable], Neighbours]
 ) -> None:
     """Log-odds by which spam labels among some neighbours exceed the site's rate."""
 
-    def compute(sheet: Sheet) -> np.ndarray:
-        label, excess = sheet.corpus.label, np.zeros(len(sheet.corpus))
-        if not sheet.spam_rates or (label < 0).all():
+    def compute(features: FeatureTable) -> np.ndarray:
+        label, excess = features.corpus.label, np.zeros(len(features.corpus))
+        if not features.spam_rates or (label < 0).all():
             return excess
-        fold, total = sheet["reviewer_fold"], of(sheet)
+        fold, total = features["reviewer_fold"], of(features)
         # Two decimals keep the running sums exact, and so the same in any partition.
-        rate = np.clip(sheet.spam_rates, 0.01, 0.99).round(2)[(sheet["one_off"] == 1).astype(int)]
+        rate = np.clip(features.spam_rates, 0.01, 0.99).round(2)[
+            (features["one_off"] == 1).astype(int)
+        ]
         for own in range(FOLDS):
             others = (label >= 0) & (fold != own)
             found, weight = total(others * (label - rate)), total(others * rate * (1 - rate))
@@ -79,21 +81,27 @@ def _excess_spam(
     )(compute)
 
 
-def _within(days: int, same_rating: bool) -> Callable[[Sheet], Neighbours]:
-    def neighbours(sheet: Sheet) -> Neighbours:
-        line = sheet.shared(same_rating_timeline) if same_rating else sheet.corpus.product_timeline
+def _within(days: int, same_rating: bool) -> Callable[[FeatureTable], Neighbours]:
+    def neighbours(features: FeatureTable) -> Neighbours:
+        line = (
+            features.shared(same_rating_timeline)
+            if same_rating
+            else features.corpus.product_timeline
+        )
         window = line.before(days * DAY), line.after(days * DAY)
         return lambda values: line.per_row(line.sum(values, *window))
 
     return neighbours
 
 
-_excess_spam("product_spam", "the product's reviews", [], lambda sheet: sheet.corpus.by_product.sum)
+_excess_spam(
+    "product_spam", "the product's reviews", [], lambda features: features.corpus.by_product.sum
+)
 _excess_spam(
     "same_rating_spam",
     "the product's reviews with this rating",
     ["rating"],
-    lambda sheet: Groups(same_rating_codes(sheet)).sum,
+    lambda features: Groups(same_rating_codes(features)).sum,
 )
 _excess_spam("month_spam", "the product's reviews of that month", ["posted_at"], _within(15, False))
 _excess_spam(

@@ -4,28 +4,28 @@ import numpy as np
 
 from netspam.findings import counted
 from netspam.groups import DAY, Groups, Timeline, blockwise
+from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import Scope, signal
 from netspam.signals.reviewer import BOTTOM_STARS, TOP_STARS, flag
-from netspam.signals.sheet import Sheet
 
 PRODUCT, TIMING, COMPANY = "product", "timing", "company"
 # A share among few reviews leans toward the product's own share, as if by this many more.
 _LEAN = 3
 
 
-def same_rating_codes(sheet: Sheet) -> np.ndarray:
+def same_rating_codes(features: FeatureTable) -> np.ndarray:
     """Codes that reviews share when they give one product the same whole star."""
-    star = np.fmax(sheet.corpus.stars + 0.5, 0).astype(np.int64)
-    return sheet.corpus.product * 6 + star
+    star = np.fmax(features.corpus.stars + 0.5, 0).astype(np.int64)
+    return features.corpus.product * 6 + star
 
 
-def same_rating_timeline(sheet: Sheet) -> Timeline:
-    return Timeline(same_rating_codes(sheet), sheet.corpus.time)
+def same_rating_timeline(features: FeatureTable) -> Timeline:
+    return Timeline(same_rating_codes(features), features.corpus.time)
 
 
 @signal(Scope.PRODUCT, group=PRODUCT, says=lambda n: f"the product has {counted(n, 'review')}")
-def product_reviews(sheet: Sheet) -> np.ndarray:
-    return sheet.corpus.by_product.size
+def product_reviews(features: FeatureTable) -> np.ndarray:
+    return features.corpus.by_product.size
 
 
 @signal(
@@ -35,15 +35,15 @@ def product_reviews(sheet: Sheet) -> np.ndarray:
     says=lambda n: f"the product has {counted(n, 'rating')}",
     learned=False,
 )
-def product_ratings(sheet: Sheet) -> np.ndarray:
-    return sheet.corpus.by_product.sum(~np.isnan(sheet.corpus.stars))
+def product_ratings(features: FeatureTable) -> np.ndarray:
+    return features.corpus.by_product.sum(~np.isnan(features.corpus.stars))
 
 
 @signal(
     Scope.PRODUCT, needs=["rating"], group=PRODUCT, says="the product's mean rating is {value:.1f}"
 )
-def product_stars(sheet: Sheet) -> np.ndarray:
-    return sheet.corpus.by_product.mean(sheet.corpus.stars).round(6)
+def product_stars(features: FeatureTable) -> np.ndarray:
+    return features.corpus.by_product.mean(features.corpus.stars).round(6)
 
 
 @signal(
@@ -54,8 +54,8 @@ def product_stars(sheet: Sheet) -> np.ndarray:
         f"{abs(gap):.1f} stars {'above' if gap > 0 else 'below'} the product's mean rating"
     ),
 )
-def star_gap(sheet: Sheet) -> np.ndarray:
-    return sheet.corpus.stars - sheet["product_stars"]
+def star_gap(features: FeatureTable) -> np.ndarray:
+    return features.corpus.stars - features["product_stars"]
 
 
 @signal(
@@ -64,9 +64,9 @@ def star_gap(sheet: Sheet) -> np.ndarray:
     group="rating",
     says="{value:.0%} of the product's reviews give this rating",
 )
-def same_rating_share(sheet: Sheet) -> np.ndarray:
-    alike = Groups(same_rating_codes(sheet)).size
-    return alike / sheet.corpus.by_product.size + 0 * sheet.corpus.stars
+def same_rating_share(features: FeatureTable) -> np.ndarray:
+    alike = Groups(same_rating_codes(features)).size
+    return alike / features.corpus.by_product.size + 0 * features.corpus.stars
 
 
 @signal(
@@ -76,9 +76,9 @@ def same_rating_share(sheet: Sheet) -> np.ndarray:
     says=lambda days: f"posted {counted(days, 'day')} after the product's first review",
     hindsight=False,
 )
-def product_age(sheet: Sheet) -> np.ndarray:
-    time = sheet.corpus.time
-    return (time - sheet.corpus.by_product.min(time)) / DAY
+def product_age(features: FeatureTable) -> np.ndarray:
+    time = features.corpus.time
+    return (time - features.corpus.by_product.min(time)) / DAY
 
 
 @signal(
@@ -87,9 +87,9 @@ def product_age(sheet: Sheet) -> np.ndarray:
     group=TIMING,
     says=lambda days: f"posted {counted(days, 'day')} before the product's latest review",
 )
-def review_age(sheet: Sheet) -> np.ndarray:
-    time = sheet.corpus.time
-    return (sheet.corpus.by_product.max(time) - time) / DAY
+def review_age(features: FeatureTable) -> np.ndarray:
+    time = features.corpus.time
+    return (features.corpus.by_product.max(time) - time) / DAY
 
 
 @signal(
@@ -98,8 +98,8 @@ def review_age(sheet: Sheet) -> np.ndarray:
     group=TIMING,
     says="{value:.0%} of the product's reviews came before it",
 )
-def lateness(sheet: Sheet) -> np.ndarray:
-    line = sheet.corpus.product_timeline
+def lateness(features: FeatureTable) -> np.ndarray:
+    line = features.corpus.product_timeline
     earlier = line.moment_start - line.group_start
     return line.per_row(earlier / (line.group_stop - line.group_start))
 
@@ -110,8 +110,8 @@ def lateness(sheet: Sheet) -> np.ndarray:
     group=TIMING,
     says=lambda n: f"the product got {counted(n, 'review')} in that month",
 )
-def month_reviews(sheet: Sheet) -> np.ndarray:
-    line = sheet.corpus.product_timeline
+def month_reviews(features: FeatureTable) -> np.ndarray:
+    line = features.corpus.product_timeline
     return line.per_row(line.after(15 * DAY) - line.before(15 * DAY))
 
 
@@ -121,8 +121,8 @@ def month_reviews(sheet: Sheet) -> np.ndarray:
     group=TIMING,
     says="reviews of the product came {value:.1f} times as fast that week as in the months around",
 )
-def week_pace(sheet: Sheet) -> np.ndarray:
-    line = sheet.corpus.product_timeline
+def week_pace(features: FeatureTable) -> np.ndarray:
+    line = features.corpus.product_timeline
     week = line.after(3 * DAY) - line.before(3 * DAY)
     season = line.after(90 * DAY) - line.before(90 * DAY)
     return line.per_row(week / (1 + (season - week) * 7 / 174))
@@ -134,10 +134,10 @@ def week_pace(sheet: Sheet) -> np.ndarray:
     group=TIMING,
     says="ratings in that month differ by {value:+.1f} stars from the product's mean",
 )
-def month_star_shift(sheet: Sheet) -> np.ndarray:
-    line = sheet.corpus.product_timeline
-    month = line.mean(sheet.corpus.stars, line.before(15 * DAY), line.after(15 * DAY))
-    return line.per_row(month) - sheet["product_stars"]
+def month_star_shift(features: FeatureTable) -> np.ndarray:
+    line = features.corpus.product_timeline
+    month = line.mean(features.corpus.stars, line.before(15 * DAY), line.after(15 * DAY))
+    return line.per_row(month) - features["product_stars"]
 
 
 @signal(
@@ -146,8 +146,8 @@ def month_star_shift(sheet: Sheet) -> np.ndarray:
     group=COMPANY,
     says="{value:.0%} of the product's reviews come from one-off accounts",
 )
-def product_one_offs(sheet: Sheet) -> np.ndarray:
-    return sheet.corpus.by_product.mean(sheet["one_off"])
+def product_one_offs(features: FeatureTable) -> np.ndarray:
+    return features.corpus.by_product.mean(features["one_off"])
 
 
 @signal(
@@ -156,18 +156,22 @@ def product_one_offs(sheet: Sheet) -> np.ndarray:
     group=COMPANY,
     says="about {value:.0%} of those who gave the product this rating are one-off accounts",
 )
-def same_rating_one_offs(sheet: Sheet) -> np.ndarray:
-    alike, one_off = Groups(same_rating_codes(sheet)), sheet["one_off"]
-    share = _among_others(sheet, alike.sum(one_off), alike.sum(~np.isnan(one_off)))
-    return share + 0 * sheet.corpus.stars
+def same_rating_one_offs(features: FeatureTable) -> np.ndarray:
+    alike, one_off = Groups(same_rating_codes(features)), features["one_off"]
+    share = _among_others(features, alike.sum(one_off), alike.sum(~np.isnan(one_off)))
+    return share + 0 * features.corpus.stars
 
 
 def _one_offs_around(name: str, period: str, days: int, same_rating: bool) -> None:
-    def compute(sheet: Sheet) -> np.ndarray:
-        line = sheet.shared(same_rating_timeline) if same_rating else sheet.corpus.product_timeline
-        window, one_off = (line.before(days * DAY), line.after(days * DAY)), sheet["one_off"]
+    def compute(features: FeatureTable) -> np.ndarray:
+        line = (
+            features.shared(same_rating_timeline)
+            if same_rating
+            else features.corpus.product_timeline
+        )
+        window, one_off = (line.before(days * DAY), line.after(days * DAY)), features["one_off"]
         total, known = line.sum(one_off, *window), line.sum(~np.isnan(one_off), *window)
-        return _among_others(sheet, line.per_row(total), line.per_row(known))
+        return _among_others(features, line.per_row(total), line.per_row(known))
 
     who = "gave the product this rating" if same_rating else "reviewed the product"
     signal(
@@ -187,10 +191,14 @@ _one_offs_around("year_same_rating_one_offs", "year", 180, same_rating=True)
 
 
 def _one_offs_alongside(name: str, when: str, days: float, same_rating: bool) -> None:
-    def compute(sheet: Sheet) -> np.ndarray:
-        line = sheet.shared(same_rating_timeline) if same_rating else sheet.corpus.product_timeline
-        count = line.sum(sheet["one_off"], line.before(days * DAY), line.after(days * DAY))
-        return line.per_row(count) - np.nan_to_num(sheet["one_off"])
+    def compute(features: FeatureTable) -> np.ndarray:
+        line = (
+            features.shared(same_rating_timeline)
+            if same_rating
+            else features.corpus.product_timeline
+        )
+        count = line.sum(features["one_off"], line.before(days * DAY), line.after(days * DAY))
+        return line.per_row(count) - np.nan_to_num(features["one_off"])
 
     what = "gave the product this rating" if same_rating else "reviewed the product"
     signal(
@@ -207,8 +215,10 @@ _one_offs_alongside("day_same_rating_crowd", "that day", 0.5, same_rating=True)
 _one_offs_alongside("week_same_rating_crowd", "that week", 3, same_rating=True)
 
 
-def _among_others(sheet: Sheet, total: np.ndarray, known: np.ndarray) -> np.ndarray:
-    return blockwise(_leaning_share, total, known, sheet["one_off"], sheet["product_one_offs"])
+def _among_others(features: FeatureTable, total: np.ndarray, known: np.ndarray) -> np.ndarray:
+    return blockwise(
+        _leaning_share, total, known, features["one_off"], features["product_one_offs"]
+    )
 
 
 def _leaning_share(
@@ -223,8 +233,12 @@ def _leaning_share(
     group=COMPANY,
     says="one-off accounts rate the product {value:+.1f} stars against regular reviewers",
 )
-def one_off_star_shift(sheet: Sheet) -> np.ndarray:
-    products, stars, one_off = sheet.corpus.by_product, sheet.corpus.stars, sheet["one_off"]
+def one_off_star_shift(features: FeatureTable) -> np.ndarray:
+    products, stars, one_off = (
+        features.corpus.by_product,
+        features.corpus.stars,
+        features["one_off"],
+    )
     of_one_offs = products.mean(np.where(one_off == 1, stars, np.nan))
     return (of_one_offs - products.mean(np.where(one_off == 0, stars, np.nan))).round(6)
 
@@ -235,8 +249,10 @@ def one_off_star_shift(sheet: Sheet) -> np.ndarray:
     group=COMPANY,
     says="{value:.0%} of the product's reviews are five stars from one-off accounts",
 )
-def product_one_off_praise(sheet: Sheet) -> np.ndarray:
-    return sheet.corpus.by_product.mean(sheet["one_off"] * (sheet.corpus.stars >= TOP_STARS))
+def product_one_off_praise(features: FeatureTable) -> np.ndarray:
+    return features.corpus.by_product.mean(
+        features["one_off"] * (features.corpus.stars >= TOP_STARS)
+    )
 
 
 @signal(
@@ -245,9 +261,9 @@ def product_one_off_praise(sheet: Sheet) -> np.ndarray:
     group="rating",
     says="the rating differs by {value:+.1f} stars from that of the product's regular reviewers",
 )
-def gap_to_regulars(sheet: Sheet) -> np.ndarray:
-    stars = sheet.corpus.stars
-    of_regulars = sheet.corpus.by_product.mean(np.where(sheet["one_off"] == 0, stars, np.nan))
+def gap_to_regulars(features: FeatureTable) -> np.ndarray:
+    stars = features.corpus.stars
+    of_regulars = features.corpus.by_product.mean(np.where(features["one_off"] == 0, stars, np.nan))
     return (stars - of_regulars).round(6)
 
 
@@ -257,8 +273,8 @@ def gap_to_regulars(sheet: Sheet) -> np.ndarray:
     group=PRODUCT,
     says=lambda days: f"the product's reviews span {counted(days, 'day')}",
 )
-def product_lifetime(sheet: Sheet) -> np.ndarray:
-    products, time = sheet.corpus.by_product, sheet.corpus.time
+def product_lifetime(features: FeatureTable) -> np.ndarray:
+    products, time = features.corpus.by_product, features.corpus.time
     return (products.max(time) - products.min(time)) / DAY
 
 
@@ -268,8 +284,10 @@ def product_lifetime(sheet: Sheet) -> np.ndarray:
     group=COMPANY,
     says="the product's typical reviewer has {value:.1f} reviews",
 )
-def product_regulars(sheet: Sheet) -> np.ndarray:
-    return np.exp(sheet.corpus.by_product.mean(np.log(sheet["reviewer_reviews"], dtype=float)))
+def product_regulars(features: FeatureTable) -> np.ndarray:
+    return np.exp(
+        features.corpus.by_product.mean(np.log(features["reviewer_reviews"], dtype=float))
+    )
 
 
 @signal(
@@ -278,10 +296,10 @@ def product_regulars(sheet: Sheet) -> np.ndarray:
     group=PRODUCT,
     says="{value:.0%} of the product's ratings are one or five stars",
 )
-def product_extremes(sheet: Sheet) -> np.ndarray:
-    stars = sheet.corpus.stars
+def product_extremes(features: FeatureTable) -> np.ndarray:
+    stars = features.corpus.stars
     extreme = (stars >= TOP_STARS) | (stars <= BOTTOM_STARS)
-    return sheet.corpus.by_product.mean(flag(extreme, stars))
+    return features.corpus.by_product.mean(flag(extreme, stars))
 
 
 @signal(
@@ -290,8 +308,8 @@ def product_extremes(sheet: Sheet) -> np.ndarray:
     group=TIMING,
     says="the product got {value:.1f} times its average number of reviews in that year",
 )
-def year_pace(sheet: Sheet) -> np.ndarray:
-    corpus = sheet.corpus
+def year_pace(features: FeatureTable) -> np.ndarray:
+    corpus = features.corpus
     line, products = corpus.product_timeline, corpus.by_product
     year = line.per_row(line.after(180 * DAY) - line.before(180 * DAY))
-    return year * np.maximum(sheet["product_lifetime"] / 360, 1) / products.size
+    return year * np.maximum(features["product_lifetime"] / 360, 1) / products.size

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from netspam.signals.sheet import Sheet
+    from netspam.signals.feature_table import FeatureTable
 
-Compute = Callable[["Sheet"], np.ndarray]
+Compute = Callable[["FeatureTable"], np.ndarray]
 Sentence = str | Callable[[float], str]
 
 

@@ -4,15 +4,15 @@ import numpy as np
 
 from netspam.findings import counted
 from netspam.groups import DAY, ratio
+from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import Scope, Sentence, signal
-from netspam.signals.sheet import Sheet
 
 PROFILE = "profile"
 
 
 @signal(Scope.REVIEW, needs=["rating"], group="rating", says="a rating of {value:.2g} out of 5")
-def stars(sheet: Sheet) -> np.ndarray:
-    return sheet.corpus.stars
+def stars(features: FeatureTable) -> np.ndarray:
+    return features.corpus.stars
 
 
 @signal(
@@ -21,8 +21,8 @@ def stars(sheet: Sheet) -> np.ndarray:
     group="timing",
     says=lambda share: f"posted {'at a weekend' if share >= 0.5 else 'on a working day'}",
 )
-def weekend(sheet: Sheet) -> np.ndarray:
-    days_since_monday = (sheet.corpus.time // DAY + 3) % 7
+def weekend(features: FeatureTable) -> np.ndarray:
+    days_since_monday = (features.corpus.time // DAY + 3) % 7
     return days_since_monday // 5
 
 
@@ -32,9 +32,9 @@ def weekend(sheet: Sheet) -> np.ndarray:
     group=PROFILE,
     says=lambda days: f"the account was {counted(days, 'day')} old",
 )
-def account_age(sheet: Sheet) -> np.ndarray:
-    corpus = sheet.corpus
-    return np.maximum(corpus.time - _column(sheet, "reviewer_joined_at"), 0) / DAY
+def account_age(features: FeatureTable) -> np.ndarray:
+    corpus = features.corpus
+    return np.maximum(corpus.time - _column(features, "reviewer_joined_at"), 0) / DAY
 
 
 @signal(
@@ -44,17 +44,17 @@ def account_age(sheet: Sheet) -> np.ndarray:
     says="{value:.0%} of the readers who voted found it helpful",
     hindsight=True,
 )
-def helpful_share(sheet: Sheet) -> np.ndarray:
-    return ratio(_column(sheet, "helpful_votes"), _column(sheet, "total_votes"))
+def helpful_share(features: FeatureTable) -> np.ndarray:
+    return ratio(_column(features, "helpful_votes"), _column(features, "total_votes"))
 
 
-def _column(sheet: Sheet, name: str) -> np.ndarray:
-    return sheet.corpus.numbers.get(name, np.full(len(sheet.corpus), np.nan))
+def _column(features: FeatureTable, name: str) -> np.ndarray:
+    return features.corpus.numbers.get(name, np.full(len(features.corpus), np.nan))
 
 
 def _as_given(name: str, column: str, says: Sentence, hindsight: bool = False) -> None:
     signal(Scope.REVIEW, needs=[column], group=PROFILE, says=says, name=name, hindsight=hindsight)(
-        lambda sheet: _column(sheet, column)
+        lambda features: _column(features, column)
     )
 
 

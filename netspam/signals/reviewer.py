@@ -4,8 +4,8 @@ import numpy as np
 
 from netspam.findings import counted
 from netspam.groups import DAY, Groups, mix
+from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import Scope, signal
-from netspam.signals.sheet import Sheet
 
 GROUP = "reviewer"
 NAMED = ("reviewer_id",)
@@ -14,8 +14,8 @@ RATED = ("reviewer_id", "rating")
 TOP_STARS, BOTTOM_STARS = 4.5, 1.5
 
 
-def of_named(sheet: Sheet, values: np.ndarray) -> np.ndarray:
-    return np.where(sheet.corpus.anonymous, np.nan, values)
+def of_named(features: FeatureTable, values: np.ndarray) -> np.ndarray:
+    return np.where(features.corpus.anonymous, np.nan, values)
 
 
 def flag(condition: np.ndarray, basis: np.ndarray) -> np.ndarray:
@@ -29,8 +29,8 @@ def flag(condition: np.ndarray, basis: np.ndarray) -> np.ndarray:
     group=GROUP,
     says=lambda n: "the author's only review" if n == 1 else f"the author has {n:,.0f} reviews",
 )
-def reviewer_reviews(sheet: Sheet) -> np.ndarray:
-    return of_named(sheet, sheet.corpus.by_reviewer.size)
+def reviewer_reviews(features: FeatureTable) -> np.ndarray:
+    return of_named(features, features.corpus.by_reviewer.size)
 
 
 @signal(
@@ -39,12 +39,12 @@ def reviewer_reviews(sheet: Sheet) -> np.ndarray:
     group=GROUP,
     says=lambda days: f"the author has posted on {counted(days, 'day')} in all",
 )
-def active_days(sheet: Sheet) -> np.ndarray:
-    corpus = sheet.corpus
+def active_days(features: FeatureTable) -> np.ndarray:
+    corpus = features.corpus
     line = corpus.reviewer_timeline
     opens_a_day = line.per_row(np.diff(line.keys, prepend=-DAY) > DAY / 2)
     days = corpus.by_reviewer.sum(opens_a_day)
-    return of_named(sheet, np.where(days > 0, days, np.nan))
+    return of_named(features, np.where(days > 0, days, np.nan))
 
 
 @signal(
@@ -57,9 +57,9 @@ def active_days(sheet: Sheet) -> np.ndarray:
         else "the author came, posted and did not come back"
     ),
 )
-def reviewer_span(sheet: Sheet) -> np.ndarray:
-    authors, time = sheet.corpus.by_reviewer, sheet.corpus.time
-    return of_named(sheet, (authors.max(time) - authors.min(time)) / DAY)
+def reviewer_span(features: FeatureTable) -> np.ndarray:
+    authors, time = features.corpus.by_reviewer, features.corpus.time
+    return of_named(features, (authors.max(time) - authors.min(time)) / DAY)
 
 
 @signal(
@@ -68,10 +68,10 @@ def reviewer_span(sheet: Sheet) -> np.ndarray:
     group=GROUP,
     says=lambda n: f"the author posted up to {counted(n, 'review')} in a day",
 )
-def busiest_day(sheet: Sheet) -> np.ndarray:
-    line = sheet.corpus.reviewer_timeline
+def busiest_day(features: FeatureTable) -> np.ndarray:
+    line = features.corpus.reviewer_timeline
     in_a_day = line.per_row(line.after(DAY - 1) - line.moment_start)
-    return of_named(sheet, sheet.corpus.by_reviewer.max(in_a_day))
+    return of_named(features, features.corpus.by_reviewer.max(in_a_day))
 
 
 @signal(
@@ -81,11 +81,11 @@ def busiest_day(sheet: Sheet) -> np.ndarray:
     says=lambda once: f"the author posted on {'one occasion' if once else 'several occasions'}",
     learned=False,
 )
-def one_off(sheet: Sheet) -> np.ndarray:
+def one_off(features: FeatureTable) -> np.ndarray:
     """1 for an account that posted on one day only; without dates, once only."""
-    corpus = sheet.corpus
+    corpus = features.corpus
     span = corpus.by_reviewer.max(corpus.time) - corpus.by_reviewer.min(corpus.time)
-    return of_named(sheet, (corpus.by_reviewer.size == 1) | (span < DAY))
+    return of_named(features, (corpus.by_reviewer.size == 1) | (span < DAY))
 
 
 @signal(
@@ -94,9 +94,9 @@ def one_off(sheet: Sheet) -> np.ndarray:
     group=GROUP,
     says="{value:.0%} of the author's ratings are five stars",
 )
-def five_star_share(sheet: Sheet) -> np.ndarray:
-    stars = sheet.corpus.stars
-    return of_named(sheet, sheet.corpus.by_reviewer.mean(flag(stars >= TOP_STARS, stars)))
+def five_star_share(features: FeatureTable) -> np.ndarray:
+    stars = features.corpus.stars
+    return of_named(features, features.corpus.by_reviewer.mean(flag(stars >= TOP_STARS, stars)))
 
 
 @signal(
@@ -105,14 +105,14 @@ def five_star_share(sheet: Sheet) -> np.ndarray:
     group=GROUP,
     says="{value:.0%} of the author's ratings are one star",
 )
-def one_star_share(sheet: Sheet) -> np.ndarray:
-    stars = sheet.corpus.stars
-    return of_named(sheet, sheet.corpus.by_reviewer.mean(flag(stars <= BOTTOM_STARS, stars)))
+def one_star_share(features: FeatureTable) -> np.ndarray:
+    stars = features.corpus.stars
+    return of_named(features, features.corpus.by_reviewer.mean(flag(stars <= BOTTOM_STARS, stars)))
 
 
 @signal(Scope.REVIEWER, needs=RATED, group=GROUP, says="the author's mean rating is {value:.1f}")
-def reviewer_stars(sheet: Sheet) -> np.ndarray:
-    return of_named(sheet, sheet.corpus.by_reviewer.mean(sheet.corpus.stars).round(6))
+def reviewer_stars(features: FeatureTable) -> np.ndarray:
+    return of_named(features, features.corpus.by_reviewer.mean(features.corpus.stars).round(6))
 
 
 @signal(
@@ -121,9 +121,9 @@ def reviewer_stars(sheet: Sheet) -> np.ndarray:
     group=GROUP,
     says="the author's ratings lie within {value:.2g} stars of each other",
 )
-def reviewer_star_range(sheet: Sheet) -> np.ndarray:
-    authors, stars = sheet.corpus.by_reviewer, sheet.corpus.stars
-    return of_named(sheet, authors.max(stars) - authors.min(stars))
+def reviewer_star_range(features: FeatureTable) -> np.ndarray:
+    authors, stars = features.corpus.by_reviewer, features.corpus.stars
+    return of_named(features, authors.max(stars) - authors.min(stars))
 
 
 @signal(
@@ -132,9 +132,9 @@ def reviewer_star_range(sheet: Sheet) -> np.ndarray:
     group=GROUP,
     says=lambda n: f"the author has {counted(n, 'review')} of this product",
 )
-def reviews_of_same_product(sheet: Sheet) -> np.ndarray:
-    corpus = sheet.corpus
-    return of_named(sheet, Groups.of(mix(corpus.reviewer, corpus.product)).size)
+def reviews_of_same_product(features: FeatureTable) -> np.ndarray:
+    corpus = features.corpus
+    return of_named(features, Groups.of(mix(corpus.reviewer, corpus.product)).size)
 
 
 @signal(
@@ -144,8 +144,8 @@ def reviews_of_same_product(sheet: Sheet) -> np.ndarray:
     says=lambda n: f"the site shows this one review under {counted(n, 'product')}",
     learned=False,
 )
-def times_shown(sheet: Sheet) -> np.ndarray:
-    corpus = sheet.corpus
+def times_shown(features: FeatureTable) -> np.ndarray:
+    corpus = features.corpus
     if corpus.text.null_count == len(corpus):
-        return of_named(sheet, np.ones(len(corpus)))
-    return of_named(sheet, Groups.of(corpus.writing).size)
+        return of_named(features, np.ones(len(corpus)))
+    return of_named(features, Groups.of(corpus.writing).size)

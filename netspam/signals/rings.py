@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from netspam.groups import DAY, Groups, Timeline, mix, ranges, ratio, run_edges
-from netspam.signals.bursts import surprise
-from netspam.signals.sheet import Sheet
+from netspam.signals.bursts import poisson_llr
+from netspam.signals.feature_table import FeatureTable
 
 INPUTS = ("reviewer_reviews", "reviews_of_same_product", "times_shown")
 """The signals that `meetings` reads. Its own scope is the product."""
@@ -59,10 +59,10 @@ class Pairs:
         return cls(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
 
 
-def find_rings(sheet: Sheet) -> list[np.ndarray]:
+def find_rings(features: FeatureTable) -> list[np.ndarray]:
     """The rows of each ring's reviews."""
-    corpus, met = sheet.corpus, meetings(sheet)
-    account, record = corpus.reviewer[met.rows], sheet["reviewer_reviews"][met.rows]
+    corpus, met = features.corpus, meetings(features)
+    account, record = corpus.reviewer[met.rows], features["reviewer_reviews"][met.rows]
     product = corpus.product[met.rows]
     parts = []
     for own in _batches_by_account(account, met.stop - met.start):
@@ -83,10 +83,10 @@ def find_rings(sheet: Sheet) -> list[np.ndarray]:
     return rings_among(Pairs.joined(parts), len(corpus))
 
 
-def meetings(sheet: Sheet) -> Meetings:
-    corpus, record = sheet.corpus, sheet["reviewer_reviews"]
+def meetings(features: FeatureTable) -> Meetings:
+    corpus, record = features.corpus, features["reviewer_reviews"]
     eligible = (record >= FEWEST_PRODUCTS) & (record <= _LONGEST_RECORD)
-    eligible &= (sheet["times_shown"] == 1) & (sheet["reviews_of_same_product"] == 1)
+    eligible &= (features["times_shown"] == 1) & (features["reviews_of_same_product"] == 1)
     eligible &= ~((corpus.stars > 2.25) & (corpus.stars < 3.75))
     time = corpus.time if "posted_at" in corpus.available else np.zeros(len(corpus))
     side = corpus.product * 2 + (corpus.stars < 3)
@@ -125,7 +125,7 @@ def close_pairs(
         # On a small site everybody meets everybody, so meetings count against their chance.
         accounts, crowds = np.unique(account[account != other], return_counts=True)
         expected = crowds[accounts.searchsorted(account[rows])] * other_record[rows] / corpus_size
-        close[rows] = surprise(shared[rows], expected) >= 0.6 * np.log(corpus_size)
+        close[rows] = poisson_llr(shared[rows], expected) >= 0.6 * np.log(corpus_size)
     return close
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import Scope, signal
-from netspam.signals.sheet import Sheet
 from netspam.signals.wording import tokens_of
 from netspam.text import lsa
 from netspam.text.neighbours import nearest_cosine, pair_cosines
@@ -12,27 +12,27 @@ from netspam.text.neighbours import nearest_cosine, pair_cosines
 _DECIMALS = 4
 
 
-def _vectors(sheet: Sheet) -> np.ndarray:
-    return lsa.vectors(sheet.shared(tokens_of), sheet.text_models.lsa)
+def _vectors(features: FeatureTable) -> np.ndarray:
+    return lsa.vectors(features.shared(tokens_of), features.text_models.lsa)
 
 
 def _one_per_writing(
-    sheet: Sheet, groups: np.ndarray, usable: np.ndarray
+    features: FeatureTable, groups: np.ndarray, usable: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The usable rows that have company; one for each writing in a group; and the way back."""
     rows = np.flatnonzero(usable)
     rows = rows[np.bincount(groups[rows])[groups[rows]] > 1]
-    keys = sheet.corpus.writing[rows] + groups[rows].astype(np.uint64)
+    keys = features.corpus.writing[rows] + groups[rows].astype(np.uint64)
     _, firsts, back = np.unique(keys, return_index=True, return_inverse=True)
     return rows, rows[firsts], back
 
 
-def _nearest(sheet: Sheet, groups: np.ndarray) -> np.ndarray:
-    written = sheet.shared(tokens_of).lengths > 0
+def _nearest(features: FeatureTable, groups: np.ndarray) -> np.ndarray:
+    written = features.shared(tokens_of).lengths > 0
     nearest = np.zeros(len(groups))
     if np.bincount(groups[written]).max(initial=0) > 1:
-        vectors = sheet.shared(_vectors)
-        rows, chosen, back = _one_per_writing(sheet, groups, np.asarray(vectors.any(axis=1)))
+        vectors = features.shared(_vectors)
+        rows, chosen, back = _one_per_writing(features, groups, np.asarray(vectors.any(axis=1)))
         nearest[rows] = nearest_cosine(vectors, chosen, groups[chosen])[back]
     return nearest.round(_DECIMALS)
 
@@ -43,8 +43,8 @@ def _nearest(sheet: Sheet, groups: np.ndarray) -> np.ndarray:
     group="similarity",
     says="its content is {value:.0%} like that of the closest other review of this product",
 )
-def product_similarity(sheet: Sheet) -> np.ndarray:
-    return _nearest(sheet, sheet.corpus.product)
+def product_similarity(features: FeatureTable) -> np.ndarray:
+    return _nearest(features, features.corpus.product)
 
 
 # It does not name `reviewer_id`, or `similarity` would be off wherever all are anonymous.
@@ -54,8 +54,8 @@ def product_similarity(sheet: Sheet) -> np.ndarray:
     group="similarity",
     says="its content is {value:.0%} like that of the closest other review by its author",
 )
-def reviewer_similarity(sheet: Sheet) -> np.ndarray:
-    return _nearest(sheet, sheet.corpus.reviewer)
+def reviewer_similarity(features: FeatureTable) -> np.ndarray:
+    return _nearest(features, features.corpus.reviewer)
 
 
 @signal(
@@ -65,15 +65,15 @@ def reviewer_similarity(sheet: Sheet) -> np.ndarray:
     says="its content is {value:.0%} like that of the closest other review",
     hindsight=True,
 )
-def similarity(sheet: Sheet) -> np.ndarray:
-    nearby = np.maximum(sheet["product_similarity"], sheet["reviewer_similarity"])
-    return np.maximum(nearby, sheet["copy_resemblance"])
+def similarity(features: FeatureTable) -> np.ndarray:
+    nearby = np.maximum(features["product_similarity"], features["reviewer_similarity"])
+    return np.maximum(nearby, features["copy_resemblance"])
 
 
-def _author_cosines(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
+def _author_cosines(features: FeatureTable) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the largest cosine among each reviewer's texts, per row."""
-    corpus, tokens = sheet.corpus, sheet.shared(tokens_of)
-    _, rows, _ = _one_per_writing(sheet, corpus.reviewer, tokens.lengths > 0)
+    corpus, tokens = features.corpus, features.shared(tokens_of)
+    _, rows, _ = _one_per_writing(features, corpus.reviewer, tokens.lengths > 0)
     count = len(corpus.by_reviewer.sizes)
     mean, largest = np.zeros((2, count))
     if len(rows):
@@ -92,9 +92,9 @@ def _author_cosines(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
     group="similarity",
     says="its author's reviews share {value:.0%} of their wording on average",
 )
-def acs(sheet: Sheet) -> np.ndarray:
+def acs(features: FeatureTable) -> np.ndarray:
     """NetSpam's ACS."""
-    return sheet.shared(_author_cosines)[0]
+    return features.shared(_author_cosines)[0]
 
 
 @signal(
@@ -103,6 +103,6 @@ def acs(sheet: Sheet) -> np.ndarray:
     group="similarity",
     says="its author's two closest reviews share {value:.0%} of their wording",
 )
-def mcs(sheet: Sheet) -> np.ndarray:
+def mcs(features: FeatureTable) -> np.ndarray:
     """NetSpam's MCS."""
-    return sheet.shared(_author_cosines)[1]
+    return features.shared(_author_cosines)[1]

@@ -3,31 +3,31 @@
 import numpy as np
 
 from netspam.groups import ratio
+from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import Scope, signal
-from netspam.signals.sheet import Sheet
 from netspam.text.sentiment import Sentiment, sentiment
 from netspam.text.tokens import EXCLAIMED, SENTENCE_END, Tokens, tokenize
 from netspam.text.vocabulary import FIRST_PERSON, SECOND_PERSON
 
 
-def tokens_of(sheet: Sheet) -> Tokens:
-    """Use as `sheet.shared(tokens_of)`."""
-    return tokenize(sheet.corpus.text)
+def tokens_of(features: FeatureTable) -> Tokens:
+    """Use as `features.shared(tokens_of)`."""
+    return tokenize(features.corpus.text)
 
 
-def sentiment_of(sheet: Sheet) -> Sentiment:
-    """Use as `sheet.shared(sentiment_of)`."""
-    languages = sheet.corpus.strings.get("language")
-    return sentiment(sheet.shared(tokens_of), sheet.text_models.lexicon, languages)
+def sentiment_of(features: FeatureTable) -> Sentiment:
+    """Use as `features.shared(sentiment_of)`."""
+    languages = features.corpus.strings.get("language")
+    return sentiment(features.shared(tokens_of), features.text_models.lexicon, languages)
 
 
-def _letters(sheet: Sheet) -> np.ndarray:
-    tokens = sheet.shared(tokens_of)
+def _letters(features: FeatureTable) -> np.ndarray:
+    tokens = features.shared(tokens_of)
     return tokens.count(tokens.facts.letters)
 
 
-def _first_person(sheet: Sheet) -> np.ndarray:
-    tokens = sheet.shared(tokens_of)
+def _first_person(features: FeatureTable) -> np.ndarray:
+    tokens = features.shared(tokens_of)
     return tokens.count(tokens.facts.flags & FIRST_PERSON > 0)
 
 
@@ -35,8 +35,8 @@ def _marked(tokens: Tokens, mark: int) -> np.ndarray:
     return np.concatenate([part.sum(part.breaks & mark > 0) for part in tokens.batches()])
 
 
-def _sentences(sheet: Sheet) -> np.ndarray:
-    return _marked(sheet.shared(tokens_of), SENTENCE_END)
+def _sentences(features: FeatureTable) -> np.ndarray:
+    return _marked(features.shared(tokens_of), SENTENCE_END)
 
 
 def _words(value: float) -> str:
@@ -49,11 +49,11 @@ def _words(value: float) -> str:
     group="wording",
     says='addresses the reader: {value:.0%} of its personal pronouns are "you" or "your"',
 )
-def pp1(sheet: Sheet) -> np.ndarray:
+def pp1(features: FeatureTable) -> np.ndarray:
     """NetSpam's PP1. 0 with no pronouns, and so in any language but English."""
-    tokens = sheet.shared(tokens_of)
+    tokens = features.shared(tokens_of)
     second = tokens.count(tokens.facts.flags & SECOND_PERSON > 0)
-    return second / np.maximum(second + sheet.shared(_first_person), 1)
+    return second / np.maximum(second + features.shared(_first_person), 1)
 
 
 @signal(
@@ -62,9 +62,11 @@ def pp1(sheet: Sheet) -> np.ndarray:
     group="wording",
     says="{value:.0%} of its sentences end in an exclamation mark",
 )
-def res(sheet: Sheet) -> np.ndarray:
+def res(features: FeatureTable) -> np.ndarray:
     """NetSpam's RES."""
-    return _marked(sheet.shared(tokens_of), EXCLAIMED) / np.maximum(sheet.shared(_sentences), 1)
+    return _marked(features.shared(tokens_of), EXCLAIMED) / np.maximum(
+        features.shared(_sentences), 1
+    )
 
 
 @signal(
@@ -73,8 +75,8 @@ def res(sheet: Sheet) -> np.ndarray:
     group="wording",
     says=lambda value: f"its text is {_words(value)} long" if value else "it has no words of text",
 )
-def text_words(sheet: Sheet) -> np.ndarray:
-    return sheet.shared(tokens_of).words
+def text_words(features: FeatureTable) -> np.ndarray:
+    return features.shared(tokens_of).words
 
 
 @signal(
@@ -83,10 +85,10 @@ def text_words(sheet: Sheet) -> np.ndarray:
     group="wording",
     says=lambda value: f"its title is {_words(value)} long" if value else "it has no title",
 )
-def title_words(sheet: Sheet) -> np.ndarray:
-    titles = sheet.corpus.strings.get("title")
+def title_words(features: FeatureTable) -> np.ndarray:
+    titles = features.corpus.strings.get("title")
     if titles is None or titles.null_count == len(titles):
-        return np.zeros(len(sheet.corpus))
+        return np.zeros(len(features.corpus))
     return tokenize(titles).words
 
 
@@ -96,18 +98,18 @@ def title_words(sheet: Sheet) -> np.ndarray:
     group="wording",
     says="its words and sentences are as long as those of school grade {value:.0f}",
 )
-def readability(sheet: Sheet) -> np.ndarray:
+def readability(features: FeatureTable) -> np.ndarray:
     """The automated readability index."""
-    words = sheet.shared(tokens_of).words
-    word_length = ratio(sheet.shared(_letters), words)
-    return 4.71 * word_length + 0.5 * ratio(words, sheet.shared(_sentences)) - 21.43
+    words = features.shared(tokens_of).words
+    word_length = ratio(features.shared(_letters), words)
+    return 4.71 * word_length + 0.5 * ratio(words, features.shared(_sentences)) - 21.43
 
 
 @signal(
     Scope.REVIEW, needs=["text"], group="wording", says="{value:.0%} of its letters are capitals"
 )
-def capitals_share(sheet: Sheet) -> np.ndarray:
-    return np.minimum(ratio(sheet.shared(tokens_of).capitals, sheet.shared(_letters)), 1)
+def capitals_share(features: FeatureTable) -> np.ndarray:
+    return np.minimum(ratio(features.shared(tokens_of).capitals, features.shared(_letters)), 1)
 
 
 @signal(
@@ -116,17 +118,17 @@ def capitals_share(sheet: Sheet) -> np.ndarray:
     group="wording",
     says='{value:.0%} of its words are "I", "we", "my" or the like',
 )
-def first_person_rate(sheet: Sheet) -> np.ndarray:
-    return ratio(sheet.shared(_first_person), sheet.shared(tokens_of).words)
+def first_person_rate(features: FeatureTable) -> np.ndarray:
+    return ratio(features.shared(_first_person), features.shared(tokens_of).words)
 
 
 @signal(
     Scope.REVIEW, needs=["text"], group="wording", says="{value:.1%} of its characters are digits"
 )
-def digits_share(sheet: Sheet) -> np.ndarray:
-    tokens = sheet.shared(tokens_of)
+def digits_share(features: FeatureTable) -> np.ndarray:
+    tokens = features.shared(tokens_of)
     digits = tokens.count(tokens.facts.digits)
-    return ratio(digits, digits + sheet.shared(_letters))
+    return ratio(digits, digits + features.shared(_letters))
 
 
 def _tone(value: float) -> str:
@@ -136,8 +138,8 @@ def _tone(value: float) -> str:
 @signal(
     Scope.REVIEW, needs=["text"], group="wording", says=lambda value: f"its text is {_tone(value)}"
 )
-def sentiment_polarity(sheet: Sheet) -> np.ndarray:
-    return sheet.shared(sentiment_of).polarity
+def sentiment_polarity(features: FeatureTable) -> np.ndarray:
+    return features.shared(sentiment_of).polarity
 
 
 @signal(
@@ -150,8 +152,8 @@ def sentiment_polarity(sheet: Sheet) -> np.ndarray:
         else "its text has no words of praise or blame"
     ),
 )
-def sentiment_strength(sheet: Sheet) -> np.ndarray:
-    return sheet.shared(sentiment_of).strength
+def sentiment_strength(features: FeatureTable) -> np.ndarray:
+    return features.shared(sentiment_of).strength
 
 
 @signal(
@@ -160,8 +162,8 @@ def sentiment_strength(sheet: Sheet) -> np.ndarray:
     group="wording",
     says=lambda value: f"its text is {_tone(value)}: {value:+.2f} on a scale of -1 to +1",
 )
-def sentiment_valence(sheet: Sheet) -> np.ndarray:
-    return sheet.shared(sentiment_of).valence
+def sentiment_valence(features: FeatureTable) -> np.ndarray:
+    return features.shared(sentiment_of).valence
 
 
 @signal(
@@ -174,6 +176,6 @@ def sentiment_valence(sheet: Sheet) -> np.ndarray:
         else "its text does not go against its rating"
     ),
 )
-def sentiment_mismatch(sheet: Sheet) -> np.ndarray:
+def sentiment_mismatch(features: FeatureTable) -> np.ndarray:
     """1 for glowing words under the lowest rating, or damning words under the highest."""
-    return np.maximum(sheet["sentiment_valence"] * (3 - sheet.corpus.stars) / 2, 0) + 0.0
+    return np.maximum(features["sentiment_valence"] * (3 - features.corpus.stars) / 2, 0) + 0.0

@@ -143,7 +143,7 @@ def _has_one_of(keys: frozenset[str]) -> Any:
     return select(place_keys.c.key).where(own, place_keys.c.key.in_(keys)).exists()
 
 
-def rivals(connection: Connection, product: Row[Any], limit: int = 500) -> Sequence[Row[Any]]:
+def competitors(connection: Connection, product: Row[Any], limit: int = 500) -> Sequence[Row[Any]]:
     """Other products of the same city."""
     searches = places.place_searches(product.city or "")
     if not searches:

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 import pyarrow as pa
 
-from netspam.text.clues import ENGLISH, GUESSES
+from netspam.text.language_markers import ENGLISH, GUESSES
 from netspam.text.tokens import Tokens
 from netspam.text.vocabulary import WordCache
 
@@ -43,16 +43,16 @@ def languages_of(tokens: Tokens, declared: Declared = None) -> np.ndarray:
 
 
 def _guess(tokens: Tokens) -> np.ndarray:
-    clues = tokens.facts.records
-    # Foreign clues count double, so that a weak one can count half.
-    english, foreign = tokens.count(clues["english"]), tokens.count(clues["foreign"])
+    markers = tokens.facts.records
+    # Foreign markers count double, so that a weak one can count half.
+    english, foreign = tokens.count(markers["english"]), tokens.count(markers["foreign"])
     words = tokens.words
     unlike_english = (words >= _LONG_ENOUGH) & (english < _LEAST_ENGLISH * words)
     others = np.flatnonzero((foreign >= np.maximum(2 * english + 1, 2)) | unlike_english)
     codes = np.array([ENGLISH], object).repeat(len(tokens))
     for start in range(0, len(others), 4096):
         rows = others[start : start + 4096]
-        codes[rows] = _vote(tokens.take(rows, 200), clues["votes"])
+        codes[rows] = _vote(tokens.take(rows, 200), markers["votes"])
     return codes
 
 

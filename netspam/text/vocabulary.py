@@ -13,7 +13,7 @@ from Stemmer import Stemmer
 
 from netspam.text import wordlists
 from netspam.text.characters import characters_per_word
-from netspam.text.clues import language_clues
+from netspam.text.language_markers import language_markers
 
 Fact = TypeVar("Fact")
 
@@ -93,7 +93,7 @@ def _describe(word: str) -> bytes:
             flags |= NUMBER if digits else SYMBOL
     hashes = word_hash(word), word_hash(stem(word))
     counts = min(letters, 0xFFFF), min(digits, 0xFFFF)
-    return _PACK(*hashes, *counts, flags, characters_per_word(word[0]), *language_clues(word))
+    return _PACK(*hashes, *counts, flags, characters_per_word(word[0]), *language_markers(word))
 
 
 _facts = WordCache(_describe)

@@ -10,7 +10,7 @@ from netspam.methods import METHODS
 from netspam.methods.checklist import check_review
 from netspam.methods.checklist.method import suspicion_of
 from netspam.settings import DetectorSettings
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.synthetic import generate
 from netspam.text import tokens
 
@@ -214,8 +214,11 @@ def test_a_review_that_passes_scores_under_one_half(mark):
 
 
 def opinion_on(table):
-    sheet, method = Sheet(Corpus.from_table(table)), METHODS["checklist"](DetectorSettings())
-    return method.assess(method.fit(sheet), sheet)
+    features, method = (
+        FeatureTable(Corpus.from_table(table)),
+        METHODS["checklist"](DetectorSettings()),
+    )
+    return method.assess(method.fit(features), features)
 
 
 def test_the_method_agrees_with_the_single_checklist_in_any_order_and_batching(monkeypatch):

@@ -1,7 +1,7 @@
 import pytest
 
 from netspam.cli.main import build_app
-from netspam.scoring.cluster.workers import local_cluster
+from netspam.cluster.workers import local_cluster
 from tests.cluster.corpora import awkward_reviews, write_parts
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from netspam.cluster import workers
+from netspam.cluster.workers import ClusterError
 from netspam.errors import InputError
-from netspam.scoring.cluster import workers
-from netspam.scoring.cluster.workers import ClusterError
 from tests.cluster.corpora import write_parts
 
 

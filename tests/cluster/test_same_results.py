@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 
 from netspam import SpamDetector
+from netspam.cluster.output import work_folder
+from netspam.cluster.parts import part_names
+from netspam.cluster.run import Run, RunOptions
+from netspam.cluster.workers import connect
 from netspam.reading import ReadOptions
-from netspam.scoring.cluster.output import work_folder
-from netspam.scoring.cluster.parts import part_names
-from netspam.scoring.cluster.run import Order, Run
-from netspam.scoring.cluster.workers import connect
 from netspam.synthetic import ATTACK_KINDS
 from tests.cluster.corpora import assert_same_results, awkward_reviews, write_parts
 
@@ -116,7 +116,7 @@ def test_a_killed_worker_changes_nothing(score, cluster, awkward):
             os.kill(victims.pop(), signal.SIGKILL)
 
     with work_folder(Path("many")) as work, connect(cluster.scheduler_address) as workers:
-        order = Order(*part_names(parts), ReadOptions(), partitions=4)
+        order = RunOptions(*part_names(parts), ReadOptions(), partitions=4)
         run = Run(workers, SpamDetector(), order, work)
         run.read()
         run.score(kill_once)

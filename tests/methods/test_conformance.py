@@ -51,11 +51,11 @@ def test_fakes_rank_higher(method):
 
 def test_a_constant_scorer_fails(monkeypatch):
     class Constant(Method):
-        def fit(self, sheet):
+        def fit(self, features):
             return {}
 
-        def assess(self, state, sheet):
-            return Opinion(np.full(len(sheet.corpus), 0.3), lambda rows: [[] for _ in rows])
+        def assess(self, state, features):
+            return Opinion(np.full(len(features.corpus), 0.3), lambda rows: [[] for _ in rows])
 
     monkeypatch.setitem(METHODS, "paper", Constant)
     with pytest.raises(AssertionError):

@@ -63,11 +63,11 @@ def test_counts_of_partitions_add_up(level, cut):
 def test_behavioural_features_on_a_case_worked_out_by_hand():
     frame = reviews("r", "inn", [5, 5, 5, 5, 1, 5], [0, 3, 4, 17, 30, 31], list("aabbcd"))
     frame.loc[1, "posted_at"] = frame.loc[0, "posted_at"] + np.timedelta64(14, "D")
-    sheet = netspam.SpamDetector().fit_assess(frame).sheet
-    assert sheet["bst"].tolist() == [0, 0, 1, 1, 1, 1]  # spans of 14, 13 and 0 days
-    assert sheet["nr"].tolist() == [0, 0, 0, 0, 1, 0]
-    assert sheet["etf"].tolist() == [1, 0, 0, 0, 0, 0]
-    assert metapath.feature_values(sheet, "dev", 0.63).tolist() == [0, 0, 0, 0, 1, 0]
+    features = netspam.SpamDetector().fit_assess(frame).features
+    assert features["bst"].tolist() == [0, 0, 1, 1, 1, 1]  # spans of 14, 13 and 0 days
+    assert features["nr"].tolist() == [0, 0, 0, 0, 1, 0]
+    assert features["etf"].tolist() == [1, 0, 0, 0, 0, 0]
+    assert metapath.feature_values(features, "dev", 0.63).tolist() == [0, 0, 0, 0, 1, 0]
 
 
 def test_the_deviation_threshold_is_learned_only_from_enough_labels():

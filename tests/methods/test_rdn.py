@@ -14,7 +14,7 @@ from netspam.methods.rdn.regression import Prior, regress
 from netspam.methods.rdn.weak_labels import behaviour_marks
 from netspam.reviews import RELATION_COLUMNS, RELATION_KINDS, review_table
 from netspam.settings import DetectorSettings
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 
 def frame_of(rows):
@@ -24,15 +24,15 @@ def frame_of(rows):
     return frame.assign(review_id=ids, posted_at=times, label=None)
 
 
-def sheet_of(frame, relations=None):
+def features_of(frame, relations=None):
     if relations is not None:
         relations = pd.DataFrame(relations, columns=RELATION_COLUMNS)
-    return Sheet(Corpus.from_table(review_table(frame)), relations=relations)
+    return FeatureTable(Corpus.from_table(review_table(frame)), relations=relations)
 
 
-def judged(sheet, fitted_on=None, **settings):
+def judged(features, fitted_on=None, **settings):
     method = METHODS["rdn"](DetectorSettings(**settings))
-    return method.assess(method.fit(fitted_on or sheet), sheet)
+    return method.assess(method.fit(fitted_on or features), features)
 
 
 def codes(opinion, row):
@@ -115,14 +115,14 @@ def pairwise(frame, relations, name):
 @pytest.mark.parametrize("name", KINDS)
 def test_each_link_is_its_definition_by_pairs(name):
     frame, relations = small_graph(21)
-    link, expected = links_of(sheet_of(frame, relations))[name], pairwise(frame, relations, name)
+    link, expected = links_of(features_of(frame, relations))[name], pairwise(frame, relations, name)
     assert expected.any()
     np.testing.assert_allclose(link.total(np.eye(len(frame))), expected, atol=1e-12)
 
 
 def test_gibbs_sampling_finds_the_marginals_of_exact_enumeration():
     frame, relations = small_graph(8)
-    links = links_of(sheet_of(frame, relations))
+    links = links_of(features_of(frame, relations))
     gains = {"same_reviewer": 1.5, "same_product": -0.4, "trust_given": 1, "trust_received": 1}
     ties = sum(gain * pairwise(frame, relations, name) for name, gain in gains.items())
     assert np.allclose(ties, ties.T), "symmetric ties have a joint distribution"
@@ -171,8 +171,8 @@ def test_regression_matches_scikit_learn_and_keeps_its_limits():
 def test_a_declared_link_moves_the_score(relation, direction, code):
     frame, spam = platform()
     frame = labelled(frame, spam, np.arange(600) < 300)
-    plain = sheet_of(frame)
-    linked = judged(sheet_of(frame, [relation]), fitted_on=plain)
+    plain = features_of(frame)
+    linked = judged(features_of(frame, [relation]), fitted_on=plain)
     assert np.sign(linked.suspicion[402] - judged(plain).suspicion[402]) == direction
     assert code is None or code in codes(linked, 402)
 
@@ -183,9 +183,9 @@ def test_a_declared_link_moves_the_score(relation, direction, code):
 def test_spam_raises_reviews_that_share_its_author_or_product(column, code):
     frame, spam = platform()
     known = np.arange(600) < 300
-    plain = sheet_of(labelled(frame, spam, known))
+    plain = features_of(labelled(frame, spam, known))
     beside = (frame[column] == frame[column][402]).to_numpy() & (np.arange(600) != 402)
-    after = judged(sheet_of(labelled(frame, spam | beside, known | beside)), fitted_on=plain)
+    after = judged(features_of(labelled(frame, spam | beside, known | beside)), fitted_on=plain)
     assert after.suspicion[402] > 1.2 * judged(plain).suspicion[402]
     assert code in codes(after, 402)
 
@@ -196,16 +196,16 @@ def test_what_a_link_means_is_learned(kind):
     frame["rating"] = 4
     pairs = [(a, (a + 5 * step) % 300) for a in range(300) for step in (7, 19, 31, 43)]
     frame = labelled(frame, spam, np.arange(600) < 300)
-    sheet = sheet_of(frame, [(f"u{a}", kind, f"u{b}") for a, b in pairs])
-    assert roc_auc_score(spam[300:], judged(sheet).suspicion[300:]) > 0.95
-    assert roc_auc_score(spam[300:], judged(sheet_of(frame)).suspicion[300:]) < 0.65
+    features = features_of(frame, [(f"u{a}", kind, f"u{b}") for a, b in pairs])
+    assert roc_auc_score(spam[300:], judged(features).suspicion[300:]) > 0.95
+    assert roc_auc_score(spam[300:], judged(features_of(frame)).suspicion[300:]) < 0.65
 
 
 def test_a_review_s_own_label_does_not_move_it():
     frame, spam = platform()
     known, relations = np.arange(600) % 3 == 0, random_relations(frame, 600)
-    plain = sheet_of(labelled(frame, spam, known), relations)
-    flipped = sheet_of(labelled(frame, spam ^ (np.arange(600) == 6), known), relations)
+    plain = features_of(labelled(frame, spam, known), relations)
+    flipped = features_of(labelled(frame, spam ^ (np.arange(600) == 6), known), relations)
     before, after = judged(plain).suspicion, judged(flipped, fitted_on=plain).suspicion
     assert after[6] == pytest.approx(before[6], abs=1e-8)
     assert after[7] > before[7] + 0.05
@@ -213,7 +213,7 @@ def test_a_review_s_own_label_does_not_move_it():
 
 def test_labelled_authors_do_not_blind_it_to_the_unlabelled():
     frame, spam = platform(1000)
-    suspicion = judged(sheet_of(labelled(frame, spam, np.arange(2000) < 1400))).suspicion[1400:]
+    suspicion = judged(features_of(labelled(frame, spam, np.arange(2000) < 1400))).suspicion[1400:]
     assert roc_auc_score(spam[1400:], suspicion) > 0.85
     assert suspicion.mean() == pytest.approx(spam.mean(), abs=0.05)
 
@@ -224,7 +224,7 @@ def test_labelled_authors_do_not_blind_it_to_the_unlabelled():
 def test_few_or_one_sided_labels_hide_few_honest_reviews(rows):
     frame, spam = platform()
     known = np.isin(np.arange(600), rows)
-    suspicion = judged(sheet_of(labelled(frame, spam, known))).suspicion
+    suspicion = judged(features_of(labelled(frame, spam, known))).suspicion
     assert (suspicion[~spam] >= 0.5).mean() < 0.05
     if spam[known].any():
         assert roc_auc_score(spam[400:], suspicion[400:]) > 0.65
@@ -233,13 +233,15 @@ def test_few_or_one_sided_labels_hide_few_honest_reviews(rows):
 def test_order_and_spelling_do_not_matter_but_the_seed_does():
     frame, spam = platform()
     frame, relations = labelled(frame, spam, np.arange(600) < 200), random_relations(frame, 300)
-    expected = judged(sheet_of(frame, relations)).suspicion
+    expected = judged(features_of(frame, relations)).suspicion
     renamed = frame.assign(**{c: frame[c].str[::-1] for c in ("review_id", "reviewer_id")})[::-1]
     turned = [(source[::-1], kind, target[::-1]) for source, kind, target in relations[::-1]]
     np.testing.assert_allclose(
-        judged(sheet_of(renamed, turned)).suspicion[::-1], expected, atol=1e-6
+        judged(features_of(renamed, turned)).suspicion[::-1], expected, atol=1e-6
     )
-    assert 0 < np.abs(judged(sheet_of(frame, relations), seed=1).suspicion - expected).max() < 0.1
+    assert (
+        0 < np.abs(judged(features_of(frame, relations), seed=1).suspicion - expected).max() < 0.1
+    )
 
 
 def test_each_indicator_marks_from_its_threshold():
@@ -256,7 +258,7 @@ def test_each_indicator_marks_from_its_threshold():
     ]
     rows += [("brief", "c", 4, 0), ("brief", "d", 4, 27), ("slow", "c", 4, 0), ("slow", "d", 4, 28)]
     frame = frame_of(rows)
-    marks = behaviour_marks(sheet_of(frame))
+    marks = behaviour_marks(features_of(frame))
     assert {code: set(frame["reviewer_id"][mark.rows]) for code, mark in marks.items()} == {
         "repeated_ratings": {"twice"},
         "deviant_ratings": {"far"},
@@ -267,14 +269,14 @@ def test_each_indicator_marks_from_its_threshold():
 
 def test_one_review_shown_under_many_variants_is_not_marked():
     frame = frame_of([("u", f"size{n}", 5, 0) for n in range(8)]).assign(text="Fits well")
-    assert not any(mark.rows.any() for mark in behaviour_marks(sheet_of(frame)).values())
+    assert not any(mark.rows.any() for mark in behaviour_marks(features_of(frame)).values())
 
 
 def test_without_labels_a_marked_habit_is_hidden_and_a_lone_complaint_is_not():
     rows = [(f"guest{n}", f"p{n % 8}", 5 - n % 3 // 2, 3 * n) for n in range(240)]
     rows += [(f"unlucky{n}", f"p{n % 8}", 1, 30 * n) for n in range(16)]
     rows += [("rival", f"p{n}", 1, 300) for n in range(8)]
-    opinion = judged(sheet_of(frame_of(rows)))
+    opinion = judged(features_of(frame_of(rows)))
     assert opinion.suspicion[:256].max() < 0.5 < opinion.suspicion[256:].min()
     assert {"many_in_a_day", "brief_activity"} <= set(codes(opinion, 256))
 
@@ -282,7 +284,7 @@ def test_without_labels_a_marked_habit_is_hidden_and_a_lone_complaint_is_not():
 def test_without_labels_a_bomb_of_new_accounts_is_hidden():
     rows = [(f"guest{n}", f"p{n % 4}", 4 - n % 3 // 2, 3 * n) for n in range(240)]
     rows += [(f"hired{n}", "p0", 1, 300 + n % 3) for n in range(20)]
-    opinion = judged(sheet_of(frame_of(rows)))
+    opinion = judged(features_of(frame_of(rows)))
     assert opinion.suspicion[:240].max() < 0.5 < opinion.suspicion[240:].min()
     assert codes(opinion, 240)[0] == "campaign_member"
 
@@ -296,10 +298,10 @@ def test_the_text_route_labels_by_the_user_s_examples(tmp_path):
     )
     frame, spam = platform()
     frame["text"] = [(fake if hired else real).format(n) for n, hired in enumerate(spam)]
-    method, sheet = METHODS["rdn"](DetectorSettings(weak_label_file=path)), sheet_of(frame)
-    state = method.fit(sheet)
+    method, features = METHODS["rdn"](DetectorSettings(weak_label_file=path)), features_of(frame)
+    state = method.fit(features)
     path.unlink()
-    opinion = method.assess(state, sheet)
+    opinion = method.assess(state, features)
     assert roc_auc_score(spam, opinion.suspicion) > 0.95
     assert "spam_like_wording" in codes(opinion, 0)
 
@@ -307,13 +309,13 @@ def test_the_text_route_labels_by_the_user_s_examples(tmp_path):
 def test_bad_input_is_named(tmp_path):
     frame, _ = platform(10)
     with pytest.raises(InputError, match="'likes'"):
-        judged(sheet_of(frame, [("u1", "likes", "u2")]))
+        judged(features_of(frame, [("u1", "likes", "u2")]))
     path = tmp_path / "examples.csv"
     with pytest.raises(InputError, match=r"examples\.csv"):
-        judged(sheet_of(frame), weak_label_file=path)
+        judged(features_of(frame), weak_label_file=path)
     path.write_text("text,label\nA dream,spam\nPure luxury,spam\n")
     with pytest.raises(InputError, match="it has 2 and 0"):
-        judged(sheet_of(frame), weak_label_file=path)
+        judged(features_of(frame), weak_label_file=path)
 
 
 @pytest.mark.parametrize("missing", ["reviewer_id", "product_id", "rating", "posted_at", "label"])
@@ -321,13 +323,13 @@ def test_any_column_may_be_missing_at_fitting_or_at_judging(missing):
     frame, spam = platform(50)
     frame = labelled(frame, spam, np.arange(100) < 60).assign(text="Fine")
     relations = random_relations(frame, 20)
-    whole, part = sheet_of(frame, relations), sheet_of(frame.drop(columns=missing), relations)
-    for sheet, fitted_on in (
+    whole, part = features_of(frame, relations), features_of(frame.drop(columns=missing), relations)
+    for features, fitted_on in (
         (part, part),
         (part, whole),
         (whole, part),
-        (whole, sheet_of(frame[:0])),
+        (whole, features_of(frame[:0])),
     ):
-        opinion = judged(sheet, fitted_on)
+        opinion = judged(features, fitted_on)
         assert ((opinion.suspicion > 0) & (opinion.suspicion < 1)).all()
         assert "nan" not in str(opinion.explain(np.arange(100)))

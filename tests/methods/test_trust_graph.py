@@ -10,7 +10,7 @@ from netspam.methods import METHODS
 from netspam.methods.trust_graph import SUSPECT_START, WINDOW_DAYS, solve
 from netspam.reviews import review_table
 from netspam.settings import DetectorSettings
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 COPIED = (
     "An unforgettable palace of calm where every member of staff remembered our names, "
@@ -18,16 +18,16 @@ COPIED = (
 )
 
 
-def sheet_of(rows):
+def features_of(rows):
     frame = pd.DataFrame(rows, columns=["reviewer_id", "product_id", "rating", "day", "text"])
     times = pd.Timestamp("2024-01-01") + pd.to_timedelta(frame["day"].astype(float), unit="D")
     ids = [f"r{number}" for number in range(len(frame))]
     table = review_table(frame.assign(posted_at=times, review_id=ids, rating_scale="1-5"))
-    return Sheet(Corpus.from_table(table))
+    return FeatureTable(Corpus.from_table(table))
 
 
 def opinion(rows, **settings):
-    return METHODS["trust-graph"](DetectorSettings(**settings)).assess({}, sheet_of(rows))
+    return METHODS["trust-graph"](DetectorSettings(**settings)).assess({}, features_of(rows))
 
 
 def random_rows(seed, dated=True):
@@ -95,9 +95,9 @@ def by_pairs(corpus, rounds, with_suspects):
 @pytest.mark.parametrize("dated", [True, False])
 @pytest.mark.parametrize("seed", range(4))
 def test_agrees_with_the_definition_by_pairs(seed, dated, start, rounds):
-    sheet = sheet_of(random_rows(seed, dated))
-    solved = solve(sheet, start, rounds)
-    expected = by_pairs(sheet.corpus, rounds, start == "suspects")
+    features = features_of(random_rows(seed, dated))
+    solved = solve(features, start, rounds)
+    expected = by_pairs(features.corpus, rounds, start == "suspects")
     assert solved.honesty.any()
     found = [solved.honesty, solved.trustiness, solved.reliability]
     np.testing.assert_allclose(found, expected, rtol=1e-3, atol=2e-6)
@@ -105,7 +105,7 @@ def test_agrees_with_the_definition_by_pairs(seed, dated, start, rounds):
 
 def test_row_order_cannot_tip_a_balance():
     rows = random_rows(5)
-    forward, backward = (solve(sheet_of(r), "suspects", 200) for r in (rows, rows[::-1]))
+    forward, backward = (solve(features_of(r), "suspects", 200) for r in (rows, rows[::-1]))
     assert np.array_equal(forward.honesty, backward.honesty[::-1])
 
 
@@ -121,7 +121,7 @@ def bomb(text=None):
 
 def test_a_crowd_outvotes_the_guests_unless_it_starts_as_suspect():
     rows = guests("inn", [5, 4, 5]) + bomb()
-    assert (solve(sheet_of(rows), "ones", 30).honesty[60:] > 0.9).all()
+    assert (solve(features_of(rows), "ones", 30).honesty[60:] > 0.9).all()
     judged = opinion(rows)
     assert judged.suspicion[60:].min() > 0.7
     assert judged.suspicion[:60].max() < 0.5
@@ -133,7 +133,7 @@ def test_a_crowd_outvotes_the_guests_unless_it_starts_as_suspect():
 
 def test_a_duplicate_in_a_burst_is_dishonest_from_the_first_round():
     rows = guests("inn", [5, 4, 5]) + bomb(COPIED)
-    assert (solve(sheet_of(rows), "suspects", 1).honesty[60:] == -1).all()
+    assert (solve(features_of(rows), "suspects", 1).honesty[60:] == -1).all()
     assert "duplicate_text" in [found["code"] for found in opinion(rows).explain(np.array([70]))[0]]
 
 
@@ -148,7 +148,7 @@ def test_one_dissent_is_doubted_but_only_a_habit_is_hidden(start):
 
 def test_repeats_by_one_author_count_once():
     once = [*guests("inn", [5, 4], 8), ("loud", "inn", 1, 40, None)]
-    alone, repeated = (solve(sheet_of(r), "ones", 10) for r in (once, once + once[-1:] * 50))
+    alone, repeated = (solve(features_of(r), "ones", 10) for r in (once, once + once[-1:] * 50))
     np.testing.assert_allclose(repeated.honesty[:9], alone.honesty, atol=1e-4)
 
 
@@ -156,5 +156,5 @@ def test_repeats_by_one_author_count_once():
     "rows", [[], [("u", "p", 1, 0, None)], [(None, "p", None, None, "Fine")] * 2]
 )
 def test_nothing_to_compare_is_no_evidence(rows):
-    assert not solve(sheet_of(rows), "suspects", 5).honesty.any()
+    assert not solve(features_of(rows), "suspects", 5).honesty.any()
     assert (opinion(rows).suspicion < 0.5).all()

@@ -7,9 +7,9 @@ import pytest
 from netspam.corpus import Corpus
 from netspam.errors import InputError
 from netspam.products.aggregation import aggregate
-from netspam.products.audit import AuditOptions, audit_sheet, parse_criteria, rank_products
+from netspam.products.audit import AuditOptions, audit_features, parse_criteria, rank_products
 from netspam.reviews import review_table
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.synthetic import generate
 
 WAYS = list(itertools.product(["svd", "hedge"], ["scores", "ranks"]))
@@ -22,8 +22,10 @@ def world():
 
 def audited(frame, hidden=None, **options):
     hidden = np.zeros(len(frame), bool) if hidden is None else np.asarray(hidden)
-    return audit_sheet(
-        Sheet(Corpus.from_table(review_table(frame))), hidden, options=AuditOptions(**options)
+    return audit_features(
+        FeatureTable(Corpus.from_table(review_table(frame))),
+        hidden,
+        options=AuditOptions(**options),
     )
 
 

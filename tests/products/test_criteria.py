@@ -9,7 +9,7 @@ import pytest
 from netspam.corpus import Corpus
 from netspam.products.criteria import criteria_left_out, measure_criteria
 from netspam.reviews import review_table
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 COLUMNS = ["product_id", "reviewer_id", "rating", "day", "length", "reviewer_contributions"]
 CASE = [
@@ -33,7 +33,7 @@ def frame_of(rows):
 
 def measured(frame):
     table = review_table(frame)
-    values = measure_criteria(Sheet(Corpus.from_table(table)))
+    values = measure_criteria(FeatureTable(Corpus.from_table(table)))
     return pd.DataFrame(values, index=table["product_id"].unique()).sort_index()
 
 

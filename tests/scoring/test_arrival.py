@@ -5,7 +5,7 @@ import pytest
 import netspam
 from netspam.reviews import review_table, seconds_of
 from netspam.scoring import evaluation
-from netspam.scoring.arrival import Doorkeeper
+from netspam.scoring.arrival import OnlineScorer
 from netspam.scoring.history import (
     PRODUCT_HISTORY,
     REVIEWER_HISTORY,
@@ -43,21 +43,21 @@ def test_the_bounded_history_gives_the_signals_of_the_whole_file():
     frame.loc[:150, "reviewer_id"] = "prolific"
     frame["posted_at"] += pd.to_timedelta(np.arange(len(frame)), unit="s")
     detector = netspam.SpamDetector()
-    whole, fitted = detector.fit_assess(frame).sheet, detector.fitted
-    door = Doorkeeper(detector.settings, fitted.text_models, fitted.network, {}, fitted.columns)
+    whole, fitted = detector.fit_assess(frame).features, detector.fitted
+    door = OnlineScorer(detector.settings, fitted.text_models, fitted.network, {}, fitted.columns)
     names = [name for name, signal in SIGNALS.items() if not signal.hindsight and whole.has(name)]
     assert len(names) > 15
     stored = known(frame)
     for new in stored[::23]:
-        sheet, row = door.sheet(NewReview(new), history(stored, new)), int(new.review_id[1:])
+        features, row = door.features(NewReview(new), history(stored, new)), int(new.review_id[1:])
         for name in names:
-            assert sheet[name][0] == pytest.approx(whole[name][row], rel=1e-5, nan_ok=True), name
+            assert features[name][0] == pytest.approx(whole[name][row], rel=1e-5, nan_ok=True), name
 
 
 def test_later_reviews_change_no_signal_that_is_known_on_arrival():
     frame = crowd(1000).drop(columns="label").sort_values("posted_at")
     count = int((frame["posted_at"] < frame["posted_at"].median()).sum())
-    early, whole = (netspam.SpamDetector().fit_assess(f).sheet for f in (frame[:count], frame))
+    early, whole = (netspam.SpamDetector().fit_assess(f).features for f in (frame[:count], frame))
     for name, signal in SIGNALS.items():
         if not signal.hindsight:
             np.testing.assert_allclose(early[name], whole[name][:count], rtol=1e-6, err_msg=name)

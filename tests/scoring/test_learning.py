@@ -70,13 +70,13 @@ def test_a_reviews_own_label_never_reaches_its_signals():
     frame = crowd(800, products=4)
     detector = netspam.SpamDetector().fit(frame)
     for row in (0, 100, 500):
-        sheets = []
+        features = []
         for label in ("spam", "genuine", None):
             frame.loc[row, "label"] = label
-            sheets.append(detector.assess(frame).sheet)
+            features.append(detector.assess(frame).features)
         for name in SIGNALS:
             np.testing.assert_array_equal(
-                [s[name][row] for s in sheets], sheets[0][name][row], name
+                [s[name][row] for s in features], features[0][name][row], name
             )
 
 
@@ -119,7 +119,7 @@ def test_an_anonymous_review_is_not_taken_for_a_new_account():
     found = detector.assess(joined(frame.drop(columns="label"), three))
     known, anonymous, new = found.scores[-3:]
     assert known < anonymous < new
-    assert np.isnan(found.sheet["reviewer_reviews"][-2])
+    assert np.isnan(found.features["reviewer_reviews"][-2])
 
 
 def test_a_missing_openmp_library_is_explained(monkeypatch):

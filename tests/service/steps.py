@@ -7,7 +7,7 @@ from functools import cache
 from sqlalchemy import select
 
 from netspam.reading.reader import read_frame
-from netspam.service import cargo, importing, reviews, worker
+from netspam.service import batches, importing, reviews, worker
 from netspam.service.intake import submission
 from netspam.store import jobs, state, tables, tallies
 from netspam.synthetic import generate
@@ -27,7 +27,7 @@ def world():
 
 
 def import_frame(service, frame, **options):
-    return importing.import_cargo(service, cargo.cargo_of(read_frame(frame)), **options)
+    return importing.import_batch(service, batches.batch_of(read_frame(frame)), **options)
 
 
 def submit(service, **fields):

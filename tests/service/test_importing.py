@@ -7,7 +7,15 @@ import netspam
 from netspam.errors import InputError
 from netspam.reading import ReadOptions
 from netspam.reading.reader import read_frame
-from netspam.service import cargo, catalogue, checklist, exporting, importing, rescoring, reviewers
+from netspam.service import (
+    batches,
+    catalogue,
+    checklist,
+    exporting,
+    importing,
+    rescoring,
+    reviewers,
+)
 from netspam.service import reviews as stored
 from netspam.service.context import Service
 from netspam.service.labels import label_review
@@ -62,8 +70,8 @@ def test_a_moderators_label_survives_a_file_that_disagrees(database_url, mode):
         label_review(service, review_id="b", label=None, by="mod")
     with Service(settings_for(database_url, mode=mode)) as service:
         labels = pd.DataFrame({"review_id": ["c", "zz"], "label": "spam"})
-        brought = replace(cargo.cargo_of(read_frame(frame)), labels=labels)
-        summary = importing.import_cargo(service, brought).summary
+        brought = replace(batches.batch_of(read_frame(frame)), labels=labels)
+        summary = importing.import_batch(service, brought).summary
         counts = [summary[f"labels_{kind}"] for kind in ("changed", "overruled", "unmatched")]
         assert counts == [1, 2, 1]
         rescoring.rescore(service)
@@ -108,7 +116,7 @@ def test_what_happens_during_an_import_is_not_overwritten(service):
 
 
 def content_of(service):
-    names = [*cargo.export_format.CARRIED, *importing.snapshot.GIVEN, "stars"]
+    names = [*batches.export_format.CARRIED, *importing.snapshot.GIVEN, "stars"]
     reviews = {
         r.review_id: [getattr(r, n) for n in names] for r in rows_of(service, tables.reviews)
     }
@@ -136,11 +144,11 @@ def test_an_export_carries_everything_to_the_other_database(service, tmp_path, n
             label_review(source, review_id="full", label="spam", by="mod")
             checklist.overrule(source, review_id="full", answers={"short": True})
         exporting.export(source, path=tmp_path / name)
-        importing.import_cargo(service, cargo.read_cargo(tmp_path / name, ReadOptions()))
+        importing.import_batch(service, batches.read_batch(tmp_path / name, ReadOptions()))
         assert content_of(service) == content_of(source)
     exporting.export(service, path=tmp_path / "back.csv")
     with Service(settings_for(f"sqlite:///{tmp_path / 'b.db'}")) as back:
-        importing.import_cargo(back, cargo.read_cargo(tmp_path / "back.csv", ReadOptions()))
+        importing.import_batch(back, batches.read_batch(tmp_path / "back.csv", ReadOptions()))
         assert content_of(back) == content_of(service)
     if reviewed:
         plain = pd.read_csv(tmp_path / "back.csv").set_index("review_id")
@@ -153,4 +161,4 @@ def test_a_damaged_export_is_refused(service, tmp_path):
     exporting.export(service, path=path)
     path.write_bytes(path.read_bytes()[:-8])
     with pytest.raises(InputError, match=r"all\.csv"):
-        cargo.read_cargo(path, ReadOptions())
+        batches.read_batch(path, ReadOptions())

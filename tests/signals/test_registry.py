@@ -8,7 +8,7 @@ import pytest
 import netspam
 from netspam.corpus import Corpus
 from netspam.reviews import COUNT_COLUMNS, review_table
-from netspam.signals import SIGNALS, Scope, Sheet
+from netspam.signals import SIGNALS, FeatureTable, Scope
 from netspam.synthetic import generate
 
 netspam.SpamDetector()  # loads the methods, one of which registers a signal
@@ -21,7 +21,7 @@ def site():
     random = np.random.default_rng(0)
     frame = frame.assign(**{name: random.integers(9, size=len(frame)) for name in COUNT_COLUMNS})
     frame = frame.assign(verified=True, title="A stay", reviewer_joined_at=frame["posted_at"].min())
-    return review_table(frame), netspam.SpamDetector().fit_assess(frame).sheet
+    return review_table(frame), netspam.SpamDetector().fit_assess(frame).features
 
 
 @every_signal
@@ -44,7 +44,7 @@ def test_its_scope_and_its_declared_inputs_are_enough(name):
         other: whole[other][rows] for other in (*signal.needs, *signal.uses) if other in SIGNALS
     }
     corpus = Corpus.from_table(table.iloc[rows], available=whole.corpus.available)
-    part = Sheet(corpus, whole.text_models, values=dict(given))
+    part = FeatureTable(corpus, whole.text_models, values=dict(given))
     part.spam_rates = whole.spam_rates
     np.testing.assert_allclose(part[name], whole[name][rows], atol=1e-6)
     assert part.values.keys() == {name, *given}
@@ -52,6 +52,6 @@ def test_its_scope_and_its_declared_inputs_are_enough(name):
 
 def test_without_its_columns_a_signal_is_off_not_zero():
     found = netspam.SpamDetector().fit_assess(site()[0][["text"]])
-    assert np.isnan(found.sheet["bst"]).all()
+    assert np.isnan(found.features["bst"]).all()
     assert found.signals_off["bst"] == "no posted_at or reviewer_id"
     assert "pp1" not in found.signals_off

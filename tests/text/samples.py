@@ -1,11 +1,11 @@
-"""Synthetic texts and sheets for the text tests."""
+"""Synthetic texts and feature tables for the text tests."""
 
 import numpy as np
 import pandas as pd
 
 from netspam.corpus import Corpus
 from netspam.reviews import review_table
-from netspam.signals import SIGNALS, Sheet
+from netspam.signals import SIGNALS, FeatureTable
 from netspam.text.models import FIT_SAMPLE, TextModels
 
 TEXT_SIGNALS = [
@@ -54,7 +54,7 @@ def fitted(corpus):
     return TextModels.fit(corpus.text.take(sample), corpus.stars[sample])
 
 
-def sheet_of(text, models=None, **columns):
+def features_of(text, models=None, **columns):
     """Unless told otherwise, each text has an author of its own, and all share one product."""
     columns.setdefault("reviewer_id", [f"u{row}" for row in range(len(text))])
-    return Sheet(corpus_of(pd.DataFrame({"text": text, **columns})), models)
+    return FeatureTable(corpus_of(pd.DataFrame({"text": text, **columns})), models)

@@ -10,7 +10,7 @@ from netspam.signals.copies import copy_groups
 from netspam.text import copies, copy_keys
 from netspam.text.sketches import BANDS, sketch
 from netspam.text.tokens import tokenize
-from tests.text.samples import STORY, edited, made_up_texts, sheet_of
+from tests.text.samples import STORY, edited, features_of, made_up_texts
 
 CHINESE = "夜班门卫帮我们找来一张婴儿床，借给女儿一把雨伞，还在港口订了一家做贻贝和苹果酒的小餐馆"
 NOTICE = "Sign in to the members area to read what travellers from Lisbon to Osaka thought of it"
@@ -24,23 +24,23 @@ def test_edited_copies_form_one_group():
     rng = np.random.default_rng(0)
     planted = [edited(STORY, 0.1, rng, sentence=turn % 4 == 0) for turn in range(12)]
     products = [f"p{row % 3}" for row in range(512)]
-    sheet = sheet_of([*planted, *made_up_texts(500)], product_id=products)
-    found = copy_groups(sheet)
+    features = features_of([*planted, *made_up_texts(500)], product_id=products)
+    found = copy_groups(features)
     assert found.group.tolist() == [0] * 12 + [-1] * 500
     assert (found.authors[0], found.products[0]) == (12, 3)
     assert (found.resemblance[:12] > 0.6).all()
     assert not found.resemblance[12:].any()
-    assert (sheet["similarity"][:12] >= sheet["copy_resemblance"][:12]).all()
+    assert (features["similarity"][:12] >= features["copy_resemblance"][:12]).all()
 
 
 def test_case_punctuation_and_markup_hide_no_copy():
     disguised = STORY.upper().replace(",", "!<br />").replace("ER", "E\u200bR")
-    assert copy_groups(sheet_of([STORY, disguised])).resemblance.tolist() == [1, 1]
+    assert copy_groups(features_of([STORY, disguised])).resemblance.tolist() == [1, 1]
 
 
 def test_copies_in_a_script_without_spaces():
     texts = [CHINESE, CHINESE.replace("雨伞", "扇子") + "，真棒", CHINESE[::-1]]
-    assert copy_groups(sheet_of(texts)).group.tolist() == [0, 0, -1]
+    assert copy_groups(features_of(texts)).group.tolist() == [0, 0, -1]
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_copies_in_a_script_without_spaces():
 )
 def test_commonplace_texts_are_no_copies(text):
     assert not copy_keys([text]).any()
-    assert (copy_groups(sheet_of([text] * 20, rating=5)).group == -1).all()
+    assert (copy_groups(features_of([text] * 20, rating=5)).group == -1).all()
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_commonplace_texts_are_no_copies(text):
     ],
 )
 def test_who_counts_as_copying(columns, authors, products):
-    found = copy_groups(sheet_of([STORY] * 4, **columns))
+    found = copy_groups(features_of([STORY] * 4, **columns))
     assert found.authors.tolist() == [authors] * 4
     assert found.products.tolist() == [products] * 4
     assert (found.group >= 0).tolist() == [authors > 0] * 4
@@ -92,7 +92,7 @@ def test_who_counts_as_copying(columns, authors, products):
     [([5, 1, 4, 3, 5, 2], False), ([None] * 6, False), ([5, 4, 5, 5, 4, 5], True), ([1] * 6, True)],
 )
 def test_boilerplate_is_told_by_its_ratings(ratings, is_copying):
-    found = copy_groups(sheet_of([NOTICE] * 6 + ["Fine"], rating=[*ratings, 4]))
+    found = copy_groups(features_of([NOTICE] * 6 + ["Fine"], rating=[*ratings, 4]))
     assert (found.group[:6] >= 0).tolist() == [is_copying] * 6
 
 

@@ -6,14 +6,14 @@ import pyarrow as pa
 import pytest
 from sklearn.metrics import roc_auc_score
 
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.signals.copies import copy_groups
 from netspam.text import copy_keys
 from netspam.text.languages import languages_of
 from netspam.text.models import TextModels
 from netspam.text.sentiment import sentiment
 from netspam.text.tokens import tokenize
-from tests.text.samples import corpus_of, edited, sheet_of
+from tests.text.samples import corpus_of, edited, features_of
 
 _AMAZON = {"reviewerID": "reviewer_id", "asin": "product_id", "reviewText": "text"}
 
@@ -48,21 +48,21 @@ def test_edited_copies_are_found(instruments, share, sentence, floor):
     def copy(text):
         return edited(text, share, rng, pool=pool, sentence=sentence)
 
-    alone = copy_groups(sheet_of([*map(copy, originals), *texts])).group[:1000] >= 0
+    alone = copy_groups(features_of([*map(copy, originals), *texts])).group[:1000] >= 0
     dozens = [copy(text) for text in originals[:200] for _ in range(12)]
-    groups = copy_groups(sheet_of([*dozens, *texts[~texts.isin(originals)]])).group[:2400]
+    groups = copy_groups(features_of([*dozens, *texts[~texts.isin(originals)]])).group[:2400]
     largest = [np.bincount(row[row >= 0], minlength=1).max() for row in groups.reshape(-1, 12)]
     print(f"\n{share:.0%} {sentence=}: one {alone.mean():.3f}, twelve {np.mean(largest) / 12:.3f}")
     assert min(alone.mean(), np.mean(largest) / 12) >= floor
 
 
 def test_strangers_are_not_grouped(data_dir, instruments):
-    assert copy_groups(Sheet(corpus_of(instruments))).authors.max() <= 1
+    assert copy_groups(FeatureTable(corpus_of(instruments))).authors.max() <= 1
     variants = amazon(data_dir / "exports/amazon_2018_fashion.json.gz")
-    assert copy_groups(Sheet(corpus_of(variants))).group.max() == -1
+    assert copy_groups(FeatureTable(corpus_of(variants))).group.max() == -1
     for name in ("ott_hotels", "maide_up_hotels", "yelp_restaurants_text", "yelpchi_hotels"):
         frame = pd.read_csv(data_dir / f"{name}.csv.gz")
-        grouped = copy_groups(Sheet(corpus_of(frame))).authors > 1
+        grouped = copy_groups(FeatureTable(corpus_of(frame))).authors > 1
         print(f"\n{name}: {grouped.sum()} of {len(frame)} grouped with another author")
         assert grouped.mean() < 0.003
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from netspam.signals import SIGNALS, Scope, Sheet
+from netspam.signals import SIGNALS, FeatureTable, Scope
 from netspam.signals.wording import tokens_of
 from netspam.text import lsa, neighbours
 from netspam.text.models import TextModels
@@ -19,9 +19,9 @@ from tests.text.samples import (
     WORDS,
     corpus_of,
     edited,
+    features_of,
     fitted,
     made_up_texts,
-    sheet_of,
 )
 
 
@@ -49,7 +49,7 @@ def whole(frame):
     corpus = corpus_of(frame)
     assert corpus.by_product.sizes.max() > neighbours.VECTOR_BLOCK
     assert corpus.by_reviewer.sizes.max() > neighbours.PAIR_BLOCK
-    return Sheet(corpus, fitted(corpus))
+    return FeatureTable(corpus, fitted(corpus))
 
 
 def cosines(vectors):
@@ -80,7 +80,7 @@ def test_row_order_and_saving_change_nothing(frame, whole):
     order = np.random.default_rng(0).permutation(len(frame))
     corpus = corpus_of(frame.iloc[order])
     saved = json.loads(json.dumps(fitted(corpus).to_state()))
-    shuffled = Sheet(corpus, TextModels.from_state(saved))
+    shuffled = FeatureTable(corpus, TextModels.from_state(saved))
     for name in TEXT_SIGNALS:
         np.testing.assert_array_equal(shuffled[name], whole[name][order], name)
 
@@ -93,43 +93,43 @@ def test_partitions_by_scope_agree_exactly(frame, whole, scope, parts):
     home = keys.get(scope, np.arange(len(frame))) % parts
     names = [name for name in TEXT_SIGNALS if SIGNALS[name].scope is scope and name != "similarity"]
     for rows in map(np.flatnonzero, home == np.arange(min(parts, 12))[:, None]):
-        part = Sheet(corpus_of(frame.iloc[rows]), whole.text_models)
+        part = FeatureTable(corpus_of(frame.iloc[rows]), whole.text_models)
         for name in names:
             np.testing.assert_array_equal(part[name], whole[name][rows], name)
 
 
 @pytest.mark.parametrize("count", [2, 10, 100, 320])
 def test_a_small_corpus_does_not_look_alike(count):
-    sheet = sheet_of(made_up_texts(count, topics=1))
-    sheet.text_models = fitted(sheet.corpus)
-    assert sheet["similarity"].max() < 0.6
+    features = features_of(made_up_texts(count, topics=1))
+    features.text_models = fitted(features.corpus)
+    assert features["similarity"].max() < 0.6
 
 
 def test_texts_that_the_model_cannot_read_are_compared_by_their_words(whole):
     other = "Our tram rattled past bakeries, bookshops, fountains, towers and a flooded quarry"
     texts = [f"{text} {WORDS[0]}" for text in (STORY, " ".join(STORY.split()[::-1]), other)]
-    found = sheet_of(texts, whole.text_models)["product_similarity"]
+    found = features_of(texts, whole.text_models)["product_similarity"]
     assert found[0] == found[1] > 0.9
     assert found[2] < 0.4
 
 
 def test_short_texts_are_no_evidence():
-    assert sheet_of(["Great hotel, lovely staff"] * 3)["similarity"].tolist() == [0, 0, 0]
+    assert features_of(["Great hotel, lovely staff"] * 3)["similarity"].tolist() == [0, 0, 0]
 
 
 def test_one_writing_is_no_evidence_about_itself():
     shown = {"text": [STORY] * 3, "reviewer_id": "ann", "product_id": ["s", "m", "m"]}
-    once = sheet_of(**shown, posted_at="2024-01-01")
-    thrice = sheet_of(**shown, posted_at=["2024-01-01", "2024-02-01", "2024-03-01"])
+    once = features_of(**shown, posted_at="2024-01-01")
+    thrice = features_of(**shown, posted_at=["2024-01-01", "2024-02-01", "2024-03-01"])
     for name in ("similarity", "acs", "mcs"):
         assert once[name].tolist() == [0, 0, 0]
         assert thrice[name].tolist() == [1, 1, 1]
 
 
 def test_anonymous_reviews_share_no_author():
-    sheet = sheet_of([STORY, STORY + " again", "fine"], reviewer_id=[None, None, "ann"])
-    assert not sheet["mcs"].any()
-    assert not sheet["reviewer_similarity"].any()
+    features = features_of([STORY, STORY + " again", "fine"], reviewer_id=[None, None, "ann"])
+    assert not features["mcs"].any()
+    assert not features["reviewer_similarity"].any()
 
 
 def pair_cosine(first, second):
@@ -146,10 +146,10 @@ _TEXTS = st.lists(st.sampled_from(["a", "b", "c", "d"]), min_size=1, max_size=9)
 def test_acs_and_mcs_agree_with_all_pairs(dense_cells, reviews):
     authors, texts = map(list, zip(*reviews, strict=True))
     days = pd.date_range("2024-01-01", periods=len(texts))
-    sheet = sheet_of(texts, reviewer_id=authors, posted_at=days)
+    features = features_of(texts, reviewer_id=authors, posted_at=days)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(neighbours, "_DENSE_CELLS", dense_cells)
-        acs, mcs = sheet["acs"], sheet["mcs"]
+        acs, mcs = features["acs"], features["mcs"]
     for row, author in enumerate(authors):
         own = [text for name, text in reviews if name == author]
         pairs = [pair_cosine(*pair) for pair in combinations(own, 2)] or [0]
@@ -159,6 +159,6 @@ def test_acs_and_mcs_agree_with_all_pairs(dense_cells, reviews):
 def test_a_repeat_is_found_among_a_prolific_author_s_texts():
     texts = made_up_texts(1000)
     days = pd.date_range("2024-01-01", periods=1001)
-    sheet = sheet_of([*texts, texts[17]], reviewer_id="ann", posted_at=days)
-    assert sheet["mcs"][0] == 1
-    assert sheet["acs"][0] < 0.05
+    features = features_of([*texts, texts[17]], reviewer_id="ann", posted_at=days)
+    assert features["mcs"][0] == 1
+    assert features["acs"][0] < 0.05

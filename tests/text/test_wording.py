@@ -4,12 +4,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from netspam.signals import SIGNALS, Sheet
-from tests.text.samples import STORY, TEXT_SIGNALS, corpus_of, fitted, sheet_of
+from netspam.signals import SIGNALS, FeatureTable
+from tests.text.samples import STORY, TEXT_SIGNALS, corpus_of, features_of, fitted
 
 
 def test_values_worked_out_by_hand():
-    sheet = sheet_of(["You’ll LOVE it! I paid 90 for my room.", None], title=["Top spot", None])
+    features = features_of(
+        ["You’ll LOVE it! I paid 90 for my room.", None], title=["Top spot", None]
+    )
     letters = len("YoullLOVEitIpaidformyroom")
     expected = {
         "pp1": (1 / 3, 0),
@@ -23,20 +25,20 @@ def test_values_worked_out_by_hand():
         "sentiment_polarity": (1, np.nan),
     }
     for name, values in expected.items():
-        assert sheet[name] == pytest.approx(values, nan_ok=True), name
+        assert features[name] == pytest.approx(values, nan_ok=True), name
 
 
 def test_mismatch_is_for_words_against_the_rating():
     texts = ["Awful, dirty and rude"] * 3 + ["Wonderful and lovely"] * 2
-    mismatch = sheet_of(texts, rating=[5, 3, 1, 1, 5])["sentiment_mismatch"]
+    mismatch = features_of(texts, rating=[5, 3, 1, 1, 5])["sentiment_mismatch"]
     assert (mismatch > 0.7).tolist() == [True, False, False, True, False]
     assert mismatch[[1, 2, 4]].tolist() == [0, 0, 0]
 
 
 def test_signals_are_off_without_their_columns():
-    ratings_only = Sheet(corpus_of(pd.DataFrame({"rating": [4, 5]})))
+    ratings_only = FeatureTable(corpus_of(pd.DataFrame({"rating": [4, 5]})))
     assert not any(ratings_only.has(name) for name in TEXT_SIGNALS)
-    text_only = Sheet(corpus_of(pd.DataFrame({"text": ["fine", "poor"]})))
+    text_only = FeatureTable(corpus_of(pd.DataFrame({"text": ["fine", "poor"]})))
     off = {name for name in TEXT_SIGNALS if not text_only.has(name)}
     assert off == {"acs", "mcs", "title_words", "sentiment_mismatch"}
 
@@ -49,19 +51,19 @@ ODD = ["😀" * 5000, "a" * 100_000, "e" + "\u0301\u0323" * 20_000, "!" * 999, "
 )
 def test_odd_texts_give_values_in_range_and_sentences(texts):
     days = pd.date_range("2024-01-01", periods=len(texts))
-    sheet = sheet_of(texts, reviewer_id="one", posted_at=days, rating=5)
-    sheet.text_models = fitted(sheet.corpus)
+    features = features_of(texts, reviewer_id="one", posted_at=days, rating=5)
+    features.text_models = fitted(features.corpus)
     for name in TEXT_SIGNALS:
-        assert not np.isinf(sheet[name]).any(), name
-        for value in sheet[name][~np.isnan(sheet[name])]:
+        assert not np.isinf(features[name]).any(), name
+        for value in features[name][~np.isnan(features[name])]:
             assert "{" not in SIGNALS[name].sentence(float(value))
     for name in ("pp1", "res", "acs", "mcs", "similarity"):
-        assert ((sheet[name] >= 0) & (sheet[name] <= 1)).all(), name
+        assert ((features[name] >= 0) & (features[name] <= 1)).all(), name
 
 
 @given(st.lists(st.none() | st.text() | st.text("好ที่の😀not !a\u0301", min_size=40), min_size=1))
 def test_no_text_breaks_a_signal(texts):
-    sheet = sheet_of([*texts, "fine"], reviewer_id="one", rating=5)
+    features = features_of([*texts, "fine"], reviewer_id="one", rating=5)
     for name in TEXT_SIGNALS:
-        assert not np.isinf(sheet[name]).any(), name
-    assert ((sheet["similarity"] >= 0) & (sheet["similarity"] <= 1)).all()
+        assert not np.isinf(features[name]).any(), name
+    assert ((features["similarity"] >= 0) & (features["similarity"] <= 1)).all()

@@ -28,13 +28,13 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Account:
+class Explanation:
     steps: list[Step]
     start: float | None
     """The score without the steps. None for a method whose weights are not log-odds."""
 
 
-def account_of(reasons: Sequence[Reason]) -> Account:
+def explanation_of(reasons: Sequence[Reason]) -> Explanation:
     """Log-odds that add up, as a starting score and what each reason multiplies the odds by."""
     base = next((given["weight"] for given in reasons if given["code"] == BASELINE), None)
     shown = [given for given in reasons if given["code"] not in (BASELINE, LABEL)]
@@ -44,7 +44,7 @@ def account_of(reasons: Sequence[Reason]) -> Account:
         Step(r["message"], r["weight"], size / full, None if base is None else _effect(r["weight"]))
         for r, size in zip(shown, sizes, strict=True)
     ]
-    return Account(steps, None if base is None else (1 + math.tanh(base / 2)) / 2)
+    return Explanation(steps, None if base is None else (1 + math.tanh(base / 2)) / 2)
 
 
 def _effect(weight: float) -> str:

@@ -29,7 +29,7 @@ def templates() -> Environment:
         "asset": asset,
         "link": link,
         "navigation": NAVIGATION,
-        "account_of": explaining.account_of,
+        "explanation_of": explaining.explanation_of,
         "marked": explaining.marked,
         "hotel_link": lambda product_id: link("/hotel", id=product_id),
         "campaign_link": lambda campaign: link("/queue", campaign=campaign.campaign_id),

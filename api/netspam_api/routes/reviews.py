@@ -45,7 +45,7 @@ _COUNTED = [Depends(_check_count)]
 async def check_review(request: Request, body: ReviewBody) -> Response:
     """Judge a review without storing it."""
     service = service_of(request)
-    gather = partial(reviews.case_of, service, review=submission(service, body.given()).review)
+    gather = partial(reviews.arrival_of, service, review=submission(service, body.given()).review)
     # Checks in threads would fight over the interpreter and cost twice as much, so they take
     # turns here. Only what may wait on the network goes to a thread; SQLite's readers never wait.
     case = gather() if service.database.is_sqlite else await run_in_threadpool(gather)

@@ -1,4 +1,4 @@
-"""The checklist answered from the data: for a sheet, or for one review among its neighbours."""
+"""The checklist answered from the data: for a table, or for one review among its neighbours."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,30 +8,30 @@ import pandas as pd
 
 from netspam.corpus import Corpus
 from netspam.errors import InputError
-from netspam.methods.checklist import conduct
-from netspam.methods.checklist.case import Case, Finding
+from netspam.methods.checklist import behaviour
+from netspam.methods.checklist.inputs import ChecklistInputs, Finding
 from netspam.methods.checklist.questions import DEVIATION, ChecklistResult, Weights, fill_in
 from netspam.methods.checklist.wording import wording_findings
 from netspam.methods.checklist.words import load_words
 from netspam.reviews import review_table
 from netspam.settings import DetectorSettings
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.text.models import TextModels
 
 SIGN_OF_BRANCH = {"promotion": 1, "defamation": -1}
 _DEVIATIONS = {1: "above", 0: "none", -1: "below"}
 
 
-def work_out(case: Case) -> dict[str, Finding]:
-    """`deviation` and every answer of both branches, for every review of a sheet that has some."""
+def work_out(inputs: ChecklistInputs) -> dict[str, Finding]:
+    """`deviation` and every answer of both branches, for every review of a table that has some."""
     return {
-        DEVIATION: conduct.deviation(case),
-        "single_product": conduct.single_product(case),
-        "follows_negative": conduct.follows_negative(case),
-        "no_media": conduct.no_media(case),
-        "negative_burst": conduct.negative_burst(case),
-        "new_member": conduct.new_member(case),
-        **wording_findings(case),
+        DEVIATION: behaviour.deviation(inputs),
+        "single_product": behaviour.single_product(inputs),
+        "follows_negative": behaviour.follows_negative(inputs),
+        "no_media": behaviour.no_media(inputs),
+        "negative_burst": behaviour.negative_burst(inputs),
+        "new_member": behaviour.new_member(inputs),
+        **wording_findings(inputs),
     }
 
 
@@ -61,15 +61,17 @@ def check_review(
     if not len(rows):
         raise InputError(f"review {review_id!r} is not among the given reviews")
     row = int(rows[0])
-    sheet = Sheet(Corpus.from_table(table), text_models)
+    features = FeatureTable(Corpus.from_table(table), text_models)
     if "similarity" in reviews:
         given = reviews["similarity"].to_numpy(np.float32, na_value=np.nan)
-        sheet.values["similarity"] = np.fmax(sheet["similarity"], given)
+        features.values["similarity"] = np.fmax(features["similarity"], given)
     hidden = (reviews["verdict"] != "trusted").to_numpy(bool) if "verdict" in reviews else None
     words = load_words(settings.checklist_words_file)
     answers: dict[str, Any] = {}
     evidence = {}
-    for name, finding in work_out(Case(sheet, words, product_stars, other_hotels, hidden)).items():
+    for name, finding in work_out(
+        ChecklistInputs(features, words, product_stars, other_hotels, hidden)
+    ).items():
         value = finding.values[row]
         if np.isnan(value):
             evidence[name] = f"unknown: {finding.unknown}"

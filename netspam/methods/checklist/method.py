@@ -5,10 +5,10 @@ import numpy as np
 from netspam.findings import Reason, reason
 from netspam.methods.base import Method, Opinion, State
 from netspam.methods.checklist.answers import SIGN_OF_BRANCH, work_out
-from netspam.methods.checklist.case import Case
+from netspam.methods.checklist.inputs import ChecklistInputs
 from netspam.methods.checklist.questions import DEVIATION, QUESTIONS, START, weights_of
 from netspam.methods.checklist.words import read_words_file, words_with
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 _AT_THE_MARK, _BELOW_THE_MARK = 0.45, 0.5
 
@@ -30,14 +30,14 @@ class ChecklistMethod(Method):
     name = "checklist"
     reason_codes = tuple(f"checklist_{name}" for name in QUESTIONS)
 
-    def fit(self, sheet: Sheet) -> State:
+    def fit(self, features: FeatureTable) -> State:
         # Kept with the model, so that the model works where the file is not.
         return {"words": read_words_file(self.settings.checklist_words_file)}
 
-    def assess(self, state: State, sheet: Sheet) -> Opinion:
-        if not len(sheet.corpus):
+    def assess(self, state: State, features: FeatureTable) -> Opinion:
+        if not len(features.corpus):
             return Opinion(np.zeros(0), lambda rows: [])
-        findings = work_out(Case(sheet, words_with(state["words"])))
+        findings = work_out(ChecklistInputs(features, words_with(state["words"])))
         weights = weights_of(self.settings.checklist_weights)
         counts = {
             name: (findings[name].values == 1)

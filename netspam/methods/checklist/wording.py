@@ -7,10 +7,10 @@ import pyarrow.compute as pc
 
 from netspam.findings import counted
 from netspam.groups import Groups, mix
-from netspam.methods.checklist.case import Case, Finding, where_known
+from netspam.methods.checklist.competitors import Competitors
+from netspam.methods.checklist.inputs import ChecklistInputs, Finding, where_known
 from netspam.methods.checklist.phrases import Found
 from netspam.methods.checklist.remarks import Remarks, read_remarks
-from netspam.methods.checklist.rivals import Rivals
 from netspam.signals.wording import tokens_of
 from netspam.text.languages import languages_of
 from netspam.text.tokens import Tokens
@@ -51,21 +51,21 @@ class _Spans:
 class _Reading:
     """The words of each kind in every text."""
 
-    def __init__(self, case: Case) -> None:
-        corpus = case.sheet.corpus
-        self.tokens = tokens = case.sheet.shared(tokens_of)
+    def __init__(self, inputs: ChecklistInputs) -> None:
+        corpus = inputs.features.corpus
+        self.tokens = tokens = inputs.features.shared(tokens_of)
         self.read = np.zeros(len(corpus), bool)
-        self.named_rivals = np.zeros(len(corpus), bool)
+        self.named_competitors = np.zeros(len(corpus), bool)
         self._parts: dict[str, list[np.ndarray]] = defaultdict(list)
         if not len(tokens.ids):
             return
-        rivals = Rivals(case)
-        self.named_rivals = rivals.known
+        competitors = Competitors(inputs)
+        self.named_competitors = competitors.known
         languages = languages_of(tokens, corpus.strings.get("language"))
-        lexicon = case.sheet.text_models.lexicon
-        for rows, remarks in read_remarks(tokens, languages, case.words, lexicon):
+        lexicon = inputs.features.text_models.lexicon
+        for rows, remarks in read_remarks(tokens, languages, inputs.words, lexicon):
             self.read[rows] = remarks.tokens.words > 0
-            kinds = _kinds_of_words(remarks) | {"rivals": rivals.held_up(remarks, rows)}
+            kinds = _kinds_of_words(remarks) | {"rivals": competitors.held_up(remarks, rows)}
             for kind, found in kinds.items():
                 owner = remarks.tokens.owner[found.start]
                 shift = tokens.offsets[rows[owner]] - remarks.tokens.offsets[owner]
@@ -96,18 +96,18 @@ def _kinds_of_words(remarks: Remarks) -> dict[str, Found]:
     }
 
 
-def wording_findings(case: Case) -> dict[str, Finding]:
-    reading = _Reading(case)
+def wording_findings(inputs: ChecklistInputs) -> dict[str, Finding]:
+    reading = _Reading(inputs)
     praise, blame = reading.spans("praise"), reading.spans("blame")
     return {
         "only_positive": _one_sided(reading, (praise, "praise"), (blame, "criticism")),
         "superficial": _superficial(reading),
         "superlatives": _dense(reading, "superlatives", "superlative", WORDS_PER_SUPERLATIVE),
         "marketing_style": _dense(reading, "marketing", "sales phrase", WORDS_PER_SLOGAN),
-        "short": _short(case, reading),
+        "short": _short(inputs, reading),
         "only_negative": _one_sided(reading, (blame, "criticism"), (praise, "praise")),
-        "inconsistent": _inconsistent(case, reading),
-        "similar_to_others": _similar(case, reading),
+        "inconsistent": _inconsistent(inputs, reading),
+        "similar_to_others": _similar(inputs, reading),
         "praises_competitor": _praises_competitor(reading),
     }
 
@@ -156,8 +156,8 @@ def _dense(reading: _Reading, kind: str, noun: str, words_for_one: int) -> Findi
     return Finding(where_known(reading.read, words <= room), evidence, _NO_WORD_LISTS)
 
 
-def _short(case: Case, reading: _Reading) -> Finding:
-    length = pc.utf8_length(case.sheet.corpus.text).to_numpy(zero_copy_only=False)
+def _short(inputs: ChecklistInputs, reading: _Reading) -> Finding:
+    length = pc.utf8_length(inputs.features.corpus.text).to_numpy(zero_copy_only=False)
     short = (length < SHORT_CHARACTERS) & (reading.tokens.words < SHORT_WORDS)
     return Finding(
         where_known(~np.isnan(length), short),
@@ -166,8 +166,8 @@ def _short(case: Case, reading: _Reading) -> Finding:
     )
 
 
-def _similar(case: Case, reading: _Reading) -> Finding:
-    similarity = case.sheet["similarity"]
+def _similar(inputs: ChecklistInputs, reading: _Reading) -> Finding:
+    similarity = inputs.features["similarity"]
     return Finding(
         where_known(reading.tokens.lengths > 0, similarity >= np.float32(SIMILAR)),
         lambda row: f"its content is {similarity[row]:.0%} like that of the closest other review",
@@ -175,12 +175,12 @@ def _similar(case: Case, reading: _Reading) -> Finding:
     )
 
 
-def _inconsistent(case: Case, reading: _Reading) -> Finding:
-    corpus, stances = case.sheet.corpus, reading.spans("stances")
+def _inconsistent(inputs: ChecklistInputs, reading: _Reading) -> Finding:
+    corpus, stances = inputs.features.corpus, reading.spans("stances")
     aspect, product = np.abs(stances.tag) - 1, corpus.product[stances.row]
     # Each guest has one voice on an aspect, however often they speak of it.
     voices = Groups.of(mix(corpus.reviewer[stances.row], product, aspect))
-    heard = np.ones(len(aspect), bool) if case.hidden is None else ~case.hidden[stances.row]
+    heard = np.ones(len(aspect), bool) if inputs.hidden is None else ~inputs.hidden[stances.row]
     vote = np.sign(voices.sum(np.sign(stances.tag) * heard))
     topics = Groups.of(mix(product, aspect))
     pleased, displeased = (
@@ -190,7 +190,7 @@ def _inconsistent(case: Case, reading: _Reading) -> Finding:
     spoke, opposed = pleased + displeased, np.where(own > 0, displeased, pleased)
     clash = (own == np.sign(stances.tag)) & (opposed >= FEWEST_WITNESSES)
     clash &= opposed >= CONSENSUS * spoke
-    names = list(next(iter(case.words.values())).aspects)
+    names = list(next(iter(inputs.words.values())).aspects)
 
     def evidence(row: int) -> str:
         first, last = stances.row.searchsorted([row, row + 1])
@@ -213,12 +213,15 @@ def _inconsistent(case: Case, reading: _Reading) -> Finding:
 
 
 def _praises_competitor(reading: _Reading) -> Finding:
-    rivals = reading.spans("rivals")
+    competitors = reading.spans("rivals")
     return Finding(
-        where_known(reading.read & (reading.named_rivals | (rivals.count > 0)), rivals.count > 0),
+        where_known(
+            reading.read & (reading.named_competitors | (competitors.count > 0)),
+            competitors.count > 0,
+        ),
         lambda row: (
-            f"it prefers another hotel: {rivals.quote(row)}"
-            if rivals.count[row]
+            f"it prefers another hotel: {competitors.quote(row)}"
+            if competitors.count[row]
             else "it names no other hotel of the city as better"
         ),
         "needs its text, and the name and city of the hotels",

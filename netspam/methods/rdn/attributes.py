@@ -7,7 +7,7 @@ import numpy as np
 
 from netspam.findings import counted
 from netspam.methods.base import State
-from netspam.signals import SIGNALS, Sheet
+from netspam.signals import SIGNALS, FeatureTable
 
 REVIEW, REVIEWER, PRODUCT = "review_attributes", "reviewer_attributes", "product_attributes"
 _SIGNALS = {
@@ -48,15 +48,15 @@ class Attribute:
         return self.says(float(self.values[row]))
 
 
-def attributes_of(sheet: Sheet, extra_columns: Iterable[str]) -> dict[str, Attribute]:
+def attributes_of(features: FeatureTable, extra_columns: Iterable[str]) -> dict[str, Attribute]:
     """By name. Values are NaN where they are unknown."""
-    corpus = sheet.corpus
+    corpus = features.corpus
     found = {
-        name: Attribute(code, sheet[name], SIGNALS[name].sentence)
+        name: Attribute(code, features[name], SIGNALS[name].sentence)
         for code, names in _SIGNALS.items()
         for name in names
     }
-    first = np.where(np.isnan(sheet["product_age"]), np.nan, sheet["product_age"] == 0)
+    first = np.where(np.isnan(features["product_age"]), np.nan, features["product_age"] == 0)
     found["first_review"] = Attribute(
         REVIEW, first, lambda yes: f"{'' if yes else 'not '}the product's first review"
     )
@@ -67,7 +67,7 @@ def attributes_of(sheet: Sheet, extra_columns: Iterable[str]) -> dict[str, Attri
     )
     found["usual_words"] = Attribute(
         REVIEWER,
-        corpus.by_reviewer.mean(sheet["text_words"].astype(float)).round(4),
+        corpus.by_reviewer.mean(features["text_words"].astype(float)).round(4),
         lambda words: f"the author writes {counted(words, 'word')} a review",
     )
     for name in ("total_votes", *extra_columns):

@@ -13,7 +13,7 @@ from netspam.errors import InputError
 from netspam.groups import Groups, mix
 from netspam.methods.rdn.weak_labels import writings
 from netspam.reviews import RELATION_COLUMNS, RELATION_KINDS
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 
 class LinkKind(NamedTuple):
@@ -79,9 +79,9 @@ class Link:
         return self.total(np.ones(self.factors[0].shape[0])).round(6) + self.outsiders
 
 
-def links_of(sheet: Sheet) -> dict[str, Link]:
+def links_of(features: FeatureTable) -> dict[str, Link]:
     """The links that the data has, by their name in `KINDS`."""
-    corpus = sheet.corpus
+    corpus = features.corpus
 
     def among_other_authors(key: np.ndarray) -> Link:
         group = Groups.of(mix(corpus.product, key))
@@ -89,13 +89,13 @@ def links_of(sheet: Sheet) -> dict[str, Link]:
 
     everyone = np.ones(len(corpus), bool)
     links = {
-        SAME_REVIEWER: _within(corpus.by_reviewer, sheet.shared(writings), everyone),
+        SAME_REVIEWER: _within(corpus.by_reviewer, features.shared(writings), everyone),
         "same_product": among_other_authors(np.zeros(len(corpus))),
         "same_product_and_rating": among_other_authors(np.floor(corpus.stars + 0.5)),
-        "same_product_and_month": among_other_authors(sheet["product_age"] // _MONTH_DAYS),
+        "same_product_and_month": among_other_authors(features["product_age"] // _MONTH_DAYS),
     }
-    if sheet.relations is not None and len(sheet.relations):
-        links |= _declared(sheet, sheet.relations)
+    if features.relations is not None and len(features.relations):
+        links |= _declared(features, features.relations)
     return {name: link for name, link in links.items() if link.neighbours.any()}
 
 
@@ -118,8 +118,8 @@ def _within(group: Groups, own: Groups, known: np.ndarray) -> Link:
     return Link((spread, _matrix(hubs, rows, (hub_count, size))))
 
 
-def _declared(sheet: Sheet, relations: pd.DataFrame) -> dict[str, Link]:
-    corpus, relations = sheet.corpus, _checked(relations)
+def _declared(features: FeatureTable, relations: pd.DataFrame) -> dict[str, Link]:
+    corpus, relations = features.corpus, _checked(relations)
     size, accounts = len(corpus), len(corpus.by_reviewer.sizes)
     rows, author = np.arange(size), corpus.reviewer
     wrote = _matrix(rows, author, (size, accounts))

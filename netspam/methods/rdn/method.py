@@ -13,8 +13,8 @@ from netspam.methods.rdn import attributes, weak_labels
 from netspam.methods.rdn.gibbs import blocks_of
 from netspam.methods.rdn.links import KINDS, SAME_REVIEWER, Link, links_of
 from netspam.methods.rdn.network import Examples, Inference, Network
-from netspam.signals import Sheet
-from netspam.signals.identity import fingerprints
+from netspam.signals import FeatureTable
+from netspam.signals.fingerprints import fingerprints
 
 MOST_EXAMPLES = 60_000
 UNCORROBORATED = 0.49
@@ -44,54 +44,59 @@ class RelationalDependencyNetwork(Method):
         *dict.fromkeys(kind.code for kind in KINDS.values()),
     )
 
-    def links(self, sheet: Sheet) -> dict[str, Link]:
+    def links(self, features: FeatureTable) -> dict[str, Link]:
         """The links to follow."""
-        return sheet.shared(links_of)
+        return features.shared(links_of)
 
-    def fit(self, sheet: Sheet) -> State:
-        file, labels = self.settings.weak_label_file, sheet.corpus.label
+    def fit(self, features: FeatureTable) -> State:
+        file, labels = self.settings.weak_label_file, features.corpus.label
         wording = weak_labels.learn_wording(file, self.settings.seed) if file else None
         weak = not (labels == 1).any()
-        network = self._network(sheet, wording, weak)
+        network = self._network(features, wording, weak)
         if weak:
-            spam, importance = _weak_examples(sheet, network, by_wording=bool(wording))
+            spam, importance = _weak_examples(features, network, by_wording=bool(wording))
         else:
-            spam, importance = labels == 1, _importance(sheet)
-        examples = _sample(spam, importance, self._keys(sheet))
+            spam, importance = labels == 1, _importance(features)
+        examples = _sample(spam, importance, self._keys(features))
         return {"weak": weak, "wording": wording, "model": network.learn(examples, not weak)}
 
-    def assess(self, state: State, sheet: Sheet) -> Opinion:
-        if not len(sheet.corpus):
+    def assess(self, state: State, features: FeatureTable) -> Opinion:
+        if not len(features.corpus):
             return Opinion(np.zeros(0), lambda rows: [])
-        network, keys = self._network(sheet, state["wording"], state["weak"]), self._keys(sheet)
-        found = network.infer(state["model"], blocks_of(sheet.corpus.by_reviewer, keys), keys)
+        network, keys = (
+            self._network(features, state["wording"], state["weak"]),
+            self._keys(features),
+        )
+        found = network.infer(state["model"], blocks_of(features.corpus.by_reviewer, keys), keys)
         suspicion = found.chances
         if state["weak"]:
-            suspicion = suspicion * np.where(_corroborated(sheet, network), 1, UNCORROBORATED)
+            suspicion = suspicion * np.where(_corroborated(features, network), 1, UNCORROBORATED)
         return Opinion(suspicion.round(9), partial(_explain, network, state["model"], found))
 
-    def _network(self, sheet: Sheet, wording: State | None, weak: bool) -> Network:
-        corpus = sheet.corpus
-        known = attributes.attributes_of(sheet, self.settings.extra_columns)
+    def _network(self, features: FeatureTable, wording: State | None, weak: bool) -> Network:
+        corpus = features.corpus
+        known = attributes.attributes_of(features, self.settings.extra_columns)
         if weak:
             known = {
                 name: known[name] for name in known if name not in attributes.RESTATE_INDICATORS
             }
-        marks = sheet.shared(weak_labels.behaviour_marks) | {
-            weak_labels.CAMPAIGN: weak_labels.campaign_mark(sheet),
+        marks = features.shared(weak_labels.behaviour_marks) | {
+            weak_labels.CAMPAIGN: weak_labels.campaign_mark(features),
             weak_labels.WORDING: weak_labels.wording_mark(wording, corpus.text),
         }
-        return Network(known, marks, self.links(sheet), corpus.label)
+        return Network(known, marks, self.links(features), corpus.label)
 
-    def _keys(self, sheet: Sheet) -> np.ndarray:
+    def _keys(self, features: FeatureTable) -> np.ndarray:
         """The seeds of each review's draws: its content, and that of its author's other reviews."""
-        own = sheet.shared(fingerprints)
-        author = sheet.corpus.by_reviewer.sum(own % 2**24)
+        own = features.shared(fingerprints)
+        author = features.corpus.by_reviewer.sum(own % 2**24)
         return mix(own, author, np.full(len(own), self.settings.seed))
 
 
-def _weak_examples(sheet: Sheet, network: Network, by_wording: bool) -> tuple[np.ndarray, ...]:
-    corpus = sheet.corpus
+def _weak_examples(
+    features: FeatureTable, network: Network, by_wording: bool
+) -> tuple[np.ndarray, ...]:
+    corpus = features.corpus
     spam = np.any([mark.rows for mark in network.marks.values()], axis=0)
     if by_wording:
         spam = np.where(corpus.text_hash != 0, network.marks[weak_labels.WORDING].rows, spam)
@@ -99,13 +104,13 @@ def _weak_examples(sheet: Sheet, network: Network, by_wording: bool) -> tuple[np
     return spam & (corpus.label == UNLABELLED), np.ones(len(corpus))
 
 
-def _importance(sheet: Sheet) -> np.ndarray:
+def _importance(features: FeatureTable) -> np.ndarray:
     """1 for a labelled review. Unlabelled ones stand in as genuine, with the least weight needed.
 
     Moderators label what caught their eye, so a few labels, or those of spam only, would
     otherwise teach that most reviews are spam.
     """
-    corpus = sheet.corpus
+    corpus = features.corpus
     labelled, spam = corpus.label != UNLABELLED, corpus.label == 1
     presumed = ~labelled & (corpus.by_reviewer.sum(spam) == 0)
     wanted = max(spam.sum() / _LARGEST_SPAM_SHARE - labelled.sum(), 0) + _PRESUMED_GENUINE
@@ -129,11 +134,11 @@ def _sample(spam: np.ndarray, importance: np.ndarray, keys: np.ndarray) -> Examp
     return Examples(rows, spam[rows].astype(float), kept[rows])
 
 
-def _corroborated(sheet: Sheet, network: Network) -> np.ndarray:
+def _corroborated(features: FeatureTable, network: Network) -> np.ndarray:
     """Reviews with more against them than being one unusual opinion."""
     # One mark is common among the honest: many review all their purchases in one sitting.
     marks = np.sum([mark.rows for mark in network.marks.values()], axis=0)
-    evidence = (marks > 1) & (sheet.shared(weak_labels.reviews_by_author) > 1)
+    evidence = (marks > 1) & (features.shared(weak_labels.reviews_by_author) > 1)
     evidence |= network.marks[weak_labels.CAMPAIGN].rows | network.marks[weak_labels.WORDING].rows
     if SAME_REVIEWER in network.links:
         evidence |= network.links[SAME_REVIEWER].total((network.labels == 1) * 1.0) > 0.5

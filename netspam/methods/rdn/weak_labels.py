@@ -14,7 +14,7 @@ from netspam.findings import counted
 from netspam.groups import DAY, Groups, mix
 from netspam.methods.base import State
 from netspam.methods.campaigns import find_campaigns
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 from netspam.text.ngrams import BUCKETS, Grams, batches, joined
 
 REPEATED, DEVIANT, HURRIED, BRIEF, CAMPAIGN, WORDING = MARK_CODES = (
@@ -37,13 +37,13 @@ class Mark:
     sentence: Callable[[int], str]
 
 
-def behaviour_marks(sheet: Sheet) -> dict[str, Mark]:
+def behaviour_marks(features: FeatureTable) -> dict[str, Mark]:
     """The four indicators. Each marks all the reviews of an author."""
-    corpus = sheet.corpus
+    corpus = features.corpus
     authors, stars = corpus.by_reviewer, corpus.stars
     # One review that the site shows several times is one review.
-    share = 1 / sheet.shared(writings).size
-    written = sheet.shared(reviews_by_author)
+    share = 1 / features.shared(writings).size
+    written = features.shared(reviews_by_author)
 
     pairs = Groups.of(mix(corpus.reviewer, corpus.product))
     once_a_product = 1 / Groups.of(mix(pairs.codes, corpus.writing)).size
@@ -79,22 +79,22 @@ def behaviour_marks(sheet: Sheet) -> dict[str, Mark]:
     }
 
 
-def campaign_mark(sheet: Sheet) -> Mark:
+def campaign_mark(features: FeatureTable) -> Mark:
     """Not in the paper, whose indicators all but miss accounts that are used once."""
-    campaigns = sheet.shared(find_campaigns)
+    campaigns = features.shared(find_campaigns)
     return Mark(
         campaigns.weight > 0,
         lambda row: max(campaigns.of(row), key=lambda found: found.weight).reason()["message"],
     )
 
 
-def writings(sheet: Sheet) -> Groups:
+def writings(features: FeatureTable) -> Groups:
     """The rows that show one and the same review of one author."""
-    return Groups.of(mix(sheet.corpus.reviewer, sheet.corpus.writing))
+    return Groups.of(mix(features.corpus.reviewer, features.corpus.writing))
 
 
-def reviews_by_author(sheet: Sheet) -> np.ndarray:
-    return sheet.corpus.by_reviewer.sum(1 / sheet.shared(writings).size).round(4)
+def reviews_by_author(features: FeatureTable) -> np.ndarray:
+    return features.corpus.by_reviewer.sum(1 / features.shared(writings).size).round(4)
 
 
 def learn_wording(path: Path, seed: int) -> State:

@@ -13,8 +13,8 @@ from fastapi import Query, Request, Response
 
 from netspam.errors import InputError
 from netspam.service import labels
-from netspam.service.dashboard import cases
-from netspam.service.dashboard.cases import Outcome
+from netspam.service.dashboard import review_details
+from netspam.service.dashboard.review_details import Outcome
 from netspam.store.records import Label
 from netspam_api.dashboard.links import link, local
 from netspam_api.dashboard.routing import QueryId, field_of, page_router, redirect
@@ -39,7 +39,8 @@ def notice_of(request: Request) -> Notice | None:
     service, query = service_of(request), request.query_params
     latest, undone = (_valid(query.getlist(name))[-1:] for name in ("done", "undone"))
     outcomes = [
-        cases.outcome_of(service, decision_id=ids[0]) if ids else None for ids in (undone, latest)
+        review_details.outcome_of(service, decision_id=ids[0]) if ids else None
+        for ids in (undone, latest)
     ]
     return Notice(outcomes[0], outcomes[1], next(iter(latest), None)) if any(outcomes) else None
 

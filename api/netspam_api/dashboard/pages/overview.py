@@ -5,7 +5,7 @@ from typing import Literal
 from fastapi import Request, Response
 
 from netspam.service import audit, catalogue, status
-from netspam.service.dashboard import campaigns, cases
+from netspam.service.dashboard import campaigns, review_details
 from netspam_api.dashboard.rendering import page
 from netspam_api.dashboard.routing import page_router, redirect
 from netspam_api.fields import Cursor
@@ -25,8 +25,8 @@ def overview(request: Request) -> Response:
         request,
         "overview",
         status=status.status(service),
-        waiting=cases.count_waiting(service),
-        most_counted=cases.MOST_COUNTED,
+        waiting=review_details.count_waiting(service),
+        most_counted=review_details.MOST_COUNTED,
         by_day=status.verdicts_by_day(service),
         by_star=status.verdicts_by_star(service),
         hotels=audit.ranking(service, limit=_HOTELS).items,

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, model_validator
 
 from netspam.findings import CampaignKind, Direction
 from netspam.service import campaigns, catalogue, reviews
-from netspam.service.dashboard import cases, decided
+from netspam.service.dashboard import decided, review_details
 from netspam.service.errors import NotFoundError
 from netspam.store.listing import HIDDEN, VERDICTS, QueueFilter
 from netspam_api.dashboard.pages.decisions import notice_of
@@ -69,7 +69,7 @@ def queue(request: Request, filters: Annotated[Filters, Query()]) -> Response:
             campaign = campaigns.get(service, campaign_id=filters.campaign)
     listed = decided.latest if filters.show == "decided" else reviews.queue
     found = listed(service, wanted=filters.for_store(), cursor=filters.cursor, limit=PER_PAGE)
-    shown = cases.cases_of(service, found=found.items, others=_OTHER_REVIEWS)
+    shown = review_details.details_of(service, found=found.items, others=_OTHER_REVIEWS)
     named = [one for one in (filters.hotel, campaign and campaign.product_id) if one]
     return page(
         request,
@@ -80,7 +80,7 @@ def queue(request: Request, filters: Annotated[Filters, Query()]) -> Response:
         cases=shown.items,
         names=shown.hotel_names | catalogue.names_of(service, product_ids=named),
         next_cursor=found.next_cursor,
-        waiting=cases.count_waiting(service),
-        most_counted=cases.MOST_COUNTED,
+        waiting=review_details.count_waiting(service),
+        most_counted=review_details.MOST_COUNTED,
         notice=notice_of(request),
     )

@@ -6,7 +6,7 @@ from fastapi import Request, Response
 
 from netspam.methods.checklist.questions import DEVIATION, DEVIATION_QUESTION, QUESTIONS
 from netspam.service import checklist, reviews
-from netspam.service.dashboard import cases
+from netspam.service.dashboard import review_details
 from netspam_api.dashboard.links import link
 from netspam_api.dashboard.pages.decisions import notice_of
 from netspam_api.dashboard.rendering import page
@@ -22,7 +22,7 @@ _ANSWERS = {"yes": True, "no": False, "unknown": None}
 def review(request: Request, review_id: QueryId) -> Response:
     service = service_of(request)
     found = reviews.get(service, review_id=review_id)
-    shown = cases.cases_of(service, found=[found], others=_OTHER_REVIEWS)
+    shown = review_details.details_of(service, found=[found], others=_OTHER_REVIEWS)
     return page(
         request,
         "review",

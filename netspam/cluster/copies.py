@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from netspam.cluster import campaigns
+from netspam.cluster.job import Job, PartitionFeatures
+from netspam.cluster.plan import Side
+from netspam.cluster.shuffle import Columns, arrays, spread
 from netspam.methods.campaigns import copy_campaigns
-from netspam.scoring.cluster import campaigns
-from netspam.scoring.cluster.job import Job, PartSheet
-from netspam.scoring.cluster.plan import Side
-from netspam.scoring.cluster.shelf import Columns, arrays, spread
 from netspam.signals.wording import tokens_of
 from netspam.text import copies
 from netspam.text.sketches import PAIR_BITS, sketch
@@ -23,24 +23,24 @@ SIGNAL_FIELDS = {
 _WORDS = PAIR_BITS // 64
 
 
-def send_bands(job: Job, sheet: PartSheet, part: int) -> None:
+def send_bands(job: Job, features: PartitionFeatures, part: int) -> None:
     """Only keys travel. The few sketches whose key is shared are fetched later."""
-    texts, firsts = np.unique(sheet.corpus.text_hash, return_index=True)
-    sketches = sketch(sheet.shared(tokens_of), firsts)
+    texts, firsts = np.unique(features.corpus.text_hash, return_index=True)
+    sketches = sketch(features.shared(tokens_of), firsts)
     kept = {
         "text": texts,
         "pairs": pa.FixedSizeListArray.from_arrays(sketches.pairs.ravel(), _WORDS),
         "detail": sketches.detail,
         "has_keys": sketches.keys[:, 0] != 0,
     }
-    job.shelf.put(SKETCHES, part, pa.table(kept))
+    job.shuffle.put(SKETCHES, part, pa.table(kept))
     keys, owner = copies.band_rows(sketches)
     table = pa.table({"key": keys, "owner": owner.astype(np.int32)})
-    job.shelf.send(BANDS, part, table, spread(keys, job.shelf.partitions))
+    job.shuffle.send(BANDS, part, table, spread(keys, job.shuffle.partitions))
 
 
 def confirm_edges(job: Job, part: int) -> None:
-    shares = list(job.shelf.shares(BANDS, part))
+    shares = list(job.shuffle.shares(BANDS, part))
     keys = np.concatenate([share["key"].to_numpy() for share in shares])
     shared = pd.Series(keys).duplicated(keep=False).to_numpy()
     fetched, owners, count = [], [], 0
@@ -48,7 +48,7 @@ def confirm_edges(job: Job, part: int) -> None:
     for source, (share, chosen) in enumerate(zip(shares, np.split(shared, ends), strict=True)):
         if chosen.any() or not source:
             rows, owner = np.unique(share["owner"].to_numpy()[chosen], return_inverse=True)
-            fetched.append(job.shelf.get(SKETCHES, source).take(rows))
+            fetched.append(job.shuffle.get(SKETCHES, source).take(rows))
             owners.append(count + owner)
             count += len(rows)
     sketches = pa.concat_tables(fetched)
@@ -59,31 +59,31 @@ def confirm_edges(job: Job, part: int) -> None:
         sketches["pairs"].combine_chunks().flatten().to_numpy().reshape(-1, _WORDS),
         sketches["detail"].to_numpy(),
     )
-    job.shelf.put(EDGES, part, pa.table(edges._asdict()))
+    job.shuffle.put(EDGES, part, pa.table(edges._asdict()))
 
 
 def join_components(job: Job) -> None:
-    edges = pa.concat_tables(job.shelf.get(EDGES, part) for part in range(job.shelf.partitions))
+    edges = pa.concat_tables(job.shuffle.get(EDGES, part) for part in range(job.shuffle.partitions))
     found = copies.components(copies.Edges(**arrays(edges)))
-    job.shelf.put(COMPONENTS, 0, pa.table(found._asdict()))
+    job.shuffle.put(COMPONENTS, 0, pa.table(found._asdict()))
 
 
 def send_members(job: Job, part: int) -> None:
-    sheet = job.sheet(Side.REVIEWER, part)
-    known = arrays(job.shelf.get(SKETCHES, part).select(["text", "has_keys"]))
-    rows = np.flatnonzero(known["has_keys"][known["text"].searchsorted(sheet.corpus.text_hash)])
-    found = copies.Components(**arrays(job.shelf.get(COMPONENTS)))
-    component, closest = copies.locate(found, sheet.corpus.text_hash[rows])
-    table = campaigns.extract(sheet, rows, component=component, closest=closest)
-    job.shelf.send(BY_COMPONENT, part, table, spread(component, job.shelf.partitions))
+    features = job.features(Side.REVIEWER, part)
+    known = arrays(job.shuffle.get(SKETCHES, part).select(["text", "has_keys"]))
+    rows = np.flatnonzero(known["has_keys"][known["text"].searchsorted(features.corpus.text_hash)])
+    found = copies.Components(**arrays(job.shuffle.get(COMPONENTS)))
+    component, closest = copies.locate(found, features.corpus.text_hash[rows])
+    table = campaigns.extract(features, rows, component=component, closest=closest)
+    job.shuffle.send(BY_COMPONENT, part, table, spread(component, job.shuffle.partitions))
 
 
 def find_groups(job: Job, every: bool, part: int) -> campaigns.Summary:
-    table = job.shelf.receive(BY_COMPONENT, part)
+    table = job.shuffle.receive(BY_COMPONENT, part)
     table = table.filter(table["component"].to_pandas().duplicated(keep=False).to_numpy())
-    sheet = campaigns.sheet_of(job, table)
+    features = campaigns.features_of(job, table)
     groups = copies.CopyGroups(np.zeros(0, np.int64), np.zeros(0), *np.zeros((2, 0), np.int64))
-    if len(corpus := sheet.corpus):
+    if len(corpus := features.corpus):
         groups = copies.describe_groups(
             component=table["component"].to_numpy(),
             closest=table["closest"].to_numpy(),
@@ -95,17 +95,19 @@ def find_groups(job: Job, every: bool, part: int) -> campaigns.Summary:
             stars=corpus.stars if "rating" in corpus.available else None,
         )
     values = {name: getattr(groups, field) for name, field in SIGNAL_FIELDS.items()}
-    job.shelf.send(_GROUPS, part, pa.table({"row": sheet.keys["row"]} | values), sheet.keys["home"])
-    found = copy_campaigns(sheet, groups.group)
-    return campaigns.report(job, campaigns.OF_COPIES, part, sheet, found, every)
+    job.shuffle.send(
+        _GROUPS, part, pa.table({"row": features.keys["row"]} | values), features.keys["home"]
+    )
+    found = copy_campaigns(features, groups.group)
+    return campaigns.report(job, campaigns.OF_COPIES, part, features, found, every)
 
 
-def signals(job: Job, sheet: PartSheet, part: int) -> Columns:
+def signals(job: Job, features: PartitionFeatures, part: int) -> Columns:
     """The copy signals of a partition by reviewer."""
     if "text" not in job.available:
         return {}
-    found = arrays(job.shelf.receive(_GROUPS, part))
-    values = {name: np.zeros(len(sheet.corpus), np.float32) for name in SIGNAL_FIELDS}
+    found = arrays(job.shuffle.receive(_GROUPS, part))
+    values = {name: np.zeros(len(features.corpus), np.float32) for name in SIGNAL_FIELDS}
     for name, everywhere in values.items():
-        everywhere[sheet.keys["row"].searchsorted(found["row"])] = found[name]
+        everywhere[features.keys["row"].searchsorted(found["row"])] = found[name]
     return values

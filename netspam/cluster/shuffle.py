@@ -19,7 +19,7 @@ Columns = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
-class Shelf:
+class ShuffleStore:
     folder: Path
     partitions: int
 
@@ -42,7 +42,7 @@ class Shelf:
     def send_each(
         self, name: str, source: int, schema: pa.Schema, shares: Iterable[pa.Table]
     ) -> None:
-        """A table for each target in turn. They make one file, with a batch for each."""
+        """A table for each target in stage. They make one file, with a batch for each."""
         nothing = pa.RecordBatch.from_pylist([], schema)
         with whole(self.path(name, source)) as path, pa.ipc.new_file(str(path), schema) as file:
             for share in shares:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from netspam.cluster.job import KEYS, Job, PartitionFeatures, column
+from netspam.cluster.plan import Side
+from netspam.cluster.shuffle import arrays
 from netspam.findings import Campaign
 from netspam.methods.campaigns import Campaigns, FoundCampaign, burst_campaigns, describe
-from netspam.scoring.cluster.job import KEYS, Job, PartSheet, column
-from netspam.scoring.cluster.plan import Side
-from netspam.scoring.cluster.shelf import arrays
 from netspam.scoring.results import CARRIED_COLUMNS
 from netspam.signals import SIGNALS
 
@@ -37,17 +37,19 @@ class Summary:
         return cls(kinds, found if every else found[:_LARGEST], every)
 
 
-def extract(sheet: PartSheet, rows: np.ndarray, **more: np.ndarray) -> pa.Table:
+def extract(features: PartitionFeatures, rows: np.ndarray, **more: np.ndarray) -> pa.Table:
     """What describing a campaign needs of some reviews: no text, and a few signals."""
     names = (*map(column, (*CARRIED_COLUMNS, "rating_scale")), *KEYS)
-    columns = {name: sheet.table[name].take(rows) for name in names}
-    return pa.table(columns | {name: sheet[name][rows] for name in INPUTS} | more)
+    columns = {name: features.table[name].take(rows) for name in names}
+    return pa.table(columns | {name: features[name][rows] for name in INPUTS} | more)
 
 
-def sheet_of(job: Job, extracts: pa.Table) -> PartSheet:
+def features_of(job: Job, extracts: pa.Table) -> PartitionFeatures:
     for name in ("text", "title", "label"):
         extracts = extracts.append_column(column(name), pa.nulls(len(extracts), _WORDS))
-    return PartSheet(job, extracts, {name: extracts[name].to_numpy() for name in INPUTS}, None)
+    return PartitionFeatures(
+        job, extracts, {name: extracts[name].to_numpy() for name in INPUTS}, None
+    )
 
 
 def grouped(keys: np.ndarray) -> list[np.ndarray]:
@@ -57,37 +59,42 @@ def grouped(keys: np.ndarray) -> list[np.ndarray]:
 
 
 def find_bursts(job: Job, every: bool, part: int) -> Summary:
-    sheet = job.sheet(Side.PRODUCT, part)
-    return report(job, OF_BURSTS, part, sheet, burst_campaigns(sheet), every)
+    features = job.features(Side.PRODUCT, part)
+    return report(job, OF_BURSTS, part, features, burst_campaigns(features), every)
 
 
 def report(
-    job: Job, name: str, part: int, sheet: PartSheet, found: list[FoundCampaign], every: bool
+    job: Job,
+    name: str,
+    part: int,
+    features: PartitionFeatures,
+    found: list[FoundCampaign],
+    every: bool,
 ) -> Summary:
     rows = np.concatenate([np.zeros(0, np.int64), *(each.rows for each in found)])
     which = np.repeat(np.arange(len(found)), [len(each.rows) for each in found])
     members = {
-        "row": sheet.keys["row"][rows],
-        "campaign": which * job.shelf.partitions + part,
+        "row": features.keys["row"][rows],
+        "campaign": which * job.shuffle.partitions + part,
         "kind": pa.array([each.kind for each in found], _WORDS).take(which),
         "weight": np.array([each.weight for each in found], float)[which],
         "message": pa.array([each.message for each in found], _WORDS).take(which),
     }
-    job.shelf.send(name, part, pa.table(members), sheet.keys["home"][rows])
+    job.shuffle.send(name, part, pa.table(members), features.keys["home"][rows])
     largest = sorted(found, key=lambda each: (-len(each.rows), each.message))
-    described = [describe(sheet, each) for each in (largest if every else largest[:_LARGEST])]
+    described = [describe(features, each) for each in (largest if every else largest[:_LARGEST])]
     return Summary(Counter(each.kind for each in found), described, every)
 
 
-def campaigns_in(job: Job, sheet: PartSheet, part: int) -> Campaigns:
+def campaigns_in(job: Job, features: PartitionFeatures, part: int) -> Campaigns:
     """The campaigns that reach into a partition by reviewer, each with its rows there."""
     found = []
     for name in (OF_BURSTS, OF_RINGS, OF_COPIES):
         if name == OF_COPIES and "text" not in job.available:
             continue
-        members = arrays(job.shelf.receive(name, part))
-        rows = sheet.keys["row"].searchsorted(members["row"])
+        members = arrays(job.shuffle.receive(name, part))
+        rows = features.keys["row"].searchsorted(members["row"])
         for at in grouped(members["campaign"]):
             kind, weight, message = (members[key][at[0]] for key in ("kind", "weight", "message"))
             found.append(FoundCampaign(kind, rows[at], float(weight), message))
-    return Campaigns(found, len(sheet.corpus))
+    return Campaigns(found, len(features.corpus))

@@ -4,7 +4,7 @@ import numpy as np
 
 from netspam.findings import counted
 from netspam.groups import DAY, Timeline, ratio
-from netspam.methods.checklist.case import Case, Finding, where_known
+from netspam.methods.checklist.inputs import ChecklistInputs, Finding, where_known
 
 DEVIATION_STARS = 0.5
 NEGATIVE_STARS = 2.5
@@ -14,13 +14,13 @@ NEW_DAYS = 90
 ESTABLISHED_REVIEWS = 10
 
 
-def deviation(case: Case) -> Finding:
+def deviation(inputs: ChecklistInputs) -> Finding:
     """Its values are 1 for above, -1 for below and 0 for neither."""
-    corpus = case.sheet.corpus
+    corpus = inputs.features.corpus
     stars, products = corpus.stars, corpus.by_product
     mean = ratio(products.sum(stars) - stars, products.sum(~np.isnan(stars)) - 1)
-    if case.product_stars is not None:
-        mean = np.full(len(corpus), case.product_stars)
+    if inputs.product_stars is not None:
+        mean = np.full(len(corpus), inputs.product_stars)
     gap = (stars - mean).round(6)
     return Finding(
         np.sign(gap) * (np.abs(gap) >= DEVIATION_STARS),
@@ -29,13 +29,13 @@ def deviation(case: Case) -> Finding:
     )
 
 
-def _profile_reviews(case: Case) -> np.ndarray:
-    corpus = case.sheet.corpus
+def _profile_reviews(inputs: ChecklistInputs) -> np.ndarray:
+    corpus = inputs.features.corpus
     return corpus.numbers.get("reviewer_review_count", np.full(len(corpus), np.nan))
 
 
-def single_product(case: Case) -> Finding:
-    corpus, profile = case.sheet.corpus, _profile_reviews(case)
+def single_product(inputs: ChecklistInputs) -> Finding:
+    corpus, profile = inputs.features.corpus, _profile_reviews(inputs)
     authors, product = corpus.by_reviewer, corpus.product.astype(float)
     one_product = authors.min(product) == authors.max(product)
     written = authors.size
@@ -53,8 +53,8 @@ def single_product(case: Case) -> Finding:
     return Finding(where_known(known, one_product & ~elsewhere), evidence, "the author is unknown")
 
 
-def follows_negative(case: Case) -> Finding:
-    corpus = case.sheet.corpus
+def follows_negative(inputs: ChecklistInputs) -> Finding:
+    corpus = inputs.features.corpus
     line = corpus.product_timeline
     negative = corpus.stars[line.rows] <= NEGATIVE_STARS
     negatives = np.r_[0, line.keys[negative]]
@@ -73,8 +73,8 @@ def follows_negative(case: Case) -> Finding:
     return Finding(where_known(~np.isnan(days), follows), evidence, "it has no date")
 
 
-def no_media(case: Case) -> Finding:
-    corpus = case.sheet.corpus
+def no_media(inputs: ChecklistInputs) -> Finding:
+    corpus = inputs.features.corpus
     media = corpus.numbers.get("media_count", np.full(len(corpus), np.nan))
     return Finding(
         where_known(~np.isnan(media), media == 0),
@@ -83,12 +83,12 @@ def no_media(case: Case) -> Finding:
     )
 
 
-def negative_burst(case: Case) -> Finding:
-    corpus = case.sheet.corpus
+def negative_burst(inputs: ChecklistInputs) -> Finding:
+    corpus = inputs.features.corpus
     line: Timeline = corpus.reviewer_timeline
     negative = corpus.stars <= NEGATIVE_STARS
     # One review shown under several variants of a product counts once.
-    share = negative / np.nan_to_num(case.sheet["times_shown"].astype(float), nan=1)
+    share = negative / np.nan_to_num(inputs.features["times_shown"].astype(float), nan=1)
     window = line.before(BURST_DAYS * DAY), line.after(BURST_DAYS * DAY)
     others = (line.per_row(line.sum(share, *window)) - negative).round()
     return Finding(
@@ -101,8 +101,8 @@ def negative_burst(case: Case) -> Finding:
     )
 
 
-def new_member(case: Case) -> Finding:
-    corpus, profile = case.sheet.corpus, _profile_reviews(case)
+def new_member(inputs: ChecklistInputs) -> Finding:
+    corpus, profile = inputs.features.corpus, _profile_reviews(inputs)
     joined = corpus.numbers.get("reviewer_joined_at", np.nan)
     membership = np.maximum(corpus.time - joined, 0) / DAY
     first = np.where(corpus.anonymous, np.nan, corpus.by_reviewer.min(corpus.time))

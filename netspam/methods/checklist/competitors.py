@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from netspam.methods.checklist.case import Case
+from netspam.methods.checklist.inputs import ChecklistInputs
 from netspam.methods.checklist.phrases import Found, Phrases, fold, singular
 from netspam.methods.checklist.remarks import Remarks
 from netspam.text.english import english_weights
@@ -16,17 +16,17 @@ _SHORTEST_NICKNAME = 4
 _PREFERENCE_REACH = 9
 
 
-class Rivals:
+class Competitors:
     """The hotels of each city, by their names and by what guests call them for short."""
 
-    def __init__(self, case: Case) -> None:
-        corpus = case.sheet.corpus
+    def __init__(self, inputs: ChecklistInputs) -> None:
+        corpus = inputs.features.corpus
         self._corpus = corpus
-        self._names, self._cities = (_per_product(case, column) for column in ("name", "city"))
-        self._generic = {w for lists in case.words.values() for w in lists.lists["hotel_words"]}
+        self._names, self._cities = (_per_product(inputs, column) for column in ("name", "city"))
+        self._generic = {w for lists in inputs.words.values() for w in lists.lists["hotel_words"]}
         ordinary = {
             phrase
-            for lists in case.words.values()
+            for lists in inputs.words.values()
             for table in (lists.lists, *lists.aspects.values())
             for phrases in table.values()
             for phrase in phrases
@@ -37,13 +37,13 @@ class Rivals:
         hotels = [(n, c) for n, c in zip(self._names, self._cities, strict=True) if n and c]
         self._cities_of: dict[str, set[str | None]] = {}
         self._in_full: set[str] = set()
-        for name, city in [*hotels, *((fold(name), None) for name in case.other_hotels)]:
+        for name, city in [*hotels, *((fold(name), None) for name in inputs.other_hotels)]:
             for form in self._forms(name, city or ""):
                 self._cities_of.setdefault(form, set()).add(city)
         self._spellings = sorted(self._cities_of)
         self._phrases = Phrases({form: tag for tag, form in enumerate(self._spellings)})
         named = [bool(name and city) for name, city in zip(self._names, self._cities, strict=True)]
-        self.known = np.array(named, bool)[corpus.product] | bool(case.other_hotels)
+        self.known = np.array(named, bool)[corpus.product] | bool(inputs.other_hotels)
         """Per review: the hotels of its city have names."""
 
     def _forms(self, name: str, city: str) -> set[str]:
@@ -93,9 +93,9 @@ def _words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", name)
 
 
-def _per_product(case: Case, column: str) -> list[str]:
+def _per_product(inputs: ChecklistInputs, column: str) -> list[str]:
     """Each product's folded name or city, or nothing. Of several, the first in the alphabet."""
-    corpus = case.sheet.corpus
+    corpus = inputs.features.corpus
     values = [""] * len(corpus.by_product.sizes)
     if column in corpus.strings:
         table = pa.table({"product": corpus.product, "value": corpus.strings[column]})

@@ -15,7 +15,7 @@ from netspam.text.models import TextModels
 Shared = TypeVar("Shared")
 
 
-class Sheet:
+class FeatureTable:
     def __init__(
         self,
         corpus: Corpus,
@@ -55,8 +55,8 @@ class Sheet:
     def has(self, name: str) -> bool:
         return _columns_of(name) <= self.corpus.available
 
-    def shared(self, compute: Callable[["Sheet"], Shared]) -> Shared:
-        """The result of `compute(sheet)`, worked out once for all signals that use it."""
+    def shared(self, compute: Callable[["FeatureTable"], Shared]) -> Shared:
+        """The result of `compute(features)`, worked out once for all signals that use it."""
         if compute not in self._shared:
             self._shared[compute] = compute(self)
         result: Shared = self._shared[compute]

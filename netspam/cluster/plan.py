@@ -1,4 +1,4 @@
-"""Which signals are computed on which side, and in which round, as the registry implies."""
+"""Which signals are computed on which side, and in which stage, as the registry implies."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from netspam.signals import SIGNALS, Scope
 
 
 class Side(StrEnum):
-    """The corpus is laid out twice, so that only signals travel between rounds."""
+    """The corpus is laid out twice, so that only signals travel between stages."""
 
     REVIEWER = "reviewer"
     PRODUCT = "product"
@@ -19,7 +19,7 @@ class Side(StrEnum):
 
 
 @dataclass(frozen=True)
-class Round:
+class Stage:
     number: int
     side: Side
     receives: bool
@@ -36,10 +36,10 @@ def side_of(name: str) -> Side:
     return Side.PRODUCT if SIGNALS[name].scope is Scope.PRODUCT else Side.REVIEWER
 
 
-def plan_rounds(wanted: Mapping[Side, Iterable[str]], available: frozenset[str]) -> list[Round]:
+def plan_stages(wanted: Mapping[Side, Iterable[str]], available: frozenset[str]) -> list[Stage]:
     """Rounds after which each side holds what it wants.
 
-    Signals of the whole corpus wait until nothing else can be done, and so share one round.
+    Signals of the whole corpus wait until nothing else can be done, and so share one stage.
     """
 
     def switched_on(names: Iterable[str]) -> set[str]:
@@ -69,19 +69,19 @@ def plan_rounds(wanted: Mapping[Side, Iterable[str]], available: frozenset[str])
             names += ready
         return names
 
-    rounds: list[Round] = []
+    stages: list[Stage] = []
     arriving: list[str] = []
     side, idle = Side.REVIEWER, 0
-    while left or arriving or not rounds:
+    while left or arriving or not stages:
         held[side].update(arriving)
         names = computable(side, corpus_wide=idle > 1)
         held[side].update(names)
         left.difference_update(names)
         sends = [name for name in names if name in needed[side.other]]
-        if names or arriving or not rounds:
-            rounds.append(Round(len(rounds), side, bool(arriving), tuple(names), tuple(sends)))
+        if names or arriving or not stages:
+            stages.append(Stage(len(stages), side, bool(arriving), tuple(names), tuple(sends)))
         idle = 0 if names else idle + 1
         if idle > 2 * len(Side):
             raise ValueError(f"these signals need each other: {sorted(left)}")
         side, arriving = side.other, sends
-    return rounds
+    return stages

@@ -10,6 +10,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from netspam.cluster.input_format import InputFormat
+from netspam.cluster.job import TEXT_MODELS, Job, column, packed, reviews_in
+from netspam.cluster.parts import Parts
+from netspam.cluster.plan import Side
+from netspam.cluster.shuffle import spread
 from netspam.corpus import Corpus, available_columns
 from netspam.errors import InputError
 from netspam.findings import counted
@@ -20,11 +25,6 @@ from netspam.reading.reader import filled_cells, naming, usable_rows
 from netspam.reading.repeats import settle_repeats
 from netspam.reading.writing import to_json
 from netspam.reviews import derive_review_ids, review_table
-from netspam.scoring.cluster.job import TEXT_MODELS, Job, column, packed, reviews_in
-from netspam.scoring.cluster.parts import Parts
-from netspam.scoring.cluster.plan import Side
-from netspam.scoring.cluster.shelf import spread
-from netspam.scoring.cluster.survey import Survey
 from netspam.scoring.preparation import TextSample, distinct_corpus
 from netspam.scoring.results import CARRIED_COLUMNS
 
@@ -36,15 +36,15 @@ _DERIVED_ID = r"^([0-9a-f]{20})-\d+$"
 
 
 @dataclass
-class Account:
-    """What became of the rows. Accounts of partitions add up."""
+class RowCounts:
+    """What became of the rows. Those of partitions add up."""
 
     counts: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     available: frozenset[str] = frozenset()
 
     @classmethod
-    def joined(cls, parts: list["Account"]) -> "Account":
+    def joined(cls, parts: list["RowCounts"]) -> "RowCounts":
         return cls(
             sum((part.counts for part in parts), Counter()),
             _summed([note for part in parts for note in part.notes]),
@@ -65,27 +65,27 @@ def _summed(notes: list[str]) -> list[str]:
     return summed
 
 
-def read_rows(job: Job, parts: Parts, survey: Survey, part: int) -> Account:
-    run = parts.runs(job.shelf.partitions)[part]
-    cells, mapping, notes = parts.read(run), survey.mapping, list[str]()
+def read_rows(job: Job, parts: Parts, input_format: InputFormat, part: int) -> RowCounts:
+    run = parts.runs(job.shuffle.partitions)[part]
+    cells, mapping, notes = parts.read(run), input_format.mapping, list[str]()
     if (header := mapping.get("rating_scale")) in cells.column_names:
-        scales = strings(cells[header]).fill_null(str(survey.scale))
+        scales = strings(cells[header]).fill_null(str(input_format.scale))
         cells = cells.set_column(cells.column_names.index(header), header, scales)
     with naming(parts.folder / parts.place(run[0])[0]):
-        conversion = Conversion(cells, mapping, survey.options, notes)
+        conversion = Conversion(cells, mapping, input_format.options, notes)
         frame, causes = conversion.frame(), conversion.causes
-        if conversion.options.date_order != survey.options.date_order:
+        if conversion.options.date_order != input_format.options.date_order:
             raise InputError("a few dates are written otherwise; give --date-order dmy or mdy")
         usable = usable_rows(frame, cells, mapping, causes)
         frame = frame if usable.all() else frame[usable]
         reviews = review_table(frame, job.settings.extra_columns)
     unnamed = frame["review_id"].isna().to_numpy() if "review_id" in frame else usable[usable]
     table = packed(reviews, row=run[0] + np.flatnonzero(usable), unnamed=unnamed)
-    job.shelf.send(BY_ID, part, table, _id_targets(job, reviews["review_id"]))
+    job.shuffle.send(BY_ID, part, table, _id_targets(job, reviews["review_id"]))
     bad = np.array(sorted(causes), np.int64)
     rejects = _rejects(parts, run[0] + bad, [causes[row] for row in bad], cells.take(bad))
-    job.shelf.put(UNREADABLE, part, rejects)
-    return Account(Counter(rejected=len(bad)), notes)
+    job.shuffle.put(UNREADABLE, part, rejects)
+    return RowCounts(Counter(rejected=len(bad)), notes)
 
 
 def _rejects(parts: Parts, rows: np.ndarray, causes: list[str], cells: pa.Table) -> pa.Table:
@@ -106,19 +106,19 @@ def _id_targets(job: Job, ids: pd.Series) -> np.ndarray:
 def _targets(job: Job, names: pd.Series) -> np.ndarray:
     codes, distinct = pd.factorize(names, use_na_sentinel=False)
     hashes = pd.util.hash_array(distinct.to_numpy(object, na_value=""), categorize=False)
-    return spread(hashes, job.shelf.partitions)[codes]
+    return spread(hashes, job.shuffle.partitions)[codes]
 
 
 def send_labels(job: Job, options: ReadOptions, path: Path) -> int:
     labels = read_labels(path, options)
     table = pa.Table.from_pandas(labels, preserve_index=False)
-    job.shelf.send(LABELS, 0, table, _id_targets(job, labels["review_id"]))
+    job.shuffle.send(LABELS, 0, table, _id_targets(job, labels["review_id"]))
     return len(labels)
 
 
-def settle_ids(job: Job, parts: Parts, labelled: bool, part: int) -> Account:
+def settle_ids(job: Job, parts: Parts, labelled: bool, part: int) -> RowCounts:
     """Drop the rows whose id an earlier row has, and attach the labels of a file."""
-    table = job.shelf.receive(BY_ID, part)
+    table = job.shuffle.receive(BY_ID, part)
     reviews, numbers = reviews_in(table), table["row"].to_numpy()
     bare = table["unnamed"].to_numpy() & reviews[["reviewer_id", "text", "title"]].isna().all(
         axis=1
@@ -135,17 +135,17 @@ def settle_ids(job: Job, parts: Parts, labelled: bool, part: int) -> Account:
         )
     ]
     cells = pa.Table.from_pandas(reviews.iloc[rows[differs]], preserve_index=False)
-    job.shelf.put(CONFLICTING, part, _rejects(parts, numbers[rows[differs]], causes, cells))
+    job.shuffle.put(CONFLICTING, part, _rejects(parts, numbers[rows[differs]], causes, cells))
     if len(rows):
         reviews, numbers = reviews.drop(index=rows).reset_index(drop=True), np.delete(numbers, rows)
     counts = Counter(reviews=len(reviews), repeats=len(rows) - len(causes), rejected=len(causes))
     if labelled:
-        labels = job.shelf.receive(LABELS, part, sources=1).to_pandas()
+        labels = job.shuffle.receive(LABELS, part, sources=1).to_pandas()
         given = reviews["review_id"].map(labels.set_index("review_id")["label"]).astype("str")
         reviews["label"] = given.fillna(reviews["label"])
         counts["labels_used"] = int(given.notna().sum())
-    job.shelf.send(BY_REVIEWER, part, packed(reviews, row=numbers), _author_targets(job, reviews))
-    return Account(counts, available=available_columns(reviews))
+    job.shuffle.send(BY_REVIEWER, part, packed(reviews, row=numbers), _author_targets(job, reviews))
+    return RowCounts(counts, available=available_columns(reviews))
 
 
 def _author_targets(job: Job, reviews: pd.DataFrame) -> np.ndarray:
@@ -154,30 +154,30 @@ def _author_targets(job: Job, reviews: pd.DataFrame) -> np.ndarray:
     anonymous = reviews["reviewer_id"].isna().to_numpy()
     if anonymous.any():
         writing = Corpus.from_table(reviews[anonymous]).writing
-        targets[anonymous] = spread(writing, job.shelf.partitions)
+        targets[anonymous] = spread(writing, job.shuffle.partitions)
     return targets
 
 
-def settle_reviewers(job: Job, part: int) -> Account:
+def settle_reviewers(job: Job, part: int) -> RowCounts:
     """Lay out a partition by reviewer, and list every input row with its place in it."""
-    shelf = job.shelf
-    table = shelf.receive(BY_REVIEWER, part)
+    shuffle = job.shuffle
+    table = shuffle.receive(BY_REVIEWER, part)
     corpus, place, labels = distinct_corpus(reviews_in(table), job.settings, job.available)
     listed = table.select([*map(column, (*CARRIED_COLUMNS, "rating_scale")), "row"])
-    shelf.put(LISTED, part, _beside(listed, place=place, label_code=labels))
+    shuffle.put(LISTED, part, _beside(listed, place=place, label_code=labels))
     if len(corpus) < len(table):
         table = table.filter(pc.is_in(table[column("review_id")], corpus.strings["review_id"]))
     table = _beside(
         table,
         home=np.full(len(corpus), part, np.int32),
-        account=corpus.reviewer * shelf.partitions + part,
+        account=corpus.reviewer * shuffle.partitions + part,
         text_hash=corpus.text_hash,
         label_code=corpus.label,
     )
-    shelf.put(Side.REVIEWER, part, table)
-    shelf.send(BY_PRODUCT, part, table, product_targets(job, table))
+    shuffle.put(Side.REVIEWER, part, table)
+    shuffle.send(BY_PRODUCT, part, table, product_targets(job, table))
     spam, labelled = int((corpus.label == 1).sum()), int((corpus.label >= 0).sum())
-    return Account(Counter(distinct=len(corpus), labels=labelled, spam_labels=spam))
+    return RowCounts(Counter(distinct=len(corpus), labels=labelled, spam_labels=spam))
 
 
 def _beside(table: pa.Table, **columns: np.ndarray) -> pa.Table:
@@ -189,11 +189,11 @@ def product_targets(job: Job, table: pa.Table) -> np.ndarray:
 
 
 def settle_products(job: Job, part: int) -> None:
-    job.shelf.put(Side.PRODUCT, part, job.shelf.receive(BY_PRODUCT, part))
+    job.shuffle.put(Side.PRODUCT, part, job.shuffle.receive(BY_PRODUCT, part))
 
 
 def sample_texts(job: Job, part: int) -> TextSample:
-    table = job.shelf.get(Side.REVIEWER, part)
+    table = job.shuffle.get(Side.REVIEWER, part)
     corpus = Corpus.from_table(reviews_in(table), available=job.available)
     corpus.text_hash = table["text_hash"].to_numpy()
     return TextSample.of(corpus)

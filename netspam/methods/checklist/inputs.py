@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from netspam.methods.checklist.words import Words
-from netspam.signals import Sheet
+from netspam.signals import FeatureTable
 
 
 @dataclass(frozen=True)
-class Case:
-    sheet: Sheet
+class ChecklistInputs:
+    features: FeatureTable
     words: Words
     product_stars: float | None = None
-    """The product's mean, where the sheet holds only some of its reviews."""
+    """The product's mean, where the feature table holds only some of its reviews."""
     other_hotels: Sequence[str] = ()
-    """Names of hotels in the same city that the sheet does not hold."""
+    """Names of hotels in the same city that the feature table does not hold."""
     hidden: np.ndarray | None = None
     """Per review. Hidden reviews do not speak for the other guests."""
 

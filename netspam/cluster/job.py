@@ -1,4 +1,4 @@
-"""What every task knows of the run, and a partition as the sheet that the engine reads."""
+"""What every task knows of the run, and a partition as the feature table that the engine reads."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from netspam.cluster.plan import Side, Stage, side_of
+from netspam.cluster.shuffle import Columns, ShuffleStore, arrays, whole
 from netspam.corpus import Corpus
 from netspam.methods import State
 from netspam.reviews import review_table
 from netspam.scoring import model_file
-from netspam.scoring.cluster.plan import Round, Side, side_of
-from netspam.scoring.cluster.shelf import Columns, Shelf, arrays, whole
 from netspam.settings import DetectorSettings
-from netspam.signals import SIGNALS, Scope, Sheet
+from netspam.signals import SIGNALS, FeatureTable, Scope
 from netspam.text.models import TextModels
 
 KEYS = ("row", "home", "account", "text_hash", "label_code")
@@ -27,39 +27,41 @@ _REVIEWS = "reviews"
 
 @dataclass(frozen=True)
 class Job:
-    shelf: Shelf
+    shuffle: ShuffleStore
     settings: DetectorSettings
     available: frozenset[str] = frozenset()
     spam_rates: tuple[float, ...] = ()
-    done: tuple[Round, ...] = ()
+    done: tuple[Stage, ...] = ()
 
     def keep(self, name: str, state: State) -> None:
         """A fitted part of the model goes to the workers as a file, not with every task."""
-        with whole(self.shelf.path(name)) as path:
+        with whole(self.shuffle.path(name)) as path:
             path.write_bytes(model_file.pack(state))
 
     def kept(self, name: str) -> State:
-        return _state_at(self.shelf.path(name))
+        return _state_at(self.shuffle.path(name))
 
-    def sheet(self, side: Side, part: int) -> "PartSheet":
-        """A partition, with the signals of all rounds so far."""
+    def features(self, side: Side, part: int) -> "PartitionFeatures":
+        """A partition, with the signals of all stages so far."""
         values: Columns = {}
         for earlier in self.done:
             if earlier.side is side:
-                values |= arrays(self.shelf.get(f"signals-{earlier.number}", part))
-        sheet = PartSheet(self, self.shelf.get(side, part), values, side)
-        sheet.text_models = _text_models_at(self.shelf.path(TEXT_MODELS))
-        sheet.spam_rates = list(self.spam_rates)
-        if self.shelf.path(NETWORK).exists():
-            sheet.network = self.kept(NETWORK)
-        return sheet
+                values |= arrays(self.shuffle.get(f"signals-{earlier.number}", part))
+        features = PartitionFeatures(self, self.shuffle.get(side, part), values, side)
+        features.text_models = _text_models_at(self.shuffle.path(TEXT_MODELS))
+        features.spam_rates = list(self.spam_rates)
+        if self.shuffle.path(NETWORK).exists():
+            features.network = self.kept(NETWORK)
+        return features
 
-    def blank_sheet(self) -> Sheet:
+    def blank_features(self) -> FeatureTable:
         """No rows, but enough to tell which signals are on."""
-        return Sheet(Corpus.from_table(review_table(pd.DataFrame()), available=self.available))
+        return FeatureTable(
+            Corpus.from_table(review_table(pd.DataFrame()), available=self.available)
+        )
 
 
-class PartSheet(Sheet):
+class PartitionFeatures(FeatureTable):
     """Refuses to compute a signal for which it may not hold all the rows."""
 
     def __init__(self, job: Job, table: pa.Table, values: Columns, side: Side | None) -> None:

@@ -12,7 +12,7 @@ from netspam.store.tables import MAX_ID_LENGTH, to_json
 
 
 @dataclass(frozen=True)
-class Cargo:
+class ImportBatch:
     reading: Reading
     """Its table may also hold `export_format.CARRIED` columns."""
     products: pd.DataFrame
@@ -22,15 +22,15 @@ class Cargo:
     """`review_id` and `label`, for reviews of this file or of the store."""
 
 
-def read_cargo(path: str | Path, options: ReadOptions, *, name: str | None = None) -> Cargo:
+def read_batch(path: str | Path, options: ReadOptions, *, name: str | None = None) -> ImportBatch:
     """Any review file. One written by `netspam export` is read exactly, with no guessing."""
     if not options.columns and export_format.is_export(path):
         reading, products, relations = export_format.read(path, name or str(path))
-        return with_relations(cargo_of(reading, products), relations)
-    return cargo_of(read_file(path, options, name=name))
+        return with_relations(batch_of(reading, products), relations)
+    return batch_of(read_file(path, options, name=name))
 
 
-def cargo_of(reading: Reading, products: pd.DataFrame | None = None) -> Cargo:
+def batch_of(reading: Reading, products: pd.DataFrame | None = None) -> ImportBatch:
     table = _without_nul(reading.table)
     too_long = _too_long(table, ID_COLUMNS)
     repeated = table["review_id"].duplicated()
@@ -43,14 +43,14 @@ def cargo_of(reading: Reading, products: pd.DataFrame | None = None) -> Cargo:
     if len(named.columns) == 1:
         named = named.head(0)
     latest = named.groupby("product_id", as_index=False).last()
-    return Cargo(reading, latest.reindex(columns=["product_id", *PRODUCT_COLUMNS]))
+    return ImportBatch(reading, latest.reindex(columns=["product_id", *PRODUCT_COLUMNS]))
 
 
-def with_relations(cargo: Cargo, relations: pd.DataFrame) -> Cargo:
+def with_relations(batch: ImportBatch, relations: pd.DataFrame) -> ImportBatch:
     links = _without_nul(relations[list(RELATION_COLUMNS)].astype("str"))
     # No stored review or reviewer has such an id, so these links lead nowhere.
     links = links[~_too_long(links, ("source_id", "target_id"))]
-    return replace(cargo, relations=pd.concat([cargo.relations, links], ignore_index=True))
+    return replace(batch, relations=pd.concat([batch.relations, links], ignore_index=True))
 
 
 def with_rejects(reading: Reading, bad: pd.Series, cause: str) -> Reading:

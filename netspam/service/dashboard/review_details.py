@@ -31,7 +31,7 @@ class Twin:
 
 
 @dataclass(frozen=True)
-class Case:
+class ReviewDetails:
     review: JudgedReview
     author: Profile | None
     others: list[JudgedReview]
@@ -41,8 +41,8 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Cases:
-    items: list[Case]
+class ReviewDetailsPage:
+    items: list[ReviewDetails]
     hotel_names: dict[str, str]
 
 
@@ -54,7 +54,9 @@ class Outcome:
     """Of the worst of them, which the queue shows first."""
 
 
-def cases_of(service: Service, *, found: Sequence[JudgedReview], others: int) -> Cases:
+def details_of(
+    service: Service, *, found: Sequence[JudgedReview], others: int
+) -> ReviewDetailsPage:
     """Authors and campaigns are read once, however many of the reviews share them."""
 
     @cache
@@ -71,9 +73,11 @@ def cases_of(service: Service, *, found: Sequence[JudgedReview], others: int) ->
     for review in found:
         author, written = record_of(review.reviewer_id)
         rest = [other for other in written if other.seq != review.seq][:others]
-        items.append(Case(review, author, rest, joined[review.seq], twins.get(review.seq)))
+        items.append(ReviewDetails(review, author, rest, joined[review.seq], twins.get(review.seq)))
     shown = [*found, *(t.review for t in twins.values()), *(o for c in items for o in c.others)]
-    return Cases(items, catalogue.names_of(service, product_ids=[r.product_id for r in shown]))
+    return ReviewDetailsPage(
+        items, catalogue.names_of(service, product_ids=[r.product_id for r in shown])
+    )
 
 
 def _campaigns_and_twins(

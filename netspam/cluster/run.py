@@ -9,22 +9,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from netspam.cluster import campaigns, copies, intake, output, rings, stages, verdicts
+from netspam.cluster.input_format import InputFormat, infer_format
+from netspam.cluster.intake import RowCounts
+from netspam.cluster.job import LEARNED, NETWORK, TEXT_MODELS, Job
+from netspam.cluster.parts import Parts, read_footers
+from netspam.cluster.plan import Side, Stage, plan_stages
+from netspam.cluster.shuffle import ShuffleStore
+from netspam.cluster.workers import Workers
 from netspam.errors import InputError
 from netspam.methods import metapath
 from netspam.reading import ReadOptions
 from netspam.scoring import results
-from netspam.scoring.cluster import campaigns, copies, intake, output, rings, rounds, verdicts
-from netspam.scoring.cluster.intake import Account
-from netspam.scoring.cluster.job import LEARNED, NETWORK, TEXT_MODELS, Job
-from netspam.scoring.cluster.parts import Parts, read_footers
-from netspam.scoring.cluster.plan import Round, Side, plan_rounds
-from netspam.scoring.cluster.shelf import Shelf
-from netspam.scoring.cluster.survey import Survey, survey
-from netspam.scoring.cluster.workers import Workers
 from netspam.scoring.combiner import Combined, Plan, Scorer
 from netspam.scoring.detector import Fitted, Progress, SpamDetector, check_mode
-from netspam.scoring.lesson import Lesson, Totals
 from netspam.scoring.preparation import TextSample
+from netspam.scoring.training_sample import Totals, TrainingSample
 from netspam.signals import bursts
 from netspam.signals import rings as ring_signals
 from netspam.signals.labels import spam_rates
@@ -39,7 +39,7 @@ _SHARE_OF_MEMORY = 0.5
 
 
 @dataclass(frozen=True)
-class Order:
+class RunOptions:
     """What is asked for."""
 
     folder: Path
@@ -82,7 +82,7 @@ class Run:
         self,
         workers: Workers,
         detector: SpamDetector,
-        order: Order,
+        order: RunOptions,
         work: Path,
     ) -> None:
         check_method(detector.settings.method)
@@ -98,25 +98,27 @@ class Run:
         )
         self.partitions = min(count, self.parts.rows, output.MOST_PARTITIONS)
         self._all = range(self.partitions)
-        self._shelf = Shelf(work, self.partitions)
+        self._shuffle = ShuffleStore(work, self.partitions)
         settings = detector.settings
         if settings.lexicon_file:  # workers have another working directory
             settings = settings.model_copy(update={"lexicon_file": settings.lexicon_file.resolve()})
-        self._job = Job(self._shelf, settings)
-        self.survey: Survey = survey(workers, self.parts, order.options, self.partitions)
-        self.account = Account()
+        self._job = Job(self._shuffle, settings)
+        self.input_format: InputFormat = infer_format(
+            workers, self.parts, order.options, self.partitions
+        )
+        self.row_counts = RowCounts()
         self.campaigns = campaigns.Summary.joined([])
 
     def _step(self, name: str) -> None:
         self._progress(name)
         self._workers.on_progress = lambda done, total: self._progress(f"{name}: {done}/{total}")
 
-    def _tally(self, task: Callable[..., Account], *given: object) -> None:
+    def _tally(self, task: Callable[..., RowCounts], *given: object) -> None:
         accounts = self._workers.each(task, self._all, self._job, *given)
-        self.account = Account.joined([self.account, *accounts])
+        self.row_counts = RowCounts.joined([self.row_counts, *accounts])
 
     def read(self, progress: Progress = _quiet) -> None:
-        """Read the parts and drop repeats; `account` and `rejects` then say what became of them."""
+        """Read the parts and drop repeats; `row_counts` and `rejects` give the outcome."""
         self._progress = progress
         self._step("Reading")
         labels, order = self._order.labels, self._order
@@ -124,24 +126,24 @@ class Run:
             given = self._workers.one(
                 intake.send_labels, self._job, order.options, labels.resolve()
             )
-            self.account.counts["labels_given"] = given
-        self._tally(intake.read_rows, self.parts, self.survey)
+            self.row_counts.counts["labels_given"] = given
+        self._tally(intake.read_rows, self.parts, self.input_format)
         self._step("Dropping repeats")
         self._tally(intake.settle_ids, self.parts, labels is not None)
-        self._shelf.discard(intake.BY_ID, intake.LABELS)
-        counts = self.account.counts
+        self._shuffle.discard(intake.BY_ID, intake.LABELS)
+        counts = self.row_counts.counts
         if not counts["reviews"]:
             first = "".join(f"; line {r.line[0]}: {r.cause[0]}" for r in [*self.rejects()][:1])
             raise InputError(f"{order.folder}: no row is readable{first}")
         if counts["labels_given"] and not counts["labels_used"]:
             raise InputError(f"{labels}: none of its review ids is among the reviews")
-        self._job = replace(self._job, available=self.account.available)
+        self._job = replace(self._job, available=self.row_counts.available)
 
     def rejects(self) -> Iterator[pd.DataFrame]:
         """The rejected rows, a partition's at a time."""
         for name in (intake.UNREADABLE, intake.CONFLICTING):
             for part in self._all:
-                if len(table := self._shelf.get(name, part)):
+                if len(table := self._shuffle.get(name, part)):
                     yield table.to_pandas()
 
     def score(self, progress: Progress = _quiet) -> list[int]:
@@ -149,9 +151,11 @@ class Run:
         workers, learns = self._workers, self._order.learns
         self._progress = progress
         self._lay_out()
-        counts, settings = self.account.counts, self._job.settings
+        counts, settings = self.row_counts.counts, self._job.settings
         totals = Totals(counts["distinct"], counts["labels"])
-        plan = Plan.of(self._job.blank_sheet(), settings, totals.labelled > 0, self._order.arrival)
+        plan = Plan.of(
+            self._job.blank_features(), settings, totals.labelled > 0, self._order.arrival
+        )
         if learns:
             check_mode(settings, totals.reviews, totals.labelled)
             self._step("Learning the vocabulary")
@@ -175,51 +179,51 @@ class Run:
         return [int(count) for count in np.sum(found, axis=0)]
 
     def publish(self, folder: Path) -> None:
-        output.publish(self._shelf.folder, self.partitions, folder)
+        output.publish(self._shuffle.folder, self.partitions, folder)
 
     def _lay_out(self) -> None:
         self._step("Grouping by reviewer")
         self._tally(intake.settle_reviewers)
-        self._shelf.discard(intake.BY_REVIEWER)
+        self._shuffle.discard(intake.BY_REVIEWER)
         self._step("Grouping by product")
         self._workers.each(intake.settle_products, self._all, self._job)
-        self._shelf.discard(intake.BY_PRODUCT)
+        self._shuffle.discard(intake.BY_PRODUCT)
 
-    def _plan_rounds(self, plan: Plan) -> list[Round]:
+    def _plan_stages(self, plan: Plan) -> list[Stage]:
         read: list[str] = []
         if self._job.settings.method == Combined.name:
             learned = {} if self._order.learns else self._detector.fitted.learned
-            read = Scorer(learned, "hindsight").names(self._job.blank_sheet())
+            read = Scorer(learned, "hindsight").names(self._job.blank_features())
             read += [*plan.names, "reviewer_fold"] if self._order.learns else []
-        by_reviewer = (*read, *rounds.ALWAYS_WANTED, *results.INPUTS, *campaigns.INPUTS)
+        by_reviewer = (*read, *stages.ALWAYS_WANTED, *results.INPUTS, *campaigns.INPUTS)
         by_product = (*bursts.INPUTS, *ring_signals.INPUTS, *campaigns.INPUTS)
         wanted = {Side.REVIEWER: (*by_reviewer, "spamicity"), Side.PRODUCT: by_product}
-        return plan_rounds(wanted, self._job.available)
+        return plan_stages(wanted, self._job.available)
 
     def _compute_signals(self, plan: Plan, totals: Totals) -> None:
-        planned, linked = self._plan_rounds(plan), False
-        for turn in planned:
-            if turn.is_corpus_wide and not linked:
+        planned, linked = self._plan_stages(plan), False
+        for stage in planned:
+            if stage.is_corpus_wide and not linked:
                 self._link()
                 self._find_campaigns(totals)
                 linked = True
-            self._step(f"Signals by {turn.side}, round {turn.number + 1} of {len(planned)}")
-            tallies = self._workers.each(rounds.run_round, self._all, self._job, turn)
-            self._shelf.discard(rounds.inbox(turn.number))
-            self._job = replace(self._job, done=(*self._job.done, turn))
-            if not turn.number and self._order.learns and totals.labelled:
+            self._step(f"Signals by {stage.side}, stage {stage.number + 1} of {len(planned)}")
+            tallies = self._workers.each(stages.run_stage, self._all, self._job, stage)
+            self._shuffle.discard(stages.inbox(stage.number))
+            self._job = replace(self._job, done=(*self._job.done, stage))
+            if not stage.number and self._order.learns and totals.labelled:
                 rates = spam_rates(np.sum(np.array(tallies), axis=0))
                 self._job = replace(self._job, spam_rates=tuple(rates))
 
     def _link(self) -> None:
         self._step("Linking reviews")
-        workers, job, counts = self._workers, self._job, self.account.counts
+        workers, job, counts = self._workers, self._job, self.row_counts.counts
         count = partial(
-            workers.folded, rounds.take_census, self._all, job, join=metapath.Census.merged
+            workers.folded, stages.take_census, self._all, job, join=metapath.Census.merged
         )
         if self._order.learns:
             tallied = self._all if counts["labels"] else self._all[:1]
-            tally = np.sum(workers.each(rounds.tally_deviations, tallied, job), axis=0)
+            tally = np.sum(workers.each(stages.tally_deviations, tallied, job), axis=0)
             network = metapath.fit_network(tally, count, job.settings.levels, counts["spam_labels"])
         else:
             network = metapath.relinked(self._detector.fitted.network, count)
@@ -242,22 +246,28 @@ class Run:
         workers.one(rings.join_rings, job, totals.reviews, batches)
         workers.each(rings.send_members, parts, job)
         find(rings.find_groups)
-        self._shelf.discard(rings.PAIRS, rings.CLOSE, rings.BY_RING)
+        self._shuffle.discard(rings.PAIRS, rings.CLOSE, rings.BY_RING)
         if "text" in job.available:
             self._step("Looking for copies")
             workers.each(copies.confirm_edges, parts, job)
             workers.one(copies.join_components, job)
             workers.each(copies.send_members, parts, job)
             find(copies.find_groups)
-            self._shelf.discard(copies.BANDS, copies.SKETCHES, copies.EDGES, copies.BY_COMPONENT)
+            self._shuffle.discard(copies.BANDS, copies.SKETCHES, copies.EDGES, copies.BY_COMPONENT)
 
     def _learn(self, plan: Plan, totals: Totals) -> None:
         job = self._job
         self._step("Learning")
         if job.settings.method == Combined.name:
-            learn = partial(verdicts.learn_lesson, job, plan, totals)
+            learn = partial(verdicts.learn_sample, job, plan, totals)
             self._workers.folded(
-                verdicts.draw_lesson, self._all, job, plan, totals, join=Lesson.joined, then=learn
+                verdicts.draw_sample,
+                self._all,
+                job,
+                plan,
+                totals,
+                join=TrainingSample.joined,
+                then=learn,
             )
         else:
             job.keep(LEARNED, {})

@@ -10,10 +10,10 @@ import numpy as np
 
 from netspam.findings import counted
 from netspam.groups import DAY, Timeline, ratio
+from netspam.signals.feature_table import FeatureTable
 from netspam.signals.product import same_rating_codes
 from netspam.signals.registry import Compute, Scope, Sentence, signal
 from netspam.signals.reviewer import BOTTOM_STARS, DATED, TOP_STARS, flag, of_named
-from netspam.signals.sheet import Sheet
 
 AUTHOR_LOOKBACK = 40
 PRODUCT_LOOKBACK = 100
@@ -32,30 +32,30 @@ def _latest(line: Timeline, count: int) -> Window:
     return np.where(cut, line.moment_stop[start], start), stop
 
 
-def _author_window(sheet: Sheet) -> Window:
-    return _latest(sheet.corpus.reviewer_timeline, AUTHOR_LOOKBACK)
+def _author_window(features: FeatureTable) -> Window:
+    return _latest(features.corpus.reviewer_timeline, AUTHOR_LOOKBACK)
 
 
-def _product_window(sheet: Sheet) -> Window:
-    return _latest(sheet.corpus.product_timeline, PRODUCT_LOOKBACK)
+def _product_window(features: FeatureTable) -> Window:
+    return _latest(features.corpus.product_timeline, PRODUCT_LOOKBACK)
 
 
 def _days_back(line: Timeline, position: np.ndarray, exists: np.ndarray) -> np.ndarray:
     return line.per_row(np.where(exists, (line.keys - line.keys[position]) / DAY, np.nan))
 
 
-def _author_mean(sheet: Sheet, values: np.ndarray) -> np.ndarray:
-    line = sheet.corpus.reviewer_timeline
-    return line.per_row(line.mean(values, *sheet.shared(_author_window)))
+def _author_mean(features: FeatureTable, values: np.ndarray) -> np.ndarray:
+    line = features.corpus.reviewer_timeline
+    return line.per_row(line.mean(values, *features.shared(_author_window)))
 
 
-def _product_mean(sheet: Sheet, values: np.ndarray) -> np.ndarray:
-    line = sheet.corpus.product_timeline
-    return line.per_row(line.mean(values, *sheet.shared(_product_window)))
+def _product_mean(features: FeatureTable, values: np.ndarray) -> np.ndarray:
+    line = features.corpus.product_timeline
+    return line.per_row(line.mean(values, *features.shared(_product_window)))
 
 
-def _first_timers(sheet: Sheet) -> np.ndarray:
-    return flag(sheet["earlier_by_author"] == 0, sheet["earlier_by_author"])
+def _first_timers(features: FeatureTable) -> np.ndarray:
+    return flag(features["earlier_by_author"] == 0, features["earlier_by_author"])
 
 
 @_earlier(
@@ -63,27 +63,27 @@ def _first_timers(sheet: Sheet) -> np.ndarray:
     DATED,
     lambda n: f"the author had {counted(n, 'review')} before" if n else "the author's first review",
 )
-def earlier_by_author(sheet: Sheet) -> np.ndarray:
-    line = sheet.corpus.reviewer_timeline
+def earlier_by_author(features: FeatureTable) -> np.ndarray:
+    line = features.corpus.reviewer_timeline
     earlier = np.minimum(line.moment_start - line.group_start, AUTHOR_LOOKBACK)
-    return of_named(sheet, line.per_row(earlier))
+    return of_named(features, line.per_row(earlier))
 
 
 @_earlier(Scope.REVIEWER, DATED, lambda n: f"{counted(n, 'day')} since the author's last review")
-def author_pause(sheet: Sheet) -> np.ndarray:
-    line = sheet.corpus.reviewer_timeline
+def author_pause(features: FeatureTable) -> np.ndarray:
+    line = features.corpus.reviewer_timeline
     return _days_back(line, line.moment_start - 1, line.moment_start > line.group_start)
 
 
 @_earlier(Scope.REVIEWER, DATED, lambda n: f"the author had been posting for {counted(n, 'day')}")
-def author_tenure(sheet: Sheet) -> np.ndarray:
-    start, stop = sheet.shared(_author_window)
-    return _days_back(sheet.corpus.reviewer_timeline, start, start < stop)
+def author_tenure(features: FeatureTable) -> np.ndarray:
+    start, stop = features.shared(_author_window)
+    return _days_back(features.corpus.reviewer_timeline, start, start < stop)
 
 
 @_earlier(Scope.REVIEWER, (*DATED, "rating"), "the author's earlier ratings average {value:.1f}")
-def author_earlier_stars(sheet: Sheet) -> np.ndarray:
-    return _author_mean(sheet, sheet.corpus.stars)
+def author_earlier_stars(features: FeatureTable) -> np.ndarray:
+    return _author_mean(features, features.corpus.stars)
 
 
 @_earlier(
@@ -91,20 +91,20 @@ def author_earlier_stars(sheet: Sheet) -> np.ndarray:
     (*DATED, "rating"),
     "{value:.0%} of the author's earlier ratings are one or five stars",
 )
-def author_earlier_extremes(sheet: Sheet) -> np.ndarray:
-    stars = sheet.corpus.stars
-    return _author_mean(sheet, flag((stars >= TOP_STARS) | (stars <= BOTTOM_STARS), stars))
+def author_earlier_extremes(features: FeatureTable) -> np.ndarray:
+    stars = features.corpus.stars
+    return _author_mean(features, flag((stars >= TOP_STARS) | (stars <= BOTTOM_STARS), stars))
 
 
 @_earlier(Scope.PRODUCT, ["posted_at"], lambda n: f"the product had {counted(n, 'review')} before")
-def earlier_of_product(sheet: Sheet) -> np.ndarray:
-    line = sheet.corpus.product_timeline
+def earlier_of_product(features: FeatureTable) -> np.ndarray:
+    line = features.corpus.product_timeline
     return line.per_row(line.moment_start - line.group_start)
 
 
 @_earlier(Scope.PRODUCT, ["posted_at", "rating"], "the product's recent mean was {value:.1f} stars")
-def recent_stars(sheet: Sheet) -> np.ndarray:
-    return _product_mean(sheet, sheet.corpus.stars)
+def recent_stars(features: FeatureTable) -> np.ndarray:
+    return _product_mean(features, features.corpus.stars)
 
 
 @_earlier(
@@ -112,13 +112,13 @@ def recent_stars(sheet: Sheet) -> np.ndarray:
     ["recent_stars"],
     lambda gap: f"{abs(gap):.1f} stars {'above' if gap > 0 else 'below'} the recent mean",
 )
-def recent_star_gap(sheet: Sheet) -> np.ndarray:
-    return sheet.corpus.stars - sheet["recent_stars"]
+def recent_star_gap(features: FeatureTable) -> np.ndarray:
+    return features.corpus.stars - features["recent_stars"]
 
 
 @_earlier(Scope.PRODUCT, ["posted_at"], "the product had been getting {value:.1f} reviews a month")
-def recent_pace(sheet: Sheet) -> np.ndarray:
-    line, (start, stop) = sheet.corpus.product_timeline, sheet.shared(_product_window)
+def recent_pace(features: FeatureTable) -> np.ndarray:
+    line, (start, stop) = features.corpus.product_timeline, features.shared(_product_window)
     return 30 * line.per_row(stop - start) / (1 + _days_back(line, start, start < stop))
 
 
@@ -127,10 +127,10 @@ def recent_pace(sheet: Sheet) -> np.ndarray:
     ["recent_pace"],
     "the product's last week had {value:.1f} times its usual number of reviews",
 )
-def last_week_pace(sheet: Sheet) -> np.ndarray:
-    line, (start, stop) = sheet.corpus.product_timeline, sheet.shared(_product_window)
+def last_week_pace(features: FeatureTable) -> np.ndarray:
+    line, (start, stop) = features.corpus.product_timeline, features.shared(_product_window)
     week = line.per_row(stop - np.maximum(start, line.before(7 * DAY)))
-    return (week + 1) / (sheet["recent_pace"] * 7 / 30 + 1)
+    return (week + 1) / (features["recent_pace"] * 7 / 30 + 1)
 
 
 @_earlier(
@@ -138,8 +138,8 @@ def last_week_pace(sheet: Sheet) -> np.ndarray:
     ["earlier_by_author"],
     "{value:.0%} of the product's recent reviews were their author's first",
 )
-def recent_first_timers(sheet: Sheet) -> np.ndarray:
-    return _product_mean(sheet, sheet.shared(_first_timers))
+def recent_first_timers(features: FeatureTable) -> np.ndarray:
+    return _product_mean(features, features.shared(_first_timers))
 
 
 @_earlier(
@@ -147,9 +147,9 @@ def recent_first_timers(sheet: Sheet) -> np.ndarray:
     ["earlier_by_author"],
     "{value:.0%} of the product's last ten reviews were their author's first",
 )
-def latest_first_timers(sheet: Sheet) -> np.ndarray:
-    line = sheet.corpus.product_timeline
-    return line.per_row(line.mean(sheet.shared(_first_timers), *_latest(line, 10)))
+def latest_first_timers(features: FeatureTable) -> np.ndarray:
+    line = features.corpus.product_timeline
+    return line.per_row(line.mean(features.shared(_first_timers), *_latest(line, 10)))
 
 
 @_earlier(
@@ -157,14 +157,14 @@ def latest_first_timers(sheet: Sheet) -> np.ndarray:
     ["earlier_by_author"],
     "the product's recent reviewers typically had {value:.1f} reviews before",
 )
-def recent_experience(sheet: Sheet) -> np.ndarray:
-    return np.expm1(_product_mean(sheet, np.log1p(sheet["earlier_by_author"]).round(2)))
+def recent_experience(features: FeatureTable) -> np.ndarray:
+    return np.expm1(_product_mean(features, np.log1p(features["earlier_by_author"]).round(2)))
 
 
-def _recent_with_same_rating(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
+def _recent_with_same_rating(features: FeatureTable) -> tuple[np.ndarray, np.ndarray]:
     """Per row: how many recent reviews gave its rating, and how many of them were first ones."""
-    line, window = sheet.corpus.product_timeline, sheet.shared(_product_window)
-    star, first = same_rating_codes(sheet) % 6, sheet.shared(_first_timers) == 1
+    line, window = features.corpus.product_timeline, features.shared(_product_window)
+    star, first = same_rating_codes(features) % 6, features.shared(_first_timers) == 1
     alike, firsts = np.full((2, len(line.rows)), np.nan)
     for value in range(1, 6):
         own = np.flatnonzero(star[line.rows] == value)
@@ -179,10 +179,10 @@ def _recent_with_same_rating(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
     ["earlier_by_author", "rating"],
     "{value:.0%} of the product's recent reviews gave this rating",
 )
-def recent_same_rating(sheet: Sheet) -> np.ndarray:
-    start, stop = sheet.shared(_product_window)
-    recent = sheet.corpus.product_timeline.per_row(stop - start)
-    return ratio(sheet.shared(_recent_with_same_rating)[0], recent)
+def recent_same_rating(features: FeatureTable) -> np.ndarray:
+    start, stop = features.shared(_product_window)
+    recent = features.corpus.product_timeline.per_row(stop - start)
+    return ratio(features.shared(_recent_with_same_rating)[0], recent)
 
 
 @_earlier(
@@ -190,6 +190,6 @@ def recent_same_rating(sheet: Sheet) -> np.ndarray:
     ["recent_first_timers", "earlier_by_author", "rating"],
     "about {value:.0%} of the recent reviews with this rating were their author's first",
 )
-def recent_same_rating_first_timers(sheet: Sheet) -> np.ndarray:
-    alike, firsts = sheet.shared(_recent_with_same_rating)
-    return (firsts + 3 * sheet["recent_first_timers"]) / (alike + 3)
+def recent_same_rating_first_timers(features: FeatureTable) -> np.ndarray:
+    alike, firsts = features.shared(_recent_with_same_rating)
+    return (firsts + 3 * features["recent_first_timers"]) / (alike + 3)

@@ -31,7 +31,7 @@ def _listed_votes() -> dict[str, int]:
     return votes
 
 
-def language_clues(word: str) -> tuple[int, int, int]:
+def language_markers(word: str) -> tuple[int, int, int]:
     """A bit for each of `GUESSES` that it may be from; its weight for English, and against."""
     votes = _listed_votes().get(word, 0)
     if not word.isascii():

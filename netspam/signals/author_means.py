@@ -3,8 +3,8 @@
 import numpy as np
 
 from netspam.signals import labels, product, review  # noqa: F401  (they register the sources)
+from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import SIGNALS, Scope, signal
-from netspam.signals.sheet import Sheet
 
 _PREFIX = "usual_"
 
@@ -13,11 +13,13 @@ def is_averaged(name: str) -> bool:
     return _PREFIX + name in SIGNALS
 
 
-def sentence_for(sheet: Sheet, name: str, row: int) -> str:
+def sentence_for(features: FeatureTable, name: str, row: int) -> str:
     """A signal's sentence about one review. Of a single review, no mean is spoken of."""
-    corpus = sheet.corpus
-    value = float(sheet[name][row])
-    if name.startswith(_PREFIX) and (corpus.anonymous[row] or sheet["reviewer_reviews"][row] == 1):
+    corpus = features.corpus
+    value = float(features[name][row])
+    if name.startswith(_PREFIX) and (
+        corpus.anonymous[row] or features["reviewer_reviews"][row] == 1
+    ):
         name = name.removeprefix(_PREFIX)
     return SIGNALS[name].sentence(value)
 
@@ -25,8 +27,8 @@ def sentence_for(sheet: Sheet, name: str, row: int) -> str:
 def _usual(name: str, geometric: bool = False) -> None:
     source = SIGNALS[name]
 
-    def compute(sheet: Sheet) -> np.ndarray:
-        values, authors = sheet.once(name).astype(float), sheet.corpus.by_reviewer
+    def compute(features: FeatureTable) -> np.ndarray:
+        values, authors = features.once(name).astype(float), features.corpus.by_reviewer
         if geometric:
             means = np.expm1(authors.means(np.log1p(values, out=values)))
         else:

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from netspam.groups import mix
-from netspam.signals import Sheet
-from netspam.signals.identity import fingerprints
+from netspam.signals import FeatureTable
+from netspam.signals.fingerprints import fingerprints
 
 MOST_LABELLED = 300_000
 MOST_UNLABELLED = 20_000
@@ -23,12 +23,12 @@ class Totals:
     labelled: int
 
     @classmethod
-    def of(cls, sheet: Sheet) -> "Totals":
-        return cls(len(sheet.corpus), int((sheet.corpus.label >= 0).sum()))
+    def of(cls, features: FeatureTable) -> "Totals":
+        return cls(len(features.corpus), int((features.corpus.label >= 0).sum()))
 
 
 @dataclass(frozen=True)
-class Lesson:
+class TrainingSample:
     label: np.ndarray
     fold: np.ndarray
     draw: np.ndarray
@@ -39,25 +39,25 @@ class Lesson:
 
     @classmethod
     def of(
-        cls, sheet: Sheet, names: list[str], campaign_weight: np.ndarray, totals: Totals
-    ) -> "Lesson":
-        corpus = sheet.corpus
-        draw = (sheet.shared(fingerprints) >> np.uint64(11)) / 2.0**53
+        cls, features: FeatureTable, names: list[str], campaign_weight: np.ndarray, totals: Totals
+    ) -> "TrainingSample":
+        corpus = features.corpus
+        draw = (features.shared(fingerprints) >> np.uint64(11)) / 2.0**53
         with_label = MOST_LABELLED / max(totals.labelled, 1)
         without = MOST_UNLABELLED / max(totals.reviews - totals.labelled, 1)
         rows = np.flatnonzero(draw < np.where(corpus.label >= 0, with_label, without))
         learning = totals.labelled > 0
         return cls(
             label=corpus.label[rows],
-            fold=sheet["reviewer_fold"][rows].astype(np.int8) if learning else 0 * rows,
+            fold=features["reviewer_fold"][rows].astype(np.int8) if learning else 0 * rows,
             draw=draw[rows],
             campaign_weight=campaign_weight[rows],
             text=corpus.text.take(rows) if learning else pa.nulls(len(rows), pa.large_string()),
-            values={name: value_of(sheet, name)[rows] for name in names},
+            values={name: value_of(features, name)[rows] for name in names},
         )
 
     @classmethod
-    def joined(cls, parts: list["Lesson"]) -> "Lesson":
+    def joined(cls, parts: list["TrainingSample"]) -> "TrainingSample":
         """The parts as one, in an order that depends on nothing but their content."""
         whole = cls(
             label=np.concatenate([part.label for part in parts]),
@@ -70,8 +70,8 @@ class Lesson:
         content = mix(whole.label, whole.fold, whole.campaign_weight, *whole.values.values())
         return whole.take(np.lexsort((content, whole.draw)))
 
-    def take(self, rows: np.ndarray) -> "Lesson":
-        return Lesson(
+    def take(self, rows: np.ndarray) -> "TrainingSample":
+        return TrainingSample(
             self.label[rows],
             self.fold[rows],
             self.draw[rows],
@@ -88,8 +88,10 @@ EXTRA = "column:"
 """Starts the name, and the reason code, of a numeric column that the user asked for."""
 
 
-def value_of(sheet: Sheet, name: str) -> np.ndarray:
+def value_of(features: FeatureTable, name: str) -> np.ndarray:
     if not name.startswith(EXTRA):
-        return sheet[name]
-    given = sheet.corpus.numbers.get(name.removeprefix(EXTRA), np.full(len(sheet.corpus), np.nan))
+        return features[name]
+    given = features.corpus.numbers.get(
+        name.removeprefix(EXTRA), np.full(len(features.corpus), np.nan)
+    )
     return given.clip(-1e38, 1e38).astype(np.float32)

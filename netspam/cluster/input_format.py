@@ -10,6 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from netspam.cluster.parts import Parts
+from netspam.cluster.workers import Workers
 from netspam.reading import ReadOptions
 from netspam.reading.cells import strings
 from netspam.reading.conversion import Conversion
@@ -17,8 +19,6 @@ from netspam.reading.mapping import choose_mapping, columns_of
 from netspam.reading.reader import check_content, naming
 from netspam.reading.sample import sample_runs
 from netspam.reviews import TIME_COLUMNS, RatingScale
-from netspam.scoring.cluster.parts import Parts
-from netspam.scoring.cluster.workers import Workers
 
 _JUDGED_TOGETHER = (("rating", "rating_scale"), ("label",), *((name,) for name in TIME_COLUMNS))
 _MOST_DISTINCT = 20_000
@@ -30,7 +30,7 @@ Tallies = list[pd.Series]
 
 
 @dataclass(frozen=True)
-class Survey:
+class InputFormat:
     mapping: dict[str, str]
     options: ReadOptions
     """With nothing left to infer."""
@@ -38,7 +38,9 @@ class Survey:
     notes: list[str]
 
 
-def survey(workers: Workers, parts: Parts, options: ReadOptions, partitions: int) -> Survey:
+def infer_format(
+    workers: Workers, parts: Parts, options: ReadOptions, partitions: int
+) -> InputFormat:
     notes: list[str] = []
     runs = parts.runs(partitions)
     sample = _sample(workers, parts, runs)
@@ -69,7 +71,7 @@ def survey(workers: Workers, parts: Parts, options: ReadOptions, partitions: int
         scale = conversion.scale if "rating" in group else scale
         # The other notes count rows, and come from the partitions.
         notes += [note for note in said if note.startswith(("dates:", "ratings are"))]
-    return Survey(mapping, options, scale, notes)
+    return InputFormat(mapping, options, scale, notes)
 
 
 def _sample(workers: Workers, parts: Parts, runs: list[tuple[int, int]]) -> pa.Table:

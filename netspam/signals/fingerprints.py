@@ -3,17 +3,17 @@
 import numpy as np
 
 from netspam.groups import mix
+from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import Scope, signal
-from netspam.signals.sheet import Sheet
 
 FOLDS = 5
 _PLACE = ("product_reviews", "product_stars", "product_age")
 
 
-def fingerprints(sheet: Sheet) -> np.ndarray:
+def fingerprints(features: FeatureTable) -> np.ndarray:
     """64 bits per review. Reviews share them only when nothing here tells them apart."""
-    corpus = sheet.corpus
-    return mix(corpus.text_hash, corpus.stars, *(sheet[name] for name in _PLACE))
+    corpus = features.corpus
+    return mix(corpus.text_hash, corpus.stars, *(features[name] for name in _PLACE))
 
 
 @signal(
@@ -23,6 +23,6 @@ def fingerprints(sheet: Sheet) -> np.ndarray:
     says="the author is in fold {value:.0f}",
     learned=False,
 )
-def reviewer_fold(sheet: Sheet) -> np.ndarray:
+def reviewer_fold(features: FeatureTable) -> np.ndarray:
     """Keeps an author's reviews together, as one of them gives away the label of the rest."""
-    return sheet.corpus.by_reviewer.sum(sheet.shared(fingerprints) % FOLDS) % FOLDS
+    return features.corpus.by_reviewer.sum(features.shared(fingerprints) % FOLDS) % FOLDS
