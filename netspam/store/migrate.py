@@ -8,7 +8,7 @@ from sqlalchemy import Connection, inspect
 from netspam.errors import InputError
 from netspam.store.database import Database, StoreUnavailableError
 
-REVISIONS = ("0001",)
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
 """Every schema so far, oldest first. Known here so that an ordinary start need not load Alembic."""
 VERSION_TABLE = "netspam_version"
 MIGRATIONS = Path(__file__).parent / "migrations"

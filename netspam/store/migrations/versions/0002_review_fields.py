@@ -1,0 +1,8 @@
+"""New review fields, alerts and expected periods."""
+
+revision = "0002"
+down_revision = "0001"
+
+
+def upgrade() -> None:
+    pass

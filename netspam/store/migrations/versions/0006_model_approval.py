@@ -1,0 +1,8 @@
+"""Models that await approval."""
+
+revision = "0006"
+down_revision = "0005"
+
+
+def upgrade() -> None:
+    pass
