@@ -1,10 +1,11 @@
 """Typed settings. Flags win over `NETSPAM_*` variables, and those over a TOML file."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict
 
 from netspam.errors import InputError
@@ -52,6 +53,11 @@ class Settings(BaseSettings, DetectorSettings):
     workers: int = Field(default=1, ge=1, le=64)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     rating_scale: str = "1-5"
+    product_noun: str = Field(default="hotel", max_length=80)
+
+    shadow: bool = False
+    webhook_private_addresses: bool = False
+    identifier_days: int = Field(default=90, ge=1, le=36_500)
 
     run_jobs: bool = True
     rescore_after_reviews: int = Field(default=1000, ge=1)
@@ -71,9 +77,28 @@ class Settings(BaseSettings, DetectorSettings):
     requests_per_second: float = Field(default=10_000, gt=0)
     session_hours: float = Field(default=12, gt=0)
 
+    @field_validator("product_noun")
+    @classmethod
+    def _one_or_two_nouns(cls, value: str) -> str:
+        forms = [form.strip() for form in value.split("/")]
+        if len(forms) > 2 or not all(form and form.isprintable() for form in forms):
+            raise ValueError('write a noun such as "hotel", or both forms: "shelf/shelves"')
+        return "/".join(forms)
+
+    def product_nouns(self) -> tuple[str, str]:
+        """What pages call one product and several: ("hotel", "hotels")."""
+        singular, _, plural = self.product_noun.partition("/")
+        return singular, plural or _regular_plural(singular)
+
     def for_detector(self) -> dict[str, Any]:
         """Keyword arguments for `SpamDetector`."""
         return self.model_dump(include=set(DetectorSettings.model_fields))
+
+
+def _regular_plural(noun: str) -> str:
+    if re.search(r"[^aeiou]y$", noun):
+        return f"{noun[:-1]}ies"
+    return f"{noun}es" if noun.endswith(("s", "x", "z", "ch", "sh")) else f"{noun}s"
 
 
 AnySettings = TypeVar("AnySettings", bound=DetectorSettings)
