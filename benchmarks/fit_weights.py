@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import lsq_linear
-from scipy.special import expit
 
 import netspam.scoring
 from benchmarks.data import labelled
 from netspam.corpus import Corpus
+from netspam.logistic import sigmoid
 from netspam.reviews import review_table
 from netspam.scoring.weights import DECIDING_COLUMNS, columns_key
 from netspam.signals import FeatureTable
@@ -99,7 +99,7 @@ def _bounded_regression(
     penalty = np.diag(np.r_[0, np.full(len(signs) - 1, PENALTY)])
     steps = np.r_[-2.0, np.zeros(len(signs) - 1)]
     for _ in range(6):
-        chance = expit(design @ steps)
+        chance = sigmoid(design @ steps)
         curvature = (design * (weight * chance * (1 - chance))[:, None]).T @ design
         target = curvature @ steps + design.T @ (weight * (spam - chance))
         root = cholesky(curvature + penalty)

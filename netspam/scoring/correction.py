@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netspam.logistic import Prior, log_loss, logistic_regression, sigmoid
 from netspam.methods.base import State
 from netspam.scoring.training_sample import Totals, TrainingSample
-from netspam.scoring.trees import Trees, fit_trees, log_loss
+from netspam.scoring.trees import Trees, fit_trees
 from netspam.text.classifier import TextClassifier
 
 LEARNED_WORDING = "learned_wording"
@@ -30,8 +31,7 @@ _LINE_GAIN, _TEXT_GAIN = 9.0, 6.0
 _SPREADS = np.array([2.0, 0.7, 3.0])
 
 
-def probability(log_odds: np.ndarray) -> np.ndarray:
-    return np.exp(-np.logaddexp(0, -log_odds))
+probability = sigmoid
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def learn_correction(
         return state
     state["campaign_ceiling"] = _campaign_ceiling(label[campaigns > 0])
     start = np.minimum(shipped + campaigns, state["campaign_ceiling"])
-    target = np.where(anchor, probability(start), label)
+    target = np.where(anchor, sigmoid(start), label)
     centre = shipped.mean()
     design = np.column_stack([np.ones(len(rows)), shipped - centre, wording])
     line = _convincing_line(design, start, target)
@@ -144,14 +144,5 @@ def _convincing_line(design: np.ndarray, start: np.ndarray, target: np.ndarray) 
 def _regression(
     design: np.ndarray, start: np.ndarray, target: np.ndarray, spreads: np.ndarray
 ) -> np.ndarray:
-    """Ridge logistic regression with an offset and soft targets, which scikit-learn lacks."""
-    from scipy.optimize import minimize
-
-    def objective(line: np.ndarray) -> tuple[float, np.ndarray]:
-        log_odds = start + design @ line
-        loss = log_loss(log_odds, target).sum() + ((line / spreads) ** 2).sum() / 2
-        slope = design.T @ (probability(log_odds) - target) + line / spreads**2
-        return loss / len(target), slope / len(target)
-
-    found = minimize(objective, np.zeros(len(spreads)), jac=True, options={"gtol": 1e-8})
-    return np.asarray(found.x).round(6)
+    prior = Prior.of(np.zeros(len(spreads)), spreads**-2.0)
+    return logistic_regression(design, target, prior, offset=start)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from netspam.errors import ModelError, NetSpamError
+from netspam.logistic import log_loss
 from netspam.methods.base import State
 from netspam.scoring.tree_text import checked_text
 
@@ -30,10 +31,6 @@ def lightgbm() -> ModuleType:
             f"({error})"
         ) from None
     return lightgbm
-
-
-def log_loss(log_odds: np.ndarray, target: np.ndarray) -> np.ndarray:
-    return np.logaddexp(0, log_odds) - target * log_odds
 
 
 def fit_trees(

@@ -7,10 +7,10 @@ from sklearn.metrics import roc_auc_score
 
 from netspam.corpus import Corpus
 from netspam.errors import InputError
+from netspam.logistic import Prior, logistic_regression
 from netspam.methods import METHODS
 from netspam.methods.rdn import gibbs
 from netspam.methods.rdn.links import KINDS, links_of
-from netspam.methods.rdn.regression import Prior, regress
 from netspam.methods.rdn.weak_labels import behaviour_marks
 from netspam.reviews import RELATION_COLUMNS, RELATION_KINDS, review_table
 from netspam.settings import DetectorSettings
@@ -146,9 +146,9 @@ def test_regression_matches_scikit_learn_and_keeps_its_limits():
     expected = LogisticRegression(C=0.5, fit_intercept=False, tol=1e-9).fit(
         features, spam, importance
     )
-    found = regress(features, spam, importance, Prior.of([0, 0, 0], 2))
+    found = logistic_regression(features, spam, Prior.of([0, 0, 0], 2), sample_weight=importance)
     np.testing.assert_allclose(found, expected.coef_[0], atol=1e-4)
-    assert regress(features, spam, importance, Prior.of([0, 0, 0], 2, limit=1))[0] == 1
+    assert logistic_regression(features, spam, Prior.of([0, 0, 0], 2, limit=1))[0] == 1
 
 
 @pytest.mark.parametrize(

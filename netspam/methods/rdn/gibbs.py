@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from netspam.groups import Groups, mix, ranges
+from netspam.logistic import sigmoid
 from netspam.methods.rdn.links import Link
-from netspam.methods.rdn.regression import sigmoid
 
 BLOCKS = 8
 BURN_IN = 10

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from netspam.corpus import UNLABELLED
+from netspam.logistic import Prior, logistic_regression, logit, sigmoid
 from netspam.methods.base import State
 from netspam.methods.rdn import gibbs
 from netspam.methods.rdn.attributes import Attribute, effect, staircase, steps
 from netspam.methods.rdn.links import KINDS, SAME_REVIEWER, Link
-from netspam.methods.rdn.regression import Prior, regress, sigmoid
 from netspam.methods.rdn.weak_labels import CAMPAIGN, MARK_CODES, Mark
 
 USUAL_SPAM_SHARE = 0.1
@@ -65,11 +65,11 @@ class Network:
                 *(steps(stair, self.attributes[stair["name"]].values[rows]) for stair in stairs),
             ]
         )
-        prior = Prior.of([np.log(USUAL_SPAM_SHARE / (1 - USUAL_SPAM_SHARE))], 0.5).beside(
+        prior = Prior.of([logit(USUAL_SPAM_SHARE)], 0.5).joined(
             Prior.of(MARK_WEIGHTS, 2),
             Prior.of(np.zeros(own.shape[1] - 1 - len(MARK_CODES)), _STEP_FIRMNESS),
         )
-        alone = regress(own, spam, importance, prior)
+        alone = logistic_regression(own, spam, prior, sample_weight=importance)
         base = (importance @ spam + USUAL_SPAM_SHARE) / (importance.sum() + 1)
         model: State = {"stairs": stairs, "base": round(float(base), 6), "alone": alone}
         beliefs = self._beliefs(model)
@@ -84,11 +84,11 @@ class Network:
                 *(self._mean_surprise(name, beliefs)[rows] for name in shared),
             ]
         )
-        prior = prior.beside(
+        prior = prior.joined(
             Prior.of([KINDS[name].sign for name in self.links], _LINK_FIRMNESS, _BELIEF_LIMIT),
             Prior.of([KINDS[name].sign for name in shared], _LINK_FIRMNESS, _LABEL_LIMIT),
         )
-        weights = regress(linked, spam, importance, prior)
+        weights = logistic_regression(linked, spam, prior, sample_weight=importance)
         joint, of_beliefs, of_labels = np.split(weights, np.cumsum([len(alone), len(self.links)]))
         signs = {name: float(kind.sign) for name, kind in KINDS.items()}
         model["joint"] = joint
@@ -98,7 +98,9 @@ class Network:
         if SAME_REVIEWER in self.links:
             column = self._mean_surprise(SAME_REVIEWER, beliefs)[rows, None]
             prior = Prior.of([AUTHOR_LABEL_WEIGHT], _LINK_FIRMNESS, _LABEL_LIMIT)
-            weight = regress(column, spam, importance, prior, linked @ weights)
+            weight = logistic_regression(
+                column, spam, prior, sample_weight=importance, offset=linked @ weights
+            )
             model["labels"][SAME_REVIEWER] = float(weight[0])
         return model
 
