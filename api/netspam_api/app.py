@@ -14,7 +14,7 @@ from netspam.service import status
 from netspam.service.context import Service
 from netspam.service.logs import log_as_json
 from netspam.settings import Settings, load_settings
-from netspam_api import dashboard, openapi, problems
+from netspam_api import dashboard, openapi_errors, problems
 from netspam_api.guard import RateLimit
 from netspam_api.middleware import RequestMiddleware
 from netspam_api.routes import audit, health, jobs, models, moderation, products, reviewers, reviews
@@ -23,7 +23,7 @@ from netspam_api.routes import audit, health, jobs, models, moderation, products
 class _Application(FastAPI):
     def openapi(self) -> dict[str, Any]:
         if not self.openapi_schema:
-            openapi.complete(super().openapi())
+            openapi_errors.add_to(super().openapi())
         return super().openapi()
 
 
@@ -62,7 +62,7 @@ def from_environment() -> FastAPI:
     settings = load_settings()
     log_as_json(settings.log_level)
     app = create_app(settings)
-    # What is loaded by now stays for good, and collections that skip it cause no slow requests.
+    # Keeps start-up objects out of garbage collections, which would otherwise stall requests.
     gc.freeze()
     return app
 

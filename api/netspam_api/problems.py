@@ -25,6 +25,7 @@ _STATUSES = {
     StoredModelError: 503,
 }
 _ERRORS_LISTED = 20
+_DETAIL_CHARACTERS = 2000
 
 
 class FieldError(BaseModel):
@@ -55,7 +56,9 @@ def invalid(errors: Sequence[Mapping[str, Any]]) -> Problem:
         place = [str(part) for part in error["loc"]]
         inner = place[1:] if place[:1] in (["body"], ["query"], ["path"]) else place
         message = error["msg"].removeprefix("Value error, ")
-        listed.append(FieldError(field=_sound(".".join(inner or place)), message=_sound(message)))
+        listed.append(
+            FieldError(field=_sendable(".".join(inner or place)), message=_sendable(message))
+        )
     detail = "; ".join(f"{e.field}: {e.message}".removeprefix(": ") for e in listed[:3])
     return problem(422, detail, listed)
 
@@ -70,7 +73,7 @@ def install(app: FastAPI) -> None:
     async def refused(request: Request, error: NetSpamError) -> Response:
         status = status_of(error)
         if status != 503:
-            return response(problem(status, _sound(str(error))))
+            return response(problem(status, _sendable(str(error))))
         # Where the database is and why it failed is for the log, not for the caller.
         request.state.cause = str(error)
         part = "live model" if isinstance(error, StoredModelError) else "database"
@@ -90,12 +93,13 @@ def install(app: FastAPI) -> None:
 
     @app.exception_handler(HTTPException)
     async def plain(request: Request, error: HTTPException) -> Response:
-        return response(problem(error.status_code, _sound(error.detail)), error.headers)
+        return response(problem(error.status_code, _sendable(error.detail)), error.headers)
 
     @app.exception_handler(ClientDisconnect)
     async def gone(request: Request, error: ClientDisconnect) -> Response:
         return response(problem(400, "the request was cut off"))
 
 
-def _sound(text: str) -> str:
-    return text.encode(errors="replace").decode()[:2000]
+def _sendable(text: str) -> str:
+    """Valid UTF-8 of bounded length, whatever input the message quotes."""
+    return text.encode(errors="replace").decode()[:_DETAIL_CHARACTERS]

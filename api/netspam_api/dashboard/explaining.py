@@ -10,6 +10,9 @@ from netspam.findings import Reason
 from netspam.scoring.reasons import BASELINE, LABEL
 
 _FULL_BAR = 5.0
+"""The log-odds that fill a bar: about 150 to 1, enough to hide a review alone."""
+_MOST_LOG_ODDS = 30
+"""Larger weights are shown as this one, which keeps the factor short."""
 _RUN = 3
 """So many words in a row count as shared wording."""
 _UNSPACED = "\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff"
@@ -48,7 +51,7 @@ def explanation_of(reasons: Sequence[Reason]) -> Explanation:
 
 
 def _effect(weight: float) -> str:
-    factor = float(f"{math.exp(min(abs(weight), 30)):.2g}")
+    factor = float(f"{math.exp(min(abs(weight), _MOST_LOG_ODDS)):.2g}")
     return f"{'×' if weight >= 0 else '÷'}{factor:,.{0 if factor >= 10 else 1}f}"
 
 

@@ -6,19 +6,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
-from sqlalchemy import func, select
-
 from netspam.service import catalogue, reviewers
 from netspam.service.context import Service
 from netspam.service.errors import NotFoundError
 from netspam.service.reviewers import Profile
-from netspam.store import campaigns, reviews
+from netspam.store import campaigns, dashboard, reviews
 from netspam.store.campaigns import StoredCampaign
 from netspam.store.records import JudgedReview, Label
-from netspam.store.tables import UNDECIDED, campaign_members, events
-from netspam.store.tables import reviews as reviews_table
 
 MOST_COUNTED = 10_000
+"""Counting stops here, so that a long queue does not slow every page."""
 
 
 @dataclass(frozen=True)
@@ -84,15 +81,12 @@ def _campaigns_and_twins(
     service: Service, found: Sequence[JudgedReview]
 ) -> tuple[dict[int, list[StoredCampaign]], dict[int, Twin]]:
     ids = {review.seq: review.review_id for review in found}
-    memberships = select(*campaign_members.c["seq", "campaign_id"]).where(
-        campaign_members.c.seq.in_(ids)
-    )
     joined: defaultdict[int, list[StoredCampaign]] = defaultdict(list)
     twins = {}
     with service.database.read() as connection:
         campaign_of = cache(lambda campaign_id: campaigns.get(connection, campaign_id))
         review_of = cache(lambda review_id: reviews.get(connection, review_id))
-        for seq, campaign_id in sorted(connection.execute(memberships)):
+        for seq, campaign_id in dashboard.memberships(connection, ids):
             if (campaign := campaign_of(campaign_id)) is None:
                 continue
             joined[seq].append(campaign)
@@ -106,18 +100,11 @@ def _campaigns_and_twins(
 
 def count_waiting(service: Service) -> int:
     """Hidden reviews that nobody has decided; the count stops at `MOST_COUNTED`."""
-    waiting = select(reviews_table.c.seq).where(UNDECIDED).limit(MOST_COUNTED).subquery()
     with service.database.read() as connection:
-        return connection.scalar(select(func.count()).select_from(waiting)) or 0
+        return dashboard.count_undecided(connection, MOST_COUNTED)
 
 
 def outcome_of(service: Service, *, decision_id: str) -> Outcome | None:
-    query = (
-        select(func.count().over(), events.c.label, reviews_table.c.review_id)
-        .join_from(events, reviews_table, events.c.seq == reviews_table.c.seq)
-        .where(events.c.decision_id == decision_id)
-        .order_by(events.c.score.desc(), events.c.seq.desc())
-    )
     with service.database.read() as connection:
-        row = connection.execute(query.limit(1)).first()
-    return row and Outcome(*row)
+        row = dashboard.decision_summary(connection, decision_id)
+    return Outcome(*row) if row else None
