@@ -8,7 +8,7 @@ With `squash(x) = 2 / (1 + exp(-x)) - 1`, each round computes
     reliability = squash(sum over trusted authors of trustiness * (stars - 3))
 
 A round costs time linear in the reviews: agreement comes from running sums, never from pairs.
-It sees only who sides with whom, so it misses fakes that rate as everyone else does.
+It sees only who agrees with whom, so it misses fakes that rate as everyone else does.
 """
 
 from collections.abc import Iterator
@@ -32,14 +32,18 @@ WINDOW_DAYS = 90
 """Reviews of a product this many days apart, or fewer, are compared."""
 MIDPOINT = 3
 SUSPECT_START = -0.02
-SETTLED = 1e-4
+"""Suspects start just below neutral, so that they cannot vouch for each other in round one."""
+CONVERGED = 1e-4
+"""Rounds stop once no honesty moves by more than this."""
+# A rating deviates when it is among the furthest 5% from its neighbours, and two stars away.
 _DEVIANT_QUANTILE, _SMALLEST_DEVIATION = 0.95, 2.0
 # Undated reviews are compared with each other, at a moment far from any real date.
 _NO_DATE = -(2.0**33)
-# Terms are whole multiples of this, so sums are exact and the order of rows cannot tip a balance.
-_GRAIN = 2.0**-24
+# Terms are whole multiples of this, so sums are exact and the order of rows cannot change a sign.
+_QUANTUM = 2.0**-24
 # Half stars run from 2 to 10, so a star either way stays clear of the next group's codes.
 _RATING_CODES = 11
+# Just under the default suspect threshold: disagreeing with others never hides a review.
 _DISAGREEMENT_ALONE = 0.49
 _HABITUAL_DISTRUST = -0.8
 """The trustiness that takes at least three dishonest reviews."""
@@ -98,9 +102,9 @@ class _Graph:
         self.stars, half_stars, seconds = corpus.stars[rows], half_stars[rows], seconds[rows]
         self._windows = _Windows(self.product, half_stars, seconds)
         pairs = Groups.of(mix(self.reviewer, self.product))
-        self.voice = 1 / pairs.size
-        """An author's repeats on one product are noise: together they count once."""
-        repeats = np.flatnonzero(self.voice < 1)
+        self.vote_weight = 1 / pairs.size
+        """An author's repeated reviews of one product together count as one."""
+        repeats = np.flatnonzero(self.vote_weight < 1)
         self._repeats = repeats = repeats[np.argsort(pairs.codes[repeats], kind="stable")]
         own = Groups.of(pairs.codes[repeats]).codes
         self._own = _Windows(own, half_stars[repeats], seconds[repeats])
@@ -125,7 +129,7 @@ def _graph_of(features: FeatureTable) -> _Graph:
 
 
 def _in_suspect_burst(features: FeatureTable) -> np.ndarray:
-    """Per review, the index in `bursts_of` of the burst that it pushes, or -1."""
+    """Per review, the index in `bursts_of` of the burst that it is a member of, or -1."""
     burst_of = np.full(len(features.corpus), -1)
     for index, burst in enumerate(bursts_of(features)):
         burst_of[burst.members] = index
@@ -138,8 +142,8 @@ def _duplicates(features: FeatureTable) -> np.ndarray:
 
 def _deviants(graph: _Graph) -> np.ndarray:
     """The rows whose rating is unusually far from the mean of the others in its window."""
-    weights = _grains(graph.voice)
-    count, total = graph.others(weights)[1], graph.others(_grains(weights * graph.stars))[1]
+    weights = _quantised(graph.vote_weight)
+    count, total = graph.others(weights)[1], graph.others(_quantised(weights * graph.stars))[1]
     compared = np.flatnonzero(count > 0)
     if not len(compared):
         return compared
@@ -156,31 +160,34 @@ def solve(features: FeatureTable, start: Start = "suspects", rounds: int = 30) -
     graph = features.shared(_graph_of)
     authors, products = len(corpus.by_reviewer.sizes), len(corpus.by_product.sizes)
     trustiness, reliability = np.ones(authors), np.ones(products)
-    condemned = np.zeros(len(corpus), bool)
+    known_spam = np.zeros(len(corpus), bool)
     if start == "suspects":
         in_burst, duplicate = features.shared(_in_suspect_burst) >= 0, _duplicates(features)
-        condemned, suspect = in_burst & duplicate, in_burst | duplicate
+        known_spam, suspect = in_burst & duplicate, in_burst | duplicate
         suspect[_deviants(graph)] = True
         trustiness[corpus.reviewer[suspect]] = reliability[corpus.product[suspect]] = SUSPECT_START
 
-    share = graph.voice
+    share = graph.vote_weight
     if "text" in corpus.available:
-        # One review shown under several variants of a product speaks once about its author.
+        # One review shown under several variants of a product counts once for its author.
         share = np.minimum(
             share, 1 / Groups.of(mix(corpus.reviewer, corpus.writing)).size[graph.rows]
         )
-    held, lean = np.flatnonzero(condemned[graph.rows]), graph.stars - MIDPOINT
-    honesty, say = np.zeros(len(graph.rows)), _grains(trustiness[graph.reviewer] * graph.voice)
+    held, above_midpoint = np.flatnonzero(known_spam[graph.rows]), graph.stars - MIDPOINT
+    honesty, votes = (
+        np.zeros(len(graph.rows)),
+        _quantised(trustiness[graph.reviewer] * graph.vote_weight),
+    )
     for _ in range(rounds):
-        agreeing, everyone = graph.others(say)
+        agreeing, everyone = graph.others(votes)
         previous = honesty
         honesty = np.abs(reliability)[graph.product] * _squash(2 * agreeing - everyone)
         honesty[held] = -1
-        trustiness = _squash(np.bincount(graph.reviewer, _grains(honesty * share), authors))
-        say = _grains(trustiness[graph.reviewer] * graph.voice)
-        praise = _grains(np.maximum(say, 0) * lean)
+        trustiness = _squash(np.bincount(graph.reviewer, _quantised(honesty * share), authors))
+        votes = _quantised(trustiness[graph.reviewer] * graph.vote_weight)
+        praise = _quantised(np.maximum(votes, 0) * above_midpoint)
         reliability = _squash(np.bincount(graph.product, praise, products))
-        if np.abs(honesty - previous).max(initial=0) < SETTLED:
+        if np.abs(honesty - previous).max(initial=0) < CONVERGED:
             break
     return TrustGraph(
         graph.per_row(honesty, len(corpus)),
@@ -190,13 +197,14 @@ def solve(features: FeatureTable, start: Start = "suspects", rounds: int = 30) -
 
 
 def _squash(values: np.ndarray) -> np.ndarray:
+    """`2 * sigmoid(x) - 1`, as tanh: exactly odd, so that opposite votes cancel."""
     halves = values / 2
     return np.tanh(halves, out=halves)
 
 
-def _grains(values: np.ndarray) -> np.ndarray:
-    """Rounded to whole grains, by way of a number so large that a grain is its last digit."""
-    carrier = 1.5 * 2**52 * _GRAIN
+def _quantised(values: np.ndarray) -> np.ndarray:
+    """Rounded to multiples of `_QUANTUM`, by adding a number whose last bit has that size."""
+    carrier = 1.5 * 2**52 * _QUANTUM
     rounded = values + carrier
     rounded -= carrier
     return rounded
@@ -206,7 +214,7 @@ class TrustGraphMethod(Method):
     """Suspicion falls with honesty and trustiness.
 
     Honest people disagree too, so disagreement alone stays under 0.5. Past that it takes a suspect
-    burst, a copied text, or an author who is at odds with trusted reviewers again and again.
+    burst, a copied text, or an author who disagrees with trusted reviewers again and again.
     """
 
     name = "trust-graph"
@@ -219,19 +227,19 @@ class TrustGraphMethod(Method):
         if not len(features.corpus):
             return Opinion(np.zeros(0), lambda rows: [])
         solved = solve(features, self.settings.trust_graph_start, self.settings.trust_graph_rounds)
-        doubt = _DISAGREEMENT_ALONE * (2 - solved.honesty - solved.trustiness) / 4
-        grounds = _grounds(features, solved).any(axis=0)
-        suspicion = doubt + grounds * _weight_of_grounds(solved)
+        disagreement = _DISAGREEMENT_ALONE * (2 - solved.honesty - solved.trustiness) / 4
+        evidence = _evidence(features, solved).any(axis=0)
+        suspicion = disagreement + evidence * _weight_of_evidence(solved)
         return Opinion(suspicion, partial(_explain, features, solved))
 
 
-def _grounds(features: FeatureTable, solved: TrustGraph) -> np.ndarray:
+def _evidence(features: FeatureTable, solved: TrustGraph) -> np.ndarray:
     """Three rows of flags: in a suspect burst, a duplicate, by a habitually dishonest author."""
     in_burst = features.shared(_in_suspect_burst) >= 0
     return np.array([in_burst, _duplicates(features), solved.trustiness < _HABITUAL_DISTRUST])
 
 
-def _weight_of_grounds(solved: TrustGraph) -> np.ndarray:
+def _weight_of_evidence(solved: TrustGraph) -> np.ndarray:
     """Full for a dishonest review, a fifth for an undecided one, none for an honest one."""
     return np.interp(solved.honesty, [-1, 0, 1], [0.5, 0.1, 0])
 
@@ -240,12 +248,12 @@ def _explain(features: FeatureTable, solved: TrustGraph, rows: np.ndarray) -> li
     corpus, graph = features.corpus, features.shared(_graph_of)
     counts = graph.others(np.ones(len(graph.rows)))
     agreeing, compared = (graph.per_row(count, len(corpus)) for count in counts)
-    grounds, written = _grounds(features, solved), corpus.by_reviewer.size
-    each_ground = _weight_of_grounds(solved) / np.maximum(grounds.sum(axis=0), 1)
+    evidence, written = _evidence(features, solved), corpus.by_reviewer.size
+    weight_each = _weight_of_evidence(solved) / np.maximum(evidence.sum(axis=0), 1)
     at_odds = corpus.by_reviewer.sum(solved.honesty < 0)
 
     def reasons(row: int) -> Iterator[Reason]:
-        in_burst, duplicate, habitual = grounds[:, row]
+        in_burst, duplicate, habitual = evidence[:, row]
         honesty, trustiness = solved.honesty[row], solved.trustiness[row]
         if honesty < 0 and compared[row]:
             when = "" if np.isnan(corpus.time[row]) else f" within {WINDOW_DAYS} days"
@@ -259,7 +267,7 @@ def _explain(features: FeatureTable, solved: TrustGraph, rows: np.ndarray) -> li
         if trustiness < 0:
             yield reason(
                 "low_trustiness",
-                _DISAGREEMENT_ALONE * (1 - trustiness) / 4 + habitual * each_ground[row],
+                _DISAGREEMENT_ALONE * (1 - trustiness) / 4 + habitual * weight_each[row],
                 f"trustiness {trustiness:.2f} on a scale of -1 to 1: the graph doubts "
                 f"{at_odds[row]:,.0f} of the author's {counted(written[row], 'review')}",
             )
@@ -268,7 +276,7 @@ def _explain(features: FeatureTable, solved: TrustGraph, rows: np.ndarray) -> li
             days = np.ptp(corpus.time[burst.members]) // DAY + 1
             yield reason(
                 "suspect_burst",
-                each_ground[row],
+                weight_each[row],
                 f"one of {len(burst.members):,} reviews in "
                 f"{counted(days, 'day')} that took the rating from "
                 f"its usual {burst.usual_stars:.1f} stars to {burst.stars:.1f}",
@@ -277,7 +285,7 @@ def _explain(features: FeatureTable, solved: TrustGraph, rows: np.ndarray) -> li
             copies = copy_groups(features)
             yield reason(
                 "duplicate_text",
-                each_ground[row],
+                weight_each[row],
                 f"this text or nearly the same was posted by "
                 f"{counted(copies.authors[row], 'account')} "
                 f"for {counted(copies.products[row], 'product')}",

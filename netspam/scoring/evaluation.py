@@ -20,7 +20,8 @@ from netspam.signals.fingerprints import fingerprints
 Quality = dict[str, Any]
 _CALIBRATION_BINS = 10
 _TOP = 100
-_REPLAY_TAUGHT = 0.8
+_REPLAY_TRAINING_SHARE = 0.8
+_HOLDOUT_ONE_IN = 5
 
 
 def ranking_quality(spam: np.ndarray, scores: np.ndarray) -> Quality:
@@ -60,7 +61,7 @@ def holdout_mask(table: pd.DataFrame) -> np.ndarray:
     """The labelled reviews of a fifth of the reviewers, by id: the same ones as a store grows."""
     held = table["label"].notna().to_numpy(copy=True)
     authors = table["reviewer_id"][held].fillna(table["review_id"][held]).to_numpy(object)
-    held[held] = pd.util.hash_array(authors, categorize=False) % 5 == 0
+    held[held] = pd.util.hash_array(authors, categorize=False) % _HOLDOUT_ONE_IN == 0
     return held
 
 
@@ -81,12 +82,14 @@ def evaluate(
     """Quality with no labels, and with those of some reviewers, on the other reviewers."""
     table = _labelled_table(frame, settings)
     unsupervised = settings.get("mode") == "unsupervised"
-    taught = _reviewer_draws(table, settings.get("seed", 0)) < (0 if unsupervised else label_share)
-    judged = table["label"].notna().to_numpy() & ~taught
+    training = _reviewer_draws(table, settings.get("seed", 0)) < (
+        0 if unsupervised else label_share
+    )
+    judged = table["label"].notna().to_numpy() & ~training
     _need_both_classes(table, judged, "the reviewers left for judging")
     runs = {"no labels": np.zeros(len(table), bool)}
-    if table["label"][taught].notna().any():
-        runs[f"{label_share:g}% labels"] = taught
+    if table["label"][training].notna().any():
+        runs[f"{label_share:g}% labels"] = training
     report = {}
     for name, kept in runs.items():
         progress(f"Scoring with {name}")
@@ -101,14 +104,14 @@ def evaluate(
 def replay(frame: pd.DataFrame, settings: dict[str, Any]) -> dict[str, Quality]:
     """Learn from the first 80% by date, and judge each later review from earlier ones only.
 
-    No label is in sight when a review is judged, not even of its author. Campaigns and the
+    No label is visible when a review is judged, not even of its author. Campaigns and the
     likeness of texts are left out, as the whole file would show later reviews to them.
     """
     table = _labelled_table(frame, settings)
     time = seconds_of(table["posted_at"])
     if np.isnan(time).all():
         raise InputError("a replay needs dates, and no review has one")
-    later = time >= np.nanquantile(time, _REPLAY_TAUGHT)
+    later = time >= np.nanquantile(time, _REPLAY_TRAINING_SHARE)
     judged = later & table["label"].notna().to_numpy()
     _need_both_classes(table, judged, "the last 20% by date")
     detector = SpamDetector(**settings | {"method": "combined"})

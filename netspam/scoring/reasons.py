@@ -16,6 +16,7 @@ BASELINE = "baseline"
 LABEL = "label"
 MARKED_AS_SPAM = reason(LABEL, 0, "a moderator marked it as spam")
 NOTHING_STANDS_OUT = reason(BASELINE, 0, "no sign stands out, but the threshold is set this low")
+# A review shows its strongest few signs; weights under these log-odds go into the baseline.
 _MOST_AGAINST, _MOST_IN_FAVOUR = 5, 1
 _SMALLEST_AGAINST, _SMALLEST_IN_FAVOUR = 0.1, 0.5
 

@@ -1,4 +1,4 @@
-"""Boosted trees that correct given log-odds, and only as far as held-out labels bear out."""
+"""Boosted trees that correct given log-odds, kept only if they help on held-out labels."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -12,12 +12,18 @@ from netspam.logistic import log_loss
 from netspam.methods.base import State
 from netspam.scoring.tree_text import checked_text
 
+# From this many rows one held-out fold is precise enough, and five would only cost time.
 _ONE_FOLD_FROM = 25_000
+_FEWEST_TRAINING_ROWS = 30
+# Row counts from which larger trees did better on the Yelp sets.
+_MEDIUM_SAMPLE, _LARGE_SAMPLE, _HUGE_SAMPLE = 10_000, 25_000, 100_000
+# Below this many rows, starting threads costs more than they save.
+_THREADS_FROM, _MOST_THREADS = 20_000, 8
 _MOST_ROUNDS = 300
-# Random cuts gain by fits and starts, so they get longer to show it.
+# Rounds without improvement before stopping. Random cuts improve less steadily, so get more.
 _PATIENCE, _PATIENCE_WITH_RANDOM_CUTS = 20, 60
 # The held-out gain must be this many standard errors, or the trees are noise and are dropped.
-_CONVINCING = 1.5
+_SIGNIFICANT_GAIN = 1.5
 _ROWS_AT_ONCE = 200_000
 
 
@@ -42,7 +48,7 @@ def fit_trees(
 ) -> State | None:
     """Trees for `target - start`, or None where they would not help."""
     names = [name for name, column in values.items() if _varies(column)]
-    folds = [own for own in np.unique(fold) if (fold != own).sum() >= 30]
+    folds = [own for own in np.unique(fold) if (fold != own).sum() >= _FEWEST_TRAINING_ROWS]
     if not names or len(folds) < 2:
         return None
     library, parameters = lightgbm(), _parameters(len(target), seed)
@@ -55,8 +61,8 @@ def fit_trees(
     tested = [fold == own for own in (folds if len(target) < _ONE_FOLD_FROM else folds[:1])]
     trials = []
     for rows in tested:
-        taught = data(~rows)
-        trials.append(library.Booster(parameters, taught).add_valid(data(rows, taught), "held"))
+        training = data(~rows)
+        trials.append(library.Booster(parameters, training).add_valid(data(rows, training), "held"))
     patience = _PATIENCE_WITH_RANDOM_CUTS if parameters.get("extra_trees") else _PATIENCE
     rounds = _best_rounds(trials, [rows.sum() for rows in tested], patience)
     gains = []
@@ -65,7 +71,7 @@ def fit_trees(
         before, after = (log_loss(start[rows] + c, target[rows]) for c in (0, change))
         gains.append(before - after)
     gain = np.concatenate(gains)
-    if gain.mean() <= _CONVINCING * gain.std() / np.sqrt(len(gain)):
+    if gain.mean() <= _SIGNIFICANT_GAIN * gain.std() / np.sqrt(len(gain)):
         return None
     del trials
     booster = library.train(parameters, data(np.ones(len(target), bool)), round(rounds * 1.1))
@@ -101,20 +107,20 @@ def _parameters(rows: int, seed: int) -> dict[str, Any]:
 
 def _shape(rows: int) -> dict[str, Any]:
     """The size of the trees and of their steps that suits this many rows."""
-    if rows < 10_000:
+    if rows < _MEDIUM_SAMPLE:
         sampled = {"feature_fraction": 0.5, "bagging_fraction": 0.7}
         return {"num_leaves": 4, "learning_rate": 0.04} | sampled
-    if rows < 25_000:
+    if rows < _LARGE_SAMPLE:
         # Enough for interactions but not for exact cuts, so random ones overfit less.
         return {"num_leaves": 24, "learning_rate": 0.03, "extra_trees": True}
-    return {"num_leaves": 15 if rows < 100_000 else 40, "learning_rate": 0.06}
+    return {"num_leaves": 15 if rows < _HUGE_SAMPLE else 40, "learning_rate": 0.06}
 
 
 def _threads(rows: int) -> int:
     """OpenMP threads wait by spinning, which crawls on a busy machine, so one core stays free."""
     from joblib import cpu_count  # unlike the standard library's, it heeds a container's quota
 
-    return 1 if rows < 20_000 else int(np.clip(cpu_count() - 1, 1, 8))
+    return 1 if rows < _THREADS_FROM else int(np.clip(cpu_count() - 1, 1, _MOST_THREADS))
 
 
 def _best_rounds(trials: list[Any], weights: list[float], patience: int) -> int:
@@ -127,7 +133,7 @@ def _best_rounds(trials: list[Any], weights: list[float], patience: int) -> int:
 
 
 class Trees:
-    """Fitted trees. They keep silent on a review that lacks what they have never seen lacking."""
+    """Fitted trees. They add 0 for a review that lacks a signal which all training rows had."""
 
     def __init__(self, state: State) -> None:
         self.names: list[str] = state["names"]

@@ -18,7 +18,7 @@ from netspam.signals import FeatureTable
 
 Moment = Literal["hindsight", "arrival"]
 Curve = tuple[list[float], list[float]]
-"""Values of a signal, and the log-odds at each; straight between them and level beyond."""
+"""Values of a signal, and the log-odds at each; linear between them and constant beyond."""
 
 DECIDING_COLUMNS = ("reviewer_id", "posted_at", "rating")
 

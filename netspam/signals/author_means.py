@@ -1,4 +1,4 @@
-"""Means over an author's reviews of what is known about each: the company that they keep."""
+"""The `usual_*` signals: another signal, averaged over all of the author's reviews."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ def is_averaged(name: str) -> bool:
 
 
 def sentence_for(features: FeatureTable, name: str, row: int) -> str:
-    """A signal's sentence about one review. Of a single review, no mean is spoken of."""
+    """A signal's sentence about one review. An author's only review is not called an average."""
     corpus = features.corpus
     value = float(features[name][row])
     if name.startswith(_PREFIX) and (
@@ -24,7 +24,7 @@ def sentence_for(features: FeatureTable, name: str, row: int) -> str:
     return SIGNALS[name].sentence(value)
 
 
-def _usual(name: str, geometric: bool = False) -> None:
+def _register_mean(name: str, geometric: bool = False) -> None:
     source = SIGNALS[name]
 
     def compute(features: FeatureTable) -> np.ndarray:
@@ -45,7 +45,7 @@ def _usual(name: str, geometric: bool = False) -> None:
 
 
 for _name in ("product_reviews", "product_age", "product_lifetime", "review_age", "month_reviews"):
-    _usual(_name, geometric=True)
+    _register_mean(_name, geometric=True)
 for _name in (
     "weekend",
     "product_stars",
@@ -74,4 +74,4 @@ for _name in (
     "season_same_rating_spam",
     "week_same_rating_spam",
 ):
-    _usual(_name)
+    _register_mean(_name)

@@ -7,9 +7,12 @@ from netspam.signals.registry import Scope, signal
 from netspam.signals.reviewer import flag
 
 GROUP = "netspam"
+# The windows and cuts are those of the paper.
 BURST_DAYS = 28
 EARLY_DAYS = 7
 NEGATIVE_STARS = 2
+_FLAG_ABOVE = 0.5
+_STAR_RANGE = 4
 
 
 @signal(
@@ -20,8 +23,9 @@ NEGATIVE_STARS = 2
     learned=False,
 )
 def bst(features: FeatureTable) -> np.ndarray:
+    """Burstiness."""
     span = features["reviewer_span"]
-    return flag(1 - span / BURST_DAYS > 0.5, span)
+    return flag(1 - span / BURST_DAYS > _FLAG_ABOVE, span)
 
 
 @signal(
@@ -32,6 +36,7 @@ def bst(features: FeatureTable) -> np.ndarray:
     learned=False,
 )
 def nr(features: FeatureTable) -> np.ndarray:
+    """Negative ratio."""
     return flag(features["reviewer_stars"] <= NEGATIVE_STARS, features["reviewer_stars"])
 
 
@@ -44,16 +49,17 @@ def nr(features: FeatureTable) -> np.ndarray:
     learned=False,
 )
 def etf(features: FeatureTable) -> np.ndarray:
-    return flag(1 - features["product_age"] / EARLY_DAYS > 0.5, features["product_age"])
+    """Early time frame."""
+    return flag(1 - features["product_age"] / EARLY_DAYS > _FLAG_ABOVE, features["product_age"])
 
 
 @signal(
     Scope.PRODUCT,
     needs=["star_gap"],
     group=GROUP,
-    says=lambda share: f"the rating is {4 * share:.1f} stars from the product's mean",
+    says=lambda share: f"the rating is {_STAR_RANGE * share:.1f} stars from the product's mean",
     learned=False,
 )
 def dev(features: FeatureTable) -> np.ndarray:
-    """The deviation itself; the network applies its threshold, which labels may move."""
-    return np.abs(features["star_gap"]) / 4
+    """Rating deviation, unthresholded: the network applies a threshold that labels may move."""
+    return np.abs(features["star_gap"]) / _STAR_RANGE

@@ -1,4 +1,4 @@
-"""Stand-ins for ids and row numbers, made of content, for folds, samples and seeded draws."""
+"""Hashes of content for folds, samples and random draws, which must not depend on ids or order."""
 
 import numpy as np
 
@@ -7,22 +7,22 @@ from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import Scope, signal
 
 FOLDS = 5
-_PLACE = ("product_reviews", "product_stars", "product_age")
+_PRODUCT_SIGNALS = ("product_reviews", "product_stars", "product_age")
 
 
 def fingerprints(features: FeatureTable) -> np.ndarray:
-    """64 bits per review. Reviews share them only when nothing here tells them apart."""
+    """Per review, a 64-bit hash of its text, its rating, and its product's size, mean and age."""
     corpus = features.corpus
-    return mix(corpus.text_hash, corpus.stars, *(features[name] for name in _PLACE))
+    return mix(corpus.text_hash, corpus.stars, *(features[name] for name in _PRODUCT_SIGNALS))
 
 
 @signal(
     Scope.REVIEWER,
-    uses=_PLACE,
+    uses=_PRODUCT_SIGNALS,
     group="identity",
     says="the author is in fold {value:.0f}",
     learned=False,
 )
 def reviewer_fold(features: FeatureTable) -> np.ndarray:
-    """Keeps an author's reviews together, as one of them gives away the label of the rest."""
+    """One fold per author, since the label of one of their reviews predicts the others'."""
     return features.corpus.by_reviewer.sum(features.shared(fingerprints) % FOLDS) % FOLDS

@@ -7,16 +7,17 @@ import numpy as np
 from netspam.groups import DAY, Groups
 from netspam.signals.feature_table import FeatureTable
 from netspam.signals.fingerprints import FOLDS
-from netspam.signals.product import same_rating_codes, same_rating_timeline
+from netspam.signals.product import HALF_MONTH, HALF_SEASON, same_rating_codes, same_rating_timeline
 from netspam.signals.registry import Scope, signal
 
 GROUP = "labels"
-# An excess of spam among few labels says little, so it is shrunk as if by this much information.
-_SHRINK = 4
+# Precision of a normal prior on the excess log-odds, so that a few labels move it little.
+_PRIOR_PRECISION = 4
+_FEW_DAYS = 2
 Neighbours = Callable[[np.ndarray], np.ndarray]
 
 
-def _of_author(label: int, word: str) -> None:
+def _register_author_labels(label: int, word: str) -> None:
     def compute(features: FeatureTable) -> np.ndarray:
         marked = features.corpus.label == label
         if not marked.any():
@@ -34,8 +35,8 @@ def _of_author(label: int, word: str) -> None:
     )(compute)
 
 
-_of_author(1, "spam")
-_of_author(0, "genuine")
+_register_author_labels(1, "spam")
+_register_author_labels(0, "genuine")
 
 
 def label_tally(features: FeatureTable) -> np.ndarray:
@@ -46,10 +47,11 @@ def label_tally(features: FeatureTable) -> np.ndarray:
 
 
 def spam_rates(tally: np.ndarray) -> list[float]:
+    """The smoothed share of spam labels, for regular and for one-off authors."""
     return ((tally[:, 1] + 0.5) / (tally.sum(axis=1) + 1)).tolist()
 
 
-def _excess_spam(
+def _register_excess_spam(
     name: str, among: str, needs: list[str], of: Callable[[FeatureTable], Neighbours]
 ) -> None:
     """Log-odds by which spam labels among some neighbours exceed the site's rate."""
@@ -66,7 +68,9 @@ def _excess_spam(
         for own in range(FOLDS):
             others = (label >= 0) & (fold != own)
             found, weight = total(others * (label - rate)), total(others * rate * (1 - rate))
-            excess[fold == own] = (found.round(4) / (weight.round(4) + _SHRINK))[fold == own]
+            excess[fold == own] = (found.round(4) / (weight.round(4) + _PRIOR_PRECISION))[
+                fold == own
+            ]
         return np.nan_to_num(excess)
 
     signal(
@@ -94,25 +98,27 @@ def _within(days: int, same_rating: bool) -> Callable[[FeatureTable], Neighbours
     return neighbours
 
 
-_excess_spam(
+_register_excess_spam(
     "product_spam", "the product's reviews", [], lambda features: features.corpus.by_product.sum
 )
-_excess_spam(
+_register_excess_spam(
     "same_rating_spam",
     "the product's reviews with this rating",
     ["rating"],
     lambda features: Groups(same_rating_codes(features)).sum,
 )
-_excess_spam("month_spam", "the product's reviews of that month", ["posted_at"], _within(15, False))
-_excess_spam(
+_register_excess_spam(
+    "month_spam", "the product's reviews of that month", ["posted_at"], _within(HALF_MONTH, False)
+)
+_register_excess_spam(
     "season_same_rating_spam",
     "the product's reviews with this rating in those months",
     ["posted_at", "rating"],
-    _within(90, True),
+    _within(HALF_SEASON, True),
 )
-_excess_spam(
+_register_excess_spam(
     "week_same_rating_spam",
     "the product's reviews with this rating in those days",
     ["posted_at", "rating"],
-    _within(2, True),
+    _within(_FEW_DAYS, True),
 )

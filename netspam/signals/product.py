@@ -1,4 +1,7 @@
-"""The product, and where the review stands among the product's other reviews."""
+"""Signals about the product, and about the review compared with the product's others.
+
+A one-off account is one that posted on a single day; see `reviewer.one_off`.
+"""
 
 import numpy as np
 
@@ -8,9 +11,13 @@ from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import Scope, signal
 from netspam.signals.reviewer import BOTTOM_STARS, TOP_STARS, flag
 
-PRODUCT, TIMING, COMPANY = "product", "timing", "company"
-# A share among few reviews leans toward the product's own share, as if by this many more.
-_LEAN = 3
+PRODUCT, TIMING, AUDIENCE = "product", "timing", "audience"
+# A share among few reviews is smoothed toward the product's share by this many pseudo-reviews.
+_PSEUDO_REVIEWS = 3
+# Days on either side of a review that make up its day, week, month, season and year.
+HALF_DAY, HALF_WEEK, HALF_MONTH, HALF_SEASON, HALF_YEAR = 0.5, 3, 15, 90, 180
+_WEEK_DAYS = 2 * HALF_WEEK + 1
+_SEASON_DAYS = 2 * HALF_SEASON + 1
 
 
 def same_rating_codes(features: FeatureTable) -> np.ndarray:
@@ -112,7 +119,7 @@ def lateness(features: FeatureTable) -> np.ndarray:
 )
 def month_reviews(features: FeatureTable) -> np.ndarray:
     line = features.corpus.product_timeline
-    return line.per_row(line.after(15 * DAY) - line.before(15 * DAY))
+    return line.per_row(line.after(HALF_MONTH * DAY) - line.before(HALF_MONTH * DAY))
 
 
 @signal(
@@ -123,9 +130,9 @@ def month_reviews(features: FeatureTable) -> np.ndarray:
 )
 def week_pace(features: FeatureTable) -> np.ndarray:
     line = features.corpus.product_timeline
-    week = line.after(3 * DAY) - line.before(3 * DAY)
-    season = line.after(90 * DAY) - line.before(90 * DAY)
-    return line.per_row(week / (1 + (season - week) * 7 / 174))
+    week = line.after(HALF_WEEK * DAY) - line.before(HALF_WEEK * DAY)
+    season = line.after(HALF_SEASON * DAY) - line.before(HALF_SEASON * DAY)
+    return line.per_row(week / (1 + (season - week) * _WEEK_DAYS / (_SEASON_DAYS - _WEEK_DAYS)))
 
 
 @signal(
@@ -136,14 +143,16 @@ def week_pace(features: FeatureTable) -> np.ndarray:
 )
 def month_star_shift(features: FeatureTable) -> np.ndarray:
     line = features.corpus.product_timeline
-    month = line.mean(features.corpus.stars, line.before(15 * DAY), line.after(15 * DAY))
+    month = line.mean(
+        features.corpus.stars, line.before(HALF_MONTH * DAY), line.after(HALF_MONTH * DAY)
+    )
     return line.per_row(month) - features["product_stars"]
 
 
 @signal(
     Scope.PRODUCT,
     needs=["one_off"],
-    group=COMPANY,
+    group=AUDIENCE,
     says="{value:.0%} of the product's reviews come from one-off accounts",
 )
 def product_one_offs(features: FeatureTable) -> np.ndarray:
@@ -153,7 +162,7 @@ def product_one_offs(features: FeatureTable) -> np.ndarray:
 @signal(
     Scope.PRODUCT,
     needs=["one_off", "product_one_offs", "rating"],
-    group=COMPANY,
+    group=AUDIENCE,
     says="about {value:.0%} of those who gave the product this rating are one-off accounts",
 )
 def same_rating_one_offs(features: FeatureTable) -> np.ndarray:
@@ -162,7 +171,7 @@ def same_rating_one_offs(features: FeatureTable) -> np.ndarray:
     return share + 0 * features.corpus.stars
 
 
-def _one_offs_around(name: str, period: str, days: int, same_rating: bool) -> None:
+def _register_one_off_share(name: str, period: str, days: int, same_rating: bool) -> None:
     def compute(features: FeatureTable) -> np.ndarray:
         line = (
             features.shared(same_rating_timeline)
@@ -178,19 +187,19 @@ def _one_offs_around(name: str, period: str, days: int, same_rating: bool) -> No
         Scope.PRODUCT,
         name=name,
         needs=["one_off", "product_one_offs", "posted_at", *["rating"] * same_rating],
-        group=COMPANY,
+        group=AUDIENCE,
         says=f"about {{value:.0%}} of those who {who} in that {period} are one-off accounts",
     )(compute)
 
 
-_one_offs_around("week_one_offs", "week", 3, same_rating=False)
-_one_offs_around("month_one_offs", "month", 15, same_rating=False)
-_one_offs_around("year_one_offs", "year", 180, same_rating=False)
-_one_offs_around("month_same_rating_one_offs", "month", 15, same_rating=True)
-_one_offs_around("year_same_rating_one_offs", "year", 180, same_rating=True)
+_register_one_off_share("week_one_offs", "week", HALF_WEEK, same_rating=False)
+_register_one_off_share("month_one_offs", "month", HALF_MONTH, same_rating=False)
+_register_one_off_share("year_one_offs", "year", HALF_YEAR, same_rating=False)
+_register_one_off_share("month_same_rating_one_offs", "month", HALF_MONTH, same_rating=True)
+_register_one_off_share("year_same_rating_one_offs", "year", HALF_YEAR, same_rating=True)
 
 
-def _one_offs_alongside(name: str, when: str, days: float, same_rating: bool) -> None:
+def _register_one_off_count(name: str, when: str, days: float, same_rating: bool) -> None:
     def compute(features: FeatureTable) -> np.ndarray:
         line = (
             features.shared(same_rating_timeline)
@@ -205,32 +214,35 @@ def _one_offs_alongside(name: str, when: str, days: float, same_rating: bool) ->
         Scope.PRODUCT,
         name=name,
         needs=["one_off", "posted_at", *["rating"] * same_rating],
-        group=COMPANY,
+        group=AUDIENCE,
         says=lambda count: f"{counted(count, 'other one-off account')} {what} {when}",
     )(compute)
 
 
-_one_offs_alongside("day_crowd", "that day", 0.5, same_rating=False)
-_one_offs_alongside("day_same_rating_crowd", "that day", 0.5, same_rating=True)
-_one_offs_alongside("week_same_rating_crowd", "that week", 3, same_rating=True)
+_register_one_off_count("day_crowd", "that day", HALF_DAY, same_rating=False)
+_register_one_off_count("day_same_rating_crowd", "that day", HALF_DAY, same_rating=True)
+_register_one_off_count("week_same_rating_crowd", "that week", HALF_WEEK, same_rating=True)
 
 
 def _among_others(features: FeatureTable, total: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """The smoothed share of one-off accounts in a group, leaving out the review itself."""
     return blockwise(
-        _leaning_share, total, known, features["one_off"], features["product_one_offs"]
+        _smoothed_share, total, known, features["one_off"], features["product_one_offs"]
     )
 
 
-def _leaning_share(
+def _smoothed_share(
     total: np.ndarray, known: np.ndarray, own: np.ndarray, usual: np.ndarray
 ) -> np.ndarray:
-    return (total - np.nan_to_num(own) + _LEAN * usual) / (known - ~np.isnan(own) + _LEAN)
+    return (total - np.nan_to_num(own) + _PSEUDO_REVIEWS * usual) / (
+        known - ~np.isnan(own) + _PSEUDO_REVIEWS
+    )
 
 
 @signal(
     Scope.PRODUCT,
     needs=["one_off", "rating"],
-    group=COMPANY,
+    group=AUDIENCE,
     says="one-off accounts rate the product {value:+.1f} stars against regular reviewers",
 )
 def one_off_star_shift(features: FeatureTable) -> np.ndarray:
@@ -246,7 +258,7 @@ def one_off_star_shift(features: FeatureTable) -> np.ndarray:
 @signal(
     Scope.PRODUCT,
     needs=["one_off", "rating"],
-    group=COMPANY,
+    group=AUDIENCE,
     says="{value:.0%} of the product's reviews are five stars from one-off accounts",
 )
 def product_one_off_praise(features: FeatureTable) -> np.ndarray:
@@ -281,7 +293,7 @@ def product_lifetime(features: FeatureTable) -> np.ndarray:
 @signal(
     Scope.PRODUCT,
     needs=["reviewer_reviews"],
-    group=COMPANY,
+    group=AUDIENCE,
     says="the product's typical reviewer has {value:.1f} reviews",
 )
 def product_regulars(features: FeatureTable) -> np.ndarray:
@@ -311,5 +323,5 @@ def product_extremes(features: FeatureTable) -> np.ndarray:
 def year_pace(features: FeatureTable) -> np.ndarray:
     corpus = features.corpus
     line, products = corpus.product_timeline, corpus.by_product
-    year = line.per_row(line.after(180 * DAY) - line.before(180 * DAY))
-    return year * np.maximum(features["product_lifetime"] / 360, 1) / products.size
+    year = line.per_row(line.after(HALF_YEAR * DAY) - line.before(HALF_YEAR * DAY))
+    return year * np.maximum(features["product_lifetime"] / (2 * HALF_YEAR), 1) / products.size

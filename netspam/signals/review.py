@@ -1,4 +1,4 @@
-"""What a review and its author's profile say by themselves."""
+"""Signals read from one row: its rating, date, votes and the author's profile."""
 
 import numpy as np
 
@@ -22,6 +22,7 @@ def stars(features: FeatureTable) -> np.ndarray:
     says=lambda share: f"posted {'at a weekend' if share >= 0.5 else 'on a working day'}",
 )
 def weekend(features: FeatureTable) -> np.ndarray:
+    # Day 0, 1 January 1970, was a Thursday.
     days_since_monday = (features.corpus.time // DAY + 3) % 7
     return days_since_monday // 5
 
@@ -52,7 +53,7 @@ def _column(features: FeatureTable, name: str) -> np.ndarray:
     return features.corpus.numbers.get(name, np.full(len(features.corpus), np.nan))
 
 
-def _as_given(name: str, column: str, says: Sentence, hindsight: bool = False) -> None:
+def _register_column(name: str, column: str, says: Sentence, hindsight: bool = False) -> None:
     signal(Scope.REVIEW, needs=[column], group=PROFILE, says=says, name=name, hindsight=hindsight)(
         lambda features: _column(features, column)
     )
@@ -62,9 +63,11 @@ def _profile_shows(noun: str) -> Sentence:
     return lambda count: f"the author's profile shows {counted(count, noun)}"
 
 
-_as_given("profile_reviews", "reviewer_review_count", _profile_shows("review"))
-_as_given("profile_friends", "reviewer_friend_count", _profile_shows("friend"))
-_as_given("profile_contributions", "reviewer_contributions", _profile_shows("contribution"))
-_as_given("is_verified", "verified", lambda yes: f"{'a' if yes else 'not a'} verified purchase")
-_as_given("media", "media_count", lambda count: f"it has {counted(count, 'picture')}")
-_as_given("helpful", "helpful_votes", lambda n: f"it has {counted(n, 'helpful vote')}", True)
+_register_column("profile_reviews", "reviewer_review_count", _profile_shows("review"))
+_register_column("profile_friends", "reviewer_friend_count", _profile_shows("friend"))
+_register_column("profile_contributions", "reviewer_contributions", _profile_shows("contribution"))
+_register_column(
+    "is_verified", "verified", lambda yes: f"{'a' if yes else 'not a'} verified purchase"
+)
+_register_column("media", "media_count", lambda count: f"it has {counted(count, 'picture')}")
+_register_column("helpful", "helpful_votes", lambda n: f"it has {counted(n, 'helpful vote')}", True)

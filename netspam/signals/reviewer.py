@@ -11,10 +11,12 @@ GROUP = "reviewer"
 NAMED = ("reviewer_id",)
 DATED = ("reviewer_id", "posted_at")
 RATED = ("reviewer_id", "rating")
+# Fractional ratings count as five stars, or as one, when they round to it.
 TOP_STARS, BOTTOM_STARS = 4.5, 1.5
 
 
 def of_named(features: FeatureTable, values: np.ndarray) -> np.ndarray:
+    """The values, with NaN for anonymous reviews."""
     return np.where(features.corpus.anonymous, np.nan, values)
 
 

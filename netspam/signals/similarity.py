@@ -16,10 +16,10 @@ def _vectors(features: FeatureTable) -> np.ndarray:
     return lsa.vectors(features.shared(tokens_of), features.text_models.lsa)
 
 
-def _one_per_writing(
+def _distinct_texts(
     features: FeatureTable, groups: np.ndarray, usable: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The usable rows that have company; one for each writing in a group; and the way back."""
+    """Usable rows in groups of two or more, one row per distinct text, and the inverse index."""
     rows = np.flatnonzero(usable)
     rows = rows[np.bincount(groups[rows])[groups[rows]] > 1]
     keys = features.corpus.writing[rows] + groups[rows].astype(np.uint64)
@@ -32,7 +32,7 @@ def _nearest(features: FeatureTable, groups: np.ndarray) -> np.ndarray:
     nearest = np.zeros(len(groups))
     if np.bincount(groups[written]).max(initial=0) > 1:
         vectors = features.shared(_vectors)
-        rows, chosen, back = _one_per_writing(features, groups, np.asarray(vectors.any(axis=1)))
+        rows, chosen, back = _distinct_texts(features, groups, np.asarray(vectors.any(axis=1)))
         nearest[rows] = nearest_cosine(vectors, chosen, groups[chosen])[back]
     return nearest.round(_DECIMALS)
 
@@ -73,7 +73,7 @@ def similarity(features: FeatureTable) -> np.ndarray:
 def _author_cosines(features: FeatureTable) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the largest cosine among each reviewer's texts, per row."""
     corpus, tokens = features.corpus, features.shared(tokens_of)
-    _, rows, _ = _one_per_writing(features, corpus.reviewer, tokens.lengths > 0)
+    _, rows, _ = _distinct_texts(features, corpus.reviewer, tokens.lengths > 0)
     count = len(corpus.by_reviewer.sizes)
     mean, largest = np.zeros((2, count))
     if len(rows):

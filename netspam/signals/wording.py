@@ -1,4 +1,4 @@
-"""What a review's own words say: length, style and sentiment."""
+"""Signals from a review's text: length, style and sentiment."""
 
 import numpy as np
 
@@ -99,7 +99,7 @@ def title_words(features: FeatureTable) -> np.ndarray:
     says="its words and sentences are as long as those of school grade {value:.0f}",
 )
 def readability(features: FeatureTable) -> np.ndarray:
-    """The automated readability index."""
+    """The automated readability index, with its published coefficients."""
     words = features.shared(tokens_of).words
     word_length = ratio(features.shared(_letters), words)
     return 4.71 * word_length + 0.5 * ratio(words, features.shared(_sentences)) - 21.43

@@ -11,7 +11,7 @@ from netspam.logistic import Prior, logistic_regression
 from netspam.methods import METHODS
 from netspam.methods.rdn import gibbs
 from netspam.methods.rdn.links import KINDS, links_of
-from netspam.methods.rdn.weak_labels import behaviour_marks
+from netspam.methods.rdn.weak_labels import behaviour_indicators
 from netspam.reviews import RELATION_COLUMNS, RELATION_KINDS, review_table
 from netspam.settings import DetectorSettings
 from netspam.signals import FeatureTable
@@ -141,12 +141,12 @@ def test_regression_matches_scikit_learn_and_keeps_its_limits():
     from sklearn.linear_model import LogisticRegression
 
     random = np.random.default_rng(0)
-    features, importance = random.normal(size=(300, 3)), random.random(300)
+    features, sample_weight = random.normal(size=(300, 3)), random.random(300)
     spam = features @ [3, -1, 0] + random.logistic(size=300) > 0
     expected = LogisticRegression(C=0.5, fit_intercept=False, tol=1e-9).fit(
-        features, spam, importance
+        features, spam, sample_weight
     )
-    found = logistic_regression(features, spam, Prior.of([0, 0, 0], 2), sample_weight=importance)
+    found = logistic_regression(features, spam, Prior.of([0, 0, 0], 2), sample_weight=sample_weight)
     np.testing.assert_allclose(found, expected.coef_[0], atol=1e-4)
     assert logistic_regression(features, spam, Prior.of([0, 0, 0], 2, limit=1))[0] == 1
 
@@ -258,8 +258,10 @@ def test_each_indicator_marks_from_its_threshold():
     ]
     rows += [("brief", "c", 4, 0), ("brief", "d", 4, 27), ("slow", "c", 4, 0), ("slow", "d", 4, 28)]
     frame = frame_of(rows)
-    marks = behaviour_marks(features_of(frame))
-    assert {code: set(frame["reviewer_id"][mark.rows]) for code, mark in marks.items()} == {
+    indicators = behaviour_indicators(features_of(frame))
+    assert {
+        code: set(frame["reviewer_id"][indicator.rows]) for code, indicator in indicators.items()
+    } == {
         "repeated_ratings": {"twice"},
         "deviant_ratings": {"far"},
         "many_in_a_day": {"six"},
@@ -269,7 +271,9 @@ def test_each_indicator_marks_from_its_threshold():
 
 def test_one_review_shown_under_many_variants_is_not_marked():
     frame = frame_of([("u", f"size{n}", 5, 0) for n in range(8)]).assign(text="Fits well")
-    assert not any(mark.rows.any() for mark in behaviour_marks(features_of(frame)).values())
+    assert not any(
+        indicator.rows.any() for indicator in behaviour_indicators(features_of(frame)).values()
+    )
 
 
 def test_without_labels_a_marked_habit_is_hidden_and_a_lone_complaint_is_not():

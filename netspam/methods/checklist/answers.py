@@ -22,7 +22,7 @@ SIGN_OF_BRANCH = {"promotion": 1, "defamation": -1}
 _DEVIATIONS = {1: "above", 0: "none", -1: "below"}
 
 
-def work_out(inputs: ChecklistInputs) -> dict[str, Finding]:
+def answer_all(inputs: ChecklistInputs) -> dict[str, Finding]:
     """`deviation` and every answer of both branches, for every review of a table that has some."""
     return {
         DEVIATION: behaviour.deviation(inputs),
@@ -50,7 +50,7 @@ def check_review(
 
     `reviews` holds it, its author's other reviews and its product's reviews around its date, in
     any order and with any overlap. Two columns of results are used where they are given: `verdict`
-    keeps hidden reviews from speaking for the other guests, and `similarity` covers the reviews
+    leaves hidden reviews out of other guests' opinions, and `similarity` covers the reviews
     that are not at hand. `overrules` are a moderator's answers, `deviation` among them.
     """
     settings = settings or DetectorSettings()
@@ -69,7 +69,7 @@ def check_review(
     words = load_words(settings.checklist_words_file)
     answers: dict[str, Any] = {}
     evidence = {}
-    for name, finding in work_out(
+    for name, finding in answer_all(
         ChecklistInputs(features, words, product_stars, other_hotels, hidden)
     ).items():
         value = finding.values[row]

@@ -6,12 +6,16 @@ from netspam.findings import counted
 from netspam.groups import DAY, Timeline, ratio
 from netspam.methods.checklist.inputs import ChecklistInputs, Finding, where_known
 
+# The checklist's questions are put to a person and give no numbers. These are set by judgement.
 DEVIATION_STARS = 0.5
+"""The smallest gap to the product's mean that shows in a rating rounded to whole stars."""
 NEGATIVE_STARS = 2.5
 REACTION_DAYS, NEXT_IN_LINE_DAYS = 3, 14
+"""A review follows a negative one within the first, or within the second if none lies between."""
 BURST_DAYS = 7
 NEW_DAYS = 90
 ESTABLISHED_REVIEWS = 10
+"""A profile with this many reviews is not new, even if the data holds only one of them."""
 
 
 def deviation(inputs: ChecklistInputs) -> Finding:

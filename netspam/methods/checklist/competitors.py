@@ -1,4 +1,4 @@
-"""Finding where a review holds up another hotel of the same city as better."""
+"""Finding where a review calls another hotel of the same city better."""
 
 import re
 
@@ -12,8 +12,11 @@ from netspam.text.english import english_weights
 from netspam.text.wordlists import FUNCTION_WORDS, STOCK_WORDS
 
 _LONGEST_NAME = 12
+"""Words."""
 _SHORTEST_NICKNAME = 4
+"""Letters. Shorter words are too often something else."""
 _PREFERENCE_REACH = 9
+"""Words between a preference and the name that it is about: roughly a clause."""
 
 
 class Competitors:
@@ -56,13 +59,13 @@ class Competitors:
             self._in_full.add(" ".join(words))
             opening = words.index(own[0]) + 1
             forms = {" ".join(words[:stop]) for stop in range(max(opening, 2), len(words) + 1)}
-        telling = [
+        distinctive = [
             w for w in own if len(w) >= _SHORTEST_NICKNAME and singular(w) not in self._ordinary
         ]
-        return forms | set(telling[:1])
+        return forms | set(distinctive[:1])
 
-    def held_up(self, remarks: Remarks, rows: np.ndarray) -> Found:
-        """Where a rival is named close to a preference, in the same sentence."""
+    def preferred(self, remarks: Remarks, rows: np.ndarray) -> Found:
+        """Where a competitor is named close to a preference, in the same sentence."""
         beaten = remarks.find("than")
         preferences = remarks.find("preferences").start
         reach = remarks.around(preferences[~remarks.turned[preferences]], _PREFERENCE_REACH)
@@ -70,13 +73,15 @@ class Competitors:
         named = remarks.find(self._phrases)
         named = named.where(preferring[named.start])
         owners = rows[remarks.tokens.owner[named.start]]
-        is_rival = [self._is_rival(row, tag) for row, tag in zip(owners, named.tag, strict=True)]
-        starts = np.r_[named.start[np.array(is_rival, bool)], remarks.find("rivals").start]
+        is_competitor = [
+            self._is_competitor(row, tag) for row, tag in zip(owners, named.tag, strict=True)
+        ]
+        starts = np.r_[named.start[np.array(is_competitor, bool)], remarks.find("rivals").start]
         # In "better than the Hilton" the Hilton has lost.
         lost = np.isin(starts, beaten.stop[:, None] + np.arange(3))
         return remarks.around(np.sort(starts[preferring[starts] & ~lost]))
 
-    def _is_rival(self, row: int, tag: int) -> bool:
+    def _is_competitor(self, row: int, tag: int) -> bool:
         form, product = self._spellings[tag], self._corpus.product[row]
         if self._cities_of[form].isdisjoint({self._cities[product], None}):
             return False

@@ -19,7 +19,7 @@ class ChecklistInputs:
     other_hotels: Sequence[str] = ()
     """Names of hotels in the same city that the feature table does not hold."""
     hidden: np.ndarray | None = None
-    """Per review. Hidden reviews do not speak for the other guests."""
+    """Per review. Hidden reviews do not count as other guests' opinions."""
 
 
 class Finding(NamedTuple):

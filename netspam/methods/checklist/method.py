@@ -4,12 +4,13 @@ import numpy as np
 
 from netspam.findings import Reason, reason
 from netspam.methods.base import Method, Opinion, State
-from netspam.methods.checklist.answers import SIGN_OF_BRANCH, work_out
+from netspam.methods.checklist.answers import SIGN_OF_BRANCH, answer_all
 from netspam.methods.checklist.inputs import ChecklistInputs
 from netspam.methods.checklist.questions import DEVIATION, QUESTIONS, START, weights_of
 from netspam.methods.checklist.words import read_words_file, words_with
 from netspam.signals import FeatureTable
 
+# The suspicion on either side of the pass mark, which thus falls on the default suspect threshold.
 _AT_THE_MARK, _BELOW_THE_MARK = 0.45, 0.5
 
 
@@ -37,7 +38,7 @@ class ChecklistMethod(Method):
     def assess(self, state: State, features: FeatureTable) -> Opinion:
         if not len(features.corpus):
             return Opinion(np.zeros(0), lambda rows: [])
-        findings = work_out(ChecklistInputs(features, words_with(state["words"])))
+        findings = answer_all(ChecklistInputs(features, words_with(state["words"])))
         weights = weights_of(self.settings.checklist_weights)
         counts = {
             name: (findings[name].values == 1)

@@ -18,9 +18,13 @@ from netspam.text.lexicon import SCALE, Lexicon, WeightTable
 from netspam.text.sentiment import NEGATION_REACH, negated, negation_words, parts_of
 from netspam.text.tokens import SENTENCE_END, Tokens
 
-_FAINTEST = 1.0 * SCALE
+# Weaker words of the lexicon are too ambiguous to praise or blame one thing.
+_WEAKEST_OPINION = 1.0 * SCALE
+# In the order of `OPINIONS`, and of `SIDES`.
 _WEIGHT_OF_LISTED = np.array([0, 2 * SCALE, -2 * SCALE])
 _SIGN_OF_SIDE = np.array([0, 1, -1])
+# In words: the longest clause that may take its subject or opinion from a neighbour, and how far
+# back a negation may stand from the thing that it denies.
 _SHORT_CLAUSE = 4
 _DENIAL_REACH = 6
 
@@ -68,7 +72,7 @@ class Remarks:
         weights = language.weights.take(tokens.ids)
         if language.table:
             weights = language.table.with_phrases(tokens, weights)
-        weights[np.abs(weights) < _FAINTEST] = 0
+        weights[np.abs(weights) < _WEAKEST_OPINION] = 0
         self._listed = listed = self.find(self.lists.opinion_phrases)
         covered = self.covers(listed)
         self._negates = language.negations.take(tokens.ids) & ~covered & (weights == 0)

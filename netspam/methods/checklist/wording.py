@@ -19,10 +19,17 @@ from netspam.text.vocabulary import NUMBER
 SHORT_CHARACTERS = 135
 SHORT_WORDS = 35
 """Keeps a text from being short just because its script packs a word into two characters."""
+# The checklist's questions give no numbers. These are set by judgement.
 FEWEST_DETAILS, LONG_WORDS = 2, 120
+"""A text is superficial with fewer details than the first and fewer words than the second."""
+TOPICS_PER_DETAIL = 3
+"""Anyone can name the room and the staff, so it takes several topics to equal one detail."""
 WORDS_PER_SUPERLATIVE, WORDS_PER_SLOGAN = 25, 50
+"""The density from which a text is full of them."""
 SIMILAR = 0.8
-FEWEST_WITNESSES, CONSENSUS = 3, 0.85
+"""The `similarity` from which a text resembles another."""
+FEWEST_OTHER_GUESTS, CONSENSUS = 3, 0.85
+"""A text contradicts other guests when this many, and this share of them, say the opposite."""
 _QUOTED = 4
 _NO_WORD_LISTS = "it has no text in a language with word lists"
 
@@ -48,7 +55,7 @@ class _Spans:
         return ", ".join(list(dict.fromkeys(spelled))[:_QUOTED])
 
 
-class _Reading:
+class _Matches:
     """The words of each kind in every text."""
 
     def __init__(self, inputs: ChecklistInputs) -> None:
@@ -65,7 +72,7 @@ class _Reading:
         lexicon = inputs.features.text_models.lexicon
         for rows, remarks in read_remarks(tokens, languages, inputs.words, lexicon):
             self.read[rows] = remarks.tokens.words > 0
-            kinds = _kinds_of_words(remarks) | {"rivals": competitors.held_up(remarks, rows)}
+            kinds = _kinds_of_words(remarks) | {"rivals": competitors.preferred(remarks, rows)}
             for kind, found in kinds.items():
                 owner = remarks.tokens.owner[found.start]
                 shift = tokens.offsets[rows[owner]] - remarks.tokens.offsets[owner]
@@ -97,22 +104,22 @@ def _kinds_of_words(remarks: Remarks) -> dict[str, Found]:
 
 
 def wording_findings(inputs: ChecklistInputs) -> dict[str, Finding]:
-    reading = _Reading(inputs)
-    praise, blame = reading.spans("praise"), reading.spans("blame")
+    matches = _Matches(inputs)
+    praise, blame = matches.spans("praise"), matches.spans("blame")
     return {
-        "only_positive": _one_sided(reading, (praise, "praise"), (blame, "criticism")),
-        "superficial": _superficial(reading),
-        "superlatives": _dense(reading, "superlatives", "superlative", WORDS_PER_SUPERLATIVE),
-        "marketing_style": _dense(reading, "marketing", "sales phrase", WORDS_PER_SLOGAN),
-        "short": _short(inputs, reading),
-        "only_negative": _one_sided(reading, (blame, "criticism"), (praise, "praise")),
-        "inconsistent": _inconsistent(inputs, reading),
-        "similar_to_others": _similar(inputs, reading),
-        "praises_competitor": _praises_competitor(reading),
+        "only_positive": _one_sided(matches, (praise, "praise"), (blame, "criticism")),
+        "superficial": _superficial(matches),
+        "superlatives": _dense(matches, "superlatives", "superlative", WORDS_PER_SUPERLATIVE),
+        "marketing_style": _dense(matches, "marketing", "sales phrase", WORDS_PER_SLOGAN),
+        "short": _short(inputs, matches),
+        "only_negative": _one_sided(matches, (blame, "criticism"), (praise, "praise")),
+        "inconsistent": _inconsistent(inputs, matches),
+        "similar_to_others": _similar(inputs, matches),
+        "praises_competitor": _praises_competitor(matches),
     }
 
 
-def _one_sided(reading: _Reading, side: tuple[_Spans, str], other: tuple[_Spans, str]) -> Finding:
+def _one_sided(matches: _Matches, side: tuple[_Spans, str], other: tuple[_Spans, str]) -> Finding:
     def evidence(row: int) -> str:
         held = (
             f"{name} ({spans.quote(row)})" if spans.count[row] else f"no {name}"
@@ -121,15 +128,14 @@ def _one_sided(reading: _Reading, side: tuple[_Spans, str], other: tuple[_Spans,
         return f"it has {' and '.join(held)}"
 
     answer = (side[0].count > 0) & (other[0].count == 0)
-    return Finding(where_known(reading.read, answer), evidence, _NO_WORD_LISTS)
+    return Finding(where_known(matches.read, answer), evidence, _NO_WORD_LISTS)
 
 
-def _superficial(reading: _Reading) -> Finding:
-    details, topics, words = reading.spans("details"), reading.spans("topics"), reading.tokens.words
+def _superficial(matches: _Matches) -> Finding:
+    details, topics, words = matches.spans("details"), matches.spans("topics"), matches.tokens.words
     _, distinct = np.unique(mix(topics.row, topics.tag), return_index=True)
     covered = np.bincount(topics.row[distinct], minlength=len(words))
-    # Anyone can name the room and the staff, so three topics weigh as much as one detail.
-    thin = (details.count + covered / 3 < FEWEST_DETAILS) & (words < LONG_WORDS)
+    thin = (details.count + covered / TOPICS_PER_DETAIL < FEWEST_DETAILS) & (words < LONG_WORDS)
 
     def evidence(row: int) -> str:
         found = details.count[row]
@@ -139,12 +145,12 @@ def _superficial(reading: _Reading) -> Finding:
             f"and give {facts if found else 'no concrete detail'}"
         )
 
-    return Finding(where_known(reading.read, thin), evidence, _NO_WORD_LISTS)
+    return Finding(where_known(matches.read, thin), evidence, _NO_WORD_LISTS)
 
 
-def _dense(reading: _Reading, kind: str, noun: str, words_for_one: int) -> Finding:
+def _dense(matches: _Matches, kind: str, noun: str, words_for_one: int) -> Finding:
     """One is enough in a short text. A longer one needs two, and half that density."""
-    spans, words = reading.spans(kind), reading.tokens.words
+    spans, words = matches.spans(kind), matches.tokens.words
     room = words_for_one * np.where(spans.count > 1, 2 * spans.count, spans.count)
 
     def evidence(row: int) -> str:
@@ -153,12 +159,12 @@ def _dense(reading: _Reading, kind: str, noun: str, words_for_one: int) -> Findi
         found = counted(spans.count[row], noun)
         return f"it has {found} in {counted(words[row], 'word')}: {spans.quote(row)}"
 
-    return Finding(where_known(reading.read, words <= room), evidence, _NO_WORD_LISTS)
+    return Finding(where_known(matches.read, words <= room), evidence, _NO_WORD_LISTS)
 
 
-def _short(inputs: ChecklistInputs, reading: _Reading) -> Finding:
+def _short(inputs: ChecklistInputs, matches: _Matches) -> Finding:
     length = pc.utf8_length(inputs.features.corpus.text).to_numpy(zero_copy_only=False)
-    short = (length < SHORT_CHARACTERS) & (reading.tokens.words < SHORT_WORDS)
+    short = (length < SHORT_CHARACTERS) & (matches.tokens.words < SHORT_WORDS)
     return Finding(
         where_known(~np.isnan(length), short),
         lambda row: f"it has {counted(length[row], 'character')}",
@@ -166,29 +172,29 @@ def _short(inputs: ChecklistInputs, reading: _Reading) -> Finding:
     )
 
 
-def _similar(inputs: ChecklistInputs, reading: _Reading) -> Finding:
+def _similar(inputs: ChecklistInputs, matches: _Matches) -> Finding:
     similarity = inputs.features["similarity"]
     return Finding(
-        where_known(reading.tokens.lengths > 0, similarity >= np.float32(SIMILAR)),
+        where_known(matches.tokens.lengths > 0, similarity >= np.float32(SIMILAR)),
         lambda row: f"its content is {similarity[row]:.0%} like that of the closest other review",
         "it has no text",
     )
 
 
-def _inconsistent(inputs: ChecklistInputs, reading: _Reading) -> Finding:
-    corpus, stances = inputs.features.corpus, reading.spans("stances")
+def _inconsistent(inputs: ChecklistInputs, matches: _Matches) -> Finding:
+    corpus, stances = inputs.features.corpus, matches.spans("stances")
     aspect, product = np.abs(stances.tag) - 1, corpus.product[stances.row]
-    # Each guest has one voice on an aspect, however often they speak of it.
-    voices = Groups.of(mix(corpus.reviewer[stances.row], product, aspect))
+    # Each guest has one vote on an aspect, however often they mention it.
+    guests = Groups.of(mix(corpus.reviewer[stances.row], product, aspect))
     heard = np.ones(len(aspect), bool) if inputs.hidden is None else ~inputs.hidden[stances.row]
-    vote = np.sign(voices.sum(np.sign(stances.tag) * heard))
+    vote = np.sign(guests.sum(np.sign(stances.tag) * heard))
     topics = Groups.of(mix(product, aspect))
     pleased, displeased = (
-        topics.sum((vote == side) / voices.size).round() - (vote == side) for side in (1, -1)
+        topics.sum((vote == side) / guests.size).round() - (vote == side) for side in (1, -1)
     )
     own = np.sign(Groups.of(mix(stances.row, aspect)).sum(np.sign(stances.tag)))
     spoke, opposed = pleased + displeased, np.where(own > 0, displeased, pleased)
-    clash = (own == np.sign(stances.tag)) & (opposed >= FEWEST_WITNESSES)
+    clash = (own == np.sign(stances.tag)) & (opposed >= FEWEST_OTHER_GUESTS)
     clash &= opposed >= CONSENSUS * spoke
     names = list(next(iter(inputs.words.values())).aspects)
 
@@ -204,19 +210,20 @@ def _inconsistent(inputs: ChecklistInputs, reading: _Reading) -> Finding:
             f"“{names[aspect[at]].replace('_', ' ')}” are {mood}"
         )
 
-    compared = corpus.by_product.sum(reading.read) > FEWEST_WITNESSES
+    compared = corpus.by_product.sum(matches.read) > FEWEST_OTHER_GUESTS
     return Finding(
-        where_known(reading.read & compared, np.bincount(stances.row, clash, len(corpus)) > 0),
+        where_known(matches.read & compared, np.bincount(stances.row, clash, len(corpus)) > 0),
         evidence,
-        f"needs its text and {FEWEST_WITNESSES} more of the product, in languages with word lists",
+        f"needs its text and {FEWEST_OTHER_GUESTS} more of the product, "
+        "in languages with word lists",
     )
 
 
-def _praises_competitor(reading: _Reading) -> Finding:
-    competitors = reading.spans("rivals")
+def _praises_competitor(matches: _Matches) -> Finding:
+    competitors = matches.spans("rivals")
     return Finding(
         where_known(
-            reading.read & (reading.named_competitors | (competitors.count > 0)),
+            matches.read & (matches.named_competitors | (competitors.count > 0)),
             competitors.count > 0,
         ),
         lambda row: (

@@ -1,4 +1,4 @@
-"""What the network knows of a review, its author and its product before it follows any link."""
+"""The attributes of a review, its author and its product, and their step-function encoding."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -34,6 +34,7 @@ _SIGNALS = {
 }
 RESTATE_INDICATORS = frozenset({"reviewer_reviews", "active_days", "reviewer_span"})
 """From these a learner would copy the rules behind weak labels, and learn nothing."""
+# Each attribute is cut into at most this many quantile bins.
 _STEPS = 8
 
 
@@ -80,7 +81,7 @@ def _column_says(name: str) -> Callable[[float], str]:
     return lambda value: f"{name} is {value:g}"
 
 
-def staircase(name: str, values: np.ndarray) -> State:
+def quantile_bins(name: str, values: np.ndarray) -> State:
     """Cuts at the quantiles of an attribute, and the share of values above each.
 
     A weight per cut lets the effect take any shape, such as a rise at both extreme ratings.
@@ -96,13 +97,13 @@ def staircase(name: str, values: np.ndarray) -> State:
     return {"name": name, "cuts": cuts, "shares": (known[:, None] > cuts).mean(axis=0)}
 
 
-def steps(stairs: State, values: np.ndarray) -> np.ndarray:
+def steps(bins: State, values: np.ndarray) -> np.ndarray:
     """A centred column per cut, so that an unknown value counts as an average one."""
-    above = (values[:, None] > stairs["cuts"]) - stairs["shares"]
+    above = (values[:, None] > bins["cuts"]) - bins["shares"]
     return np.where(np.isnan(values)[:, None], 0, above)
 
 
-def effect(stairs: State, weights: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """`steps(stairs, values) @ weights`, without the matrix."""
-    heights = np.r_[0, np.cumsum(weights)] - stairs["shares"] @ weights
-    return np.where(np.isnan(values), 0, heights[stairs["cuts"].searchsorted(values)])
+def effect(bins: State, weights: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """`steps(bins, values) @ weights`, without the matrix."""
+    heights = np.r_[0, np.cumsum(weights)] - bins["shares"] @ weights
+    return np.where(np.isnan(values), 0, heights[bins["cuts"].searchsorted(values)])

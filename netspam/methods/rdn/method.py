@@ -18,13 +18,15 @@ from netspam.signals.fingerprints import fingerprints
 
 MOST_EXAMPLES = 60_000
 UNCORROBORATED = 0.49
-"""Without labels, the most that a review can score on its looks and its company alone."""
+"""Without labels, the most that a review can score from attributes and links alone."""
+# Unlabelled reviews are added as genuine until spam is at most this share, and this many more.
 _LARGEST_SPAM_SHARE = 0.2
 _PRESUMED_GENUINE = 20
+# Log-odds below which a contribution is not worth a sentence.
 _SMALLEST_REASON = 0.05
 _MOST_REASONS = 5
 
-Push = tuple[str, np.ndarray, Callable[[int], str]]
+Contribution = tuple[str, np.ndarray, Callable[[int], str]]
 """A reason code, the log-odds that it adds to each row asked about, and its sentence for a row."""
 
 
@@ -40,7 +42,7 @@ class RelationalDependencyNetwork(Method):
         attributes.REVIEW,
         attributes.REVIEWER,
         attributes.PRODUCT,
-        *weak_labels.MARK_CODES,
+        *weak_labels.INDICATOR_CODES,
         *dict.fromkeys(kind.code for kind in KINDS.values()),
     )
 
@@ -54,10 +56,10 @@ class RelationalDependencyNetwork(Method):
         weak = not (labels == 1).any()
         network = self._network(features, wording, weak)
         if weak:
-            spam, importance = _weak_examples(features, network, by_wording=bool(wording))
+            spam, sample_weight = _weak_examples(features, network, by_wording=bool(wording))
         else:
-            spam, importance = labels == 1, _importance(features)
-        examples = _sample(spam, importance, self._keys(features))
+            spam, sample_weight = labels == 1, _sample_weights(features)
+        examples = _sample(spam, sample_weight, self._keys(features))
         return {"weak": weak, "wording": wording, "model": network.learn(examples, not weak)}
 
     def assess(self, state: State, features: FeatureTable) -> Opinion:
@@ -80,11 +82,11 @@ class RelationalDependencyNetwork(Method):
             known = {
                 name: known[name] for name in known if name not in attributes.RESTATE_INDICATORS
             }
-        marks = features.shared(weak_labels.behaviour_marks) | {
-            weak_labels.CAMPAIGN: weak_labels.campaign_mark(features),
-            weak_labels.WORDING: weak_labels.wording_mark(wording, corpus.text),
+        indicators = features.shared(weak_labels.behaviour_indicators) | {
+            weak_labels.CAMPAIGN: weak_labels.campaign_indicator(features),
+            weak_labels.WORDING: weak_labels.wording_indicator(wording, corpus.text),
         }
-        return Network(known, marks, self.links(features), corpus.label)
+        return Network(known, indicators, self.links(features), corpus.label)
 
     def _keys(self, features: FeatureTable) -> np.ndarray:
         """The seeds of each review's draws: its content, and that of its author's other reviews."""
@@ -97,17 +99,17 @@ def _weak_examples(
     features: FeatureTable, network: Network, by_wording: bool
 ) -> tuple[np.ndarray, ...]:
     corpus = features.corpus
-    spam = np.any([mark.rows for mark in network.marks.values()], axis=0)
+    spam = np.any([indicator.rows for indicator in network.indicators.values()], axis=0)
     if by_wording:
-        spam = np.where(corpus.text_hash != 0, network.marks[weak_labels.WORDING].rows, spam)
-        spam |= network.marks[weak_labels.CAMPAIGN].rows
+        spam = np.where(corpus.text_hash != 0, network.indicators[weak_labels.WORDING].rows, spam)
+        spam |= network.indicators[weak_labels.CAMPAIGN].rows
     return spam & (corpus.label == UNLABELLED), np.ones(len(corpus))
 
 
-def _importance(features: FeatureTable) -> np.ndarray:
+def _sample_weights(features: FeatureTable) -> np.ndarray:
     """1 for a labelled review. Unlabelled ones stand in as genuine, with the least weight needed.
 
-    Moderators label what caught their eye, so a few labels, or those of spam only, would
+    Moderators label what looks suspicious, so a few labels, or those of spam only, would
     otherwise teach that most reviews are spam.
     """
     corpus = features.corpus
@@ -120,26 +122,28 @@ def _importance(features: FeatureTable) -> np.ndarray:
     return labelled + presumed * min(wanted / max(presumed.sum(), 1), 1)
 
 
-def _sample(spam: np.ndarray, importance: np.ndarray, keys: np.ndarray) -> Examples:
-    """A bounded number of examples of each sort, weighted up to stand for the rest."""
+def _sample(spam: np.ndarray, sample_weight: np.ndarray, keys: np.ndarray) -> Examples:
+    """A bounded sample of spam, genuine and unlabelled reviews, weighted to stand for all."""
     kept = np.zeros(len(spam))
-    labelled = importance == 1
-    sorts = (spam, labelled & ~spam, (importance > 0) & ~labelled)
+    labelled = sample_weight == 1
+    sorts = (spam, labelled & ~spam, (sample_weight > 0) & ~labelled)
     for sort, most in zip(sorts, MOST_EXAMPLES // np.array([3, 2, 6]), strict=True):
         chosen = sort
         if sort.sum() > most:
             chosen = sort & (keys <= np.partition(keys[sort], most)[most])
-        kept[chosen] = importance[chosen] * sort.sum() / max(chosen.sum(), 1)
+        kept[chosen] = sample_weight[chosen] * sort.sum() / max(chosen.sum(), 1)
     rows = np.flatnonzero(kept)
     return Examples(rows, spam[rows].astype(float), kept[rows])
 
 
 def _corroborated(features: FeatureTable, network: Network) -> np.ndarray:
     """Reviews with more against them than being one unusual opinion."""
-    # One mark is common among the honest: many review all their purchases in one sitting.
-    marks = np.sum([mark.rows for mark in network.marks.values()], axis=0)
-    evidence = (marks > 1) & (features.shared(weak_labels.reviews_by_author) > 1)
-    evidence |= network.marks[weak_labels.CAMPAIGN].rows | network.marks[weak_labels.WORDING].rows
+    # One indicator is common among honest authors: many review all their purchases in one sitting.
+    indicators = np.sum([indicator.rows for indicator in network.indicators.values()], axis=0)
+    evidence = (indicators > 1) & (features.shared(weak_labels.reviews_by_author) > 1)
+    evidence |= (
+        network.indicators[weak_labels.CAMPAIGN].rows | network.indicators[weak_labels.WORDING].rows
+    )
     if SAME_REVIEWER in network.links:
         evidence |= network.links[SAME_REVIEWER].total((network.labels == 1) * 1.0) > 0.5
     return np.asarray(evidence)
@@ -148,13 +152,13 @@ def _corroborated(features: FeatureTable, network: Network) -> np.ndarray:
 def _explain(
     network: Network, model: State, found: Inference, rows: np.ndarray
 ) -> list[list[Reason]]:
-    pushes = list(_pushes(network, model, found, rows))
-    table = np.column_stack([push for _, push, _ in pushes])
+    contributions = list(_contributions(network, model, found, rows))
+    table = np.column_stack([contribution for _, contribution, _ in contributions])
     explained = []
     for row, weights in zip(rows.tolist(), table, strict=True):
         reasons: dict[str, Reason] = {}
         for index in np.argsort(-weights.round(6), kind="stable"):
-            code, _, sentence = pushes[index]
+            code, _, sentence = contributions[index]
             if weights[index] < _SMALLEST_REASON or len(reasons) == _MOST_REASONS:
                 break
             if code not in reasons:
@@ -163,14 +167,16 @@ def _explain(
     return explained
 
 
-def _pushes(network: Network, model: State, found: Inference, rows: np.ndarray) -> Iterator[Push]:
-    for name, push in network.own_pushes(model, model["joint"], rows):
-        if name in network.marks:
-            yield name, push, network.marks[name].sentence
+def _contributions(
+    network: Network, model: State, found: Inference, rows: np.ndarray
+) -> Iterator[Contribution]:
+    for name, contribution in network.own_contributions(model, model["joint"], rows):
+        if name in network.indicators:
+            yield name, contribution, network.indicators[name].sentence
         else:
-            yield network.attributes[name].code, push, network.attributes[name].sentence
+            yield network.attributes[name].code, contribution, network.attributes[name].sentence
     for name in network.links:
-        by_beliefs, by_labels = network.link_pushes(model, name, found)
+        by_beliefs, by_labels = network.link_contributions(model, name, found)
         says = _link_sentence(network, model, found, name)
         yield KINDS[name].code, by_beliefs[rows] + by_labels[rows], says
 

@@ -17,7 +17,7 @@ from netspam.methods.campaigns import find_campaigns
 from netspam.signals import FeatureTable
 from netspam.text.ngrams import BUCKETS, Grams, batches, joined
 
-REPEATED, DEVIANT, HURRIED, BRIEF, CAMPAIGN, WORDING = MARK_CODES = (
+REPEATED, DEVIANT, MANY_IN_A_DAY, BRIEF, CAMPAIGN, WORDING = INDICATOR_CODES = (
     "repeated_ratings",
     "deviant_ratings",
     "many_in_a_day",
@@ -25,20 +25,24 @@ REPEATED, DEVIANT, HURRIED, BRIEF, CAMPAIGN, WORDING = MARK_CODES = (
     "campaign_member",
     "spam_like_wording",
 )
+# An author is indicated beyond these: mean stars from products' means, reviews in a day; and
+# within this many days from first to last review.
 MOST_DEVIATION = 2.5
 MOST_IN_A_DAY = 5
 BRIEF_DAYS = 28
 
 
 @dataclass(frozen=True)
-class Mark:
+class Indicator:
+    """A rule that suggests spam, applied to every review."""
+
     rows: np.ndarray
-    """True for the marked reviews."""
+    """True for the reviews that meet the rule."""
     sentence: Callable[[int], str]
 
 
-def behaviour_marks(features: FeatureTable) -> dict[str, Mark]:
-    """The four indicators. Each marks all the reviews of an author."""
+def behaviour_indicators(features: FeatureTable) -> dict[str, Indicator]:
+    """The four indicators. Each applies to all the reviews of an author."""
     corpus = features.corpus
     authors, stars = corpus.by_reviewer, corpus.stars
     # One review that the site shows several times is one review.
@@ -57,19 +61,19 @@ def behaviour_marks(features: FeatureTable) -> dict[str, Mark]:
     days = (authors.max(corpus.time) - authors.min(corpus.time)) / DAY
     all_dated = authors.sum(np.isnan(corpus.time)) == 0
     return {
-        REPEATED: Mark(
+        REPEATED: Indicator(
             repeats > 0,
             lambda row: f"the author rated one product {repeats[row]:,.0f} times, much alike",
         ),
-        DEVIANT: Mark(
+        DEVIANT: Indicator(
             deviation > MOST_DEVIATION,
             lambda row: f"the author rates {deviation[row]:.1f} stars away from products' means",
         ),
-        HURRIED: Mark(
+        MANY_IN_A_DAY: Indicator(
             in_a_day > MOST_IN_A_DAY,
             lambda row: f"the author posted {in_a_day[row]:,.0f} reviews in one day",
         ),
-        BRIEF: Mark(
+        BRIEF: Indicator(
             (days < BRIEF_DAYS) & (written > 1) & all_dated,
             lambda row: (
                 f"the author's {written[row]:,.0f} reviews all fall within "
@@ -79,10 +83,10 @@ def behaviour_marks(features: FeatureTable) -> dict[str, Mark]:
     }
 
 
-def campaign_mark(features: FeatureTable) -> Mark:
-    """Not in the paper, whose indicators all but miss accounts that are used once."""
+def campaign_indicator(features: FeatureTable) -> Indicator:
+    """Not in the paper, whose indicators nearly always miss accounts that are used once."""
     campaigns = features.shared(find_campaigns)
-    return Mark(
+    return Indicator(
         campaigns.weight > 0,
         lambda row: max(campaigns.of(row), key=lambda found: found.weight).reason()["message"],
     )
@@ -120,13 +124,13 @@ def learn_wording(path: Path, seed: int) -> State:
     return {"buckets": buckets, "weights": weights[buckets].astype(np.float32)}
 
 
-def wording_mark(wording: State | None, texts: pa.Array) -> Mark:
+def wording_indicator(wording: State | None, texts: pa.Array) -> Indicator:
     margins = np.zeros(len(texts))
     if wording and texts.null_count < len(texts):
         weights = np.zeros(BUCKETS)
         weights[wording["buckets"]] = wording["weights"]
         margins = np.concatenate([_unit_rows(batch.words()) @ weights for batch in batches(texts)])
-    return Mark(
+    return Indicator(
         margins > 0,
         lambda row: f"worded like the spam among the labelled examples (margin {margins[row]:.2f})",
     )
