@@ -10,24 +10,21 @@ import pandas as pd
 import pyarrow as pa
 
 from netspam.errors import InputError
+from netspam.fields import OPTIONAL_FIELDS, fields_of
 
 ID_COLUMNS = ("review_id", "reviewer_id", "product_id")
 REVIEW_COLUMNS = (*ID_COLUMNS, "rating", "posted_at", "text", "title", "label")
-COUNT_COLUMNS = (
-    "media_count",
-    "helpful_votes",
-    "total_votes",
-    "reviewer_review_count",
-    "reviewer_friend_count",
-    "reviewer_contributions",
-)
-OPTIONAL_COLUMNS = ("verified", "language", "reviewer_joined_at", *COUNT_COLUMNS)
+OPTIONAL_COLUMNS = tuple(OPTIONAL_FIELDS)
+COUNT_COLUMNS = fields_of("count")
+TRUTH_COLUMNS = fields_of("truth")
+EXPECTED = "expected"
+"""A boolean column that the service adds: a moderator expected a rush of reviews at that time."""
 PRODUCT_COLUMNS = ("name", "city", "address", "latitude", "longitude", "amenities")
 RELATION_COLUMNS = ("source_id", "kind", "target_id")
 RELATION_KINDS = ("trust", "distrust", "helpful", "unhelpful")
 """The source is a reviewer. So is the target of trust and distrust; of the others, a review."""
 
-TIME_COLUMNS = ("posted_at", "reviewer_joined_at")
+TIME_COLUMNS = ("posted_at", *fields_of("time"))
 NUMBER_COLUMNS = ("rating", "latitude", "longitude", *COUNT_COLUMNS)
 SPAM, GENUINE = "spam", "genuine"
 SOLE_PRODUCT = "product"
@@ -113,6 +110,8 @@ def review_table(frame: pd.DataFrame, extra_columns: Sequence[str] = ()) -> pd.D
     blank = pd.Series(pa.nulls(len(frame), pa.large_string()), frame.index, "str")
     given = [name for name in (*OPTIONAL_COLUMNS, *PRODUCT_COLUMNS) if name in frame]
     columns = {name: _typed(name, frame.get(name, blank)) for name in (*REVIEW_COLUMNS, *given)}
+    if EXPECTED in frame and pd.api.types.is_bool_dtype(frame[EXPECTED]):
+        columns[EXPECTED] = frame[EXPECTED].astype("boolean")
     for name in extra_columns:
         if name in frame and name not in columns:
             columns[name] = _numbers(name, frame[name])
@@ -194,7 +193,7 @@ def _typed(name: str, values: pd.Series) -> pd.Series:
         if values.dtype == "str" and values.isin((SPAM, GENUINE)).sum() == values.count():
             return values
         return _chosen(name, values, _LABELS, "is not 'spam' or 'genuine'").astype("str")
-    if name == "verified":
+    if name in TRUTH_COLUMNS:
         return _chosen(name, values, _TRUTHS, "is not true or false").astype("boolean")
     return _strings(values)
 

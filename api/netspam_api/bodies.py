@@ -10,12 +10,14 @@ from pydantic import (
     ValidationError,
     ValidatorFunctionWrapHandler,
     WrapValidator,
+    create_model,
     model_validator,
 )
 
+from netspam.fields import OPTIONAL_FIELDS
 from netspam.reading.side_files import KIND_ALIASES
 from netspam.store.records import Label
-from netspam_api.fields import Amenities, Count, Id, Moment, Number, ShortText, Text
+from netspam_api.fields import FIELD_TYPES, Amenities, Id, Moment, Number, ShortText, Text
 
 MAX_RELATIONS = 10_000
 
@@ -55,7 +57,14 @@ class ProductBody(_Body):
         return values
 
 
-class ReviewBody(ProductBody):
+_OPTIONAL: dict[str, Any] = {
+    name: (FIELD_TYPES[field.kind] | None, Field(None, description=field.meaning))
+    for name, field in OPTIONAL_FIELDS.items()
+}
+_OptionalFields: Any = create_model("_OptionalFields", **_OPTIONAL)
+
+
+class ReviewBody(_OptionalFields, ProductBody):
     """It needs a text or a rating. Other fields are ignored, unless `extra_columns` names them."""
 
     model_config = ConfigDict(extra="allow")
@@ -71,15 +80,6 @@ class ReviewBody(ProductBody):
     text: Text | None = None
     title: Text | None = None
     label: Label | None = Field(None, description="Storing one needs the scope moderate.")
-    verified: bool | None = None
-    language: ShortText | None = None
-    media_count: Count | None = None
-    helpful_votes: Count | None = None
-    total_votes: Count | None = None
-    reviewer_joined_at: Moment | None = None
-    reviewer_review_count: Count | None = None
-    reviewer_friend_count: Count | None = None
-    reviewer_contributions: Count | None = None
 
 
 def _or_its_error(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:

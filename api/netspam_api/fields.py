@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from fastapi import Path, Query
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from netspam.fields import Kind
 from netspam.store.tables import MAX_ID_LENGTH
 
 MAX_LIMIT = 500
@@ -64,6 +65,9 @@ Amenities = Annotated[
     Field(max_length=500),
     BeforeValidator(_as_list, json_schema_input_type=list[str] | str),
 ]
+
+FIELD_TYPES: dict[Kind, Any] = {"truth": bool, "count": Count, "time": Moment, "text": ShortText}
+"""How a request gives each kind of optional review field."""
 
 PathId = Annotated[str, Path(max_length=MAX_ID_LENGTH), Storable]
 PathNumber = Annotated[int, Path(ge=0, lt=2**31)]

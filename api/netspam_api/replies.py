@@ -3,8 +3,9 @@
 from datetime import datetime
 from typing import Any, Generic, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
+from netspam.fields import OPTIONAL_FIELDS, Audience, OptionalFields
 from netspam.findings import Direction, Verdict
 from netspam.store.history import Cause
 from netspam.store.jobs import JobKind, JobStatus
@@ -29,7 +30,20 @@ class Reason(Reply):
     message: str
 
 
-class TrustedReview(Reply):
+def _fields_shown_to(audience: Audience) -> type[Reply]:
+    shown: dict[str, Any] = {
+        name: (OptionalFields.__annotations__[name], Field(description=field.meaning))
+        for name, field in OPTIONAL_FIELDS.items()
+        if field.shown_to == audience
+    }
+    return create_model(f"_ShownTo_{audience}", __base__=Reply, **shown)
+
+
+_ShownToVisitors: Any = _fields_shown_to("visitors")
+_ShownToSite: Any = _fields_shown_to("site")
+
+
+class TrustedReview(_ShownToVisitors):
     """What a visitor may see: nothing to tune spam against."""
 
     review_id: str
@@ -40,8 +54,6 @@ class TrustedReview(Reply):
     posted_at: datetime | None
     title: str | None
     text: str | None
-    verified: bool | None
-    language: str | None
     verdict: Verdict
 
 
@@ -58,16 +70,9 @@ class Result(Reply):
     model_version: int
 
 
-class FullReview(Result, TrustedReview):
+class FullReview(_ShownToSite, Result, TrustedReview):
     label: Label | None
     labelled_by: str | None
-    media_count: float | None
-    helpful_votes: float | None
-    total_votes: float | None
-    reviewer_joined_at: datetime | None
-    reviewer_review_count: float | None
-    reviewer_friend_count: float | None
-    reviewer_contributions: float | None
     stored_at: datetime
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from netspam.reading import Reading, ReadOptions, read_file
 from netspam.reviews import ID_COLUMNS, PRODUCT_COLUMNS, RELATION_COLUMNS
 from netspam.service import export_format
+from netspam.service.export_sections import Items
 from netspam.store.tables import MAX_ID_LENGTH, to_json
 
 
@@ -20,13 +21,15 @@ class ImportBatch:
     relations: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=RELATION_COLUMNS))
     labels: pd.DataFrame | None = None
     """`review_id` and `label`, for reviews of this file or of the store."""
+    sections: dict[str, Items] = field(default_factory=dict)
+    """What else an export holds; see `export_sections`."""
 
 
 def read_batch(path: str | Path, options: ReadOptions, *, name: str | None = None) -> ImportBatch:
     """Any review file. One written by `netspam export` is read exactly, with no guessing."""
     if not options.columns and export_format.is_export(path):
-        reading, products, relations = export_format.read(path, name or str(path))
-        return with_relations(batch_of(reading, products), relations)
+        reading, products, relations, sections = export_format.read(path, name or str(path))
+        return replace(with_relations(batch_of(reading, products), relations), sections=sections)
     return batch_of(read_file(path, options, name=name))
 
 

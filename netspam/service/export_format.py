@@ -2,7 +2,8 @@
 
 Each row is a review with its result and its product's details. The last column, `netspam_export`,
 is a JSON object with the rest: the review's own `CARRIED` values, and a share of the store's
-`relations` and of its `products` that have no review. With no reviews, rows hold only that column.
+`relations`, of its `products` that have no review, and of each of the `SECTIONS`. With no reviews,
+rows hold only that column.
 """
 
 import gzip
@@ -23,9 +24,11 @@ from netspam.reviews import (
     PRODUCT_COLUMNS,
     RELATION_COLUMNS,
     RELATION_KINDS,
+    TRUTH_COLUMNS,
     RatingScale,
     review_table,
 )
+from netspam.service.export_sections import SECTIONS, Items
 from netspam.store import snapshot
 from netspam.store.snapshot import Snapshot
 from netspam.store.tables import to_json
@@ -55,13 +58,14 @@ def results_of(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[list(RESULT)].assign(reasons=pd.Series(reasons, rows.index, object))
 
 
-def frame_of(stored: Snapshot) -> pd.DataFrame:
+def frame_of(stored: Snapshot, sections: dict[str, Items]) -> pd.DataFrame:
     rows, catalogue = stored.rows, stored.products
     frame = snapshot.to_table(rows, catalogue).join(results_of(rows))
     unreviewed = catalogue[~catalogue["product_id"].isin(rows["product_id"])]
     shared = {
         "products": unreviewed.to_dict("records"),
         "relations": stored.relations.to_numpy().tolist(),
+        **sections,
     }
     if frame.empty:
         frame = frame.reindex(range(max(map(len, shared.values())) // _PER_EMPTY_ROW + 1))
@@ -85,18 +89,21 @@ def is_export(path: str | Path) -> bool:
         return False
 
 
-def read(path: str | Path, name: str) -> tuple[Reading, pd.DataFrame, pd.DataFrame]:
-    """The reviews, the products without reviews, and the relations."""
+def read(
+    path: str | Path, name: str
+) -> tuple[Reading, pd.DataFrame, pd.DataFrame, dict[str, Items]]:
+    """The reviews, the products without reviews, the relations, and the other sections."""
     try:
         frame = _cells(path)
         marks = frame.pop(MARK)
         cells = {row: orjson.loads(cell) for row, cell in marks[marks != "{}"].dropna().items()}
         if any(cell.get("format", FORMAT) > FORMAT for cell in cells.values()):
             raise InputError("written by a newer release of NetSpam")
-        products, links = (
-            [item for cell in cells.values() for item in cell.get(kind, ())]
-            for kind in ("products", "relations")
-        )
+        shared = {
+            kind: [item for cell in cells.values() for item in cell.get(kind, ())]
+            for kind in ("products", "relations", *(section.name for section in SECTIONS))
+        }
+        products, links = shared.pop("products"), shared.pop("relations")
         catalogue = pd.DataFrame(products, columns=["product_id", *PRODUCT_COLUMNS])
         catalogue = review_table(catalogue.assign(rating=None, review_id="-"))[list(catalogue)]
         relations = pd.DataFrame(links, columns=RELATION_COLUMNS)
@@ -129,7 +136,7 @@ def read(path: str | Path, name: str) -> tuple[Reading, pd.DataFrame, pd.DataFra
         rejects=pd.DataFrame(columns=["line", "cause", "row"]),
         notes=["a NetSpam export, read exactly as it was written"],
     )
-    return reading, catalogue, relations
+    return reading, catalogue, relations, shared
 
 
 def _opened(path: str | Path) -> IO[bytes]:
@@ -159,7 +166,7 @@ def _cells(path: str | Path) -> pd.DataFrame:
     import pyarrow.parquet
 
     types = {name: pa.float64() if name in NUMBER_COLUMNS else pa.string() for name in _READ}
-    types["verified"] = pa.bool_()
+    types |= dict.fromkeys(TRUTH_COLUMNS, pa.bool_())
     kind = _kind_of(path)
     with _opened(path) as file:
         if kind == "parquet":

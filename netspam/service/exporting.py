@@ -4,7 +4,7 @@ from pathlib import Path
 
 from netspam.errors import InputError
 from netspam.reading.writing import atomic_path, check_output, write_table
-from netspam.service import export_format
+from netspam.service import export_format, export_sections
 from netspam.service.context import Service
 from netspam.store import snapshot
 
@@ -13,7 +13,8 @@ def export(service: Service, *, path: str | Path) -> dict[str, int]:
     check_output(path)
     with service.database.read() as connection:
         stored = snapshot.take(connection)
-    write_table(export_format.frame_of(stored), path)
+        sections = export_sections.read_all(connection)
+    write_table(export_format.frame_of(stored, sections), path)
     return {
         "reviews": len(stored.rows),
         "labels": int(stored.rows["label"].notna().sum()),

@@ -14,8 +14,8 @@ import pyarrow as pa
 from sqlalchemy import Connection
 
 from netspam.reading import Reading
-from netspam.reviews import PRODUCT_COLUMNS
-from netspam.service import rescoring, training
+from netspam.reviews import PRODUCT_COLUMNS, TIME_COLUMNS, TRUTH_COLUMNS
+from netspam.service import export_sections, rescoring, training
 from netspam.service.batches import ImportBatch, with_rejects
 from netspam.service.context import Progress, Service, quietly
 from netspam.service.export_format import CARRIED
@@ -56,6 +56,7 @@ def import_batch(
         products.describe(connection, _details(batch.products), keep_known=True)
         links = _not_erased(connection, job_id, batch.relations, "source_id", "target_id")
         new_links = relations.add(connection, map(tuple, links.to_numpy().tolist()))
+        export_sections.restore(connection, batch.sections, reviews_stored=False)
     with service.database.read() as connection:
         stored = snapshot.take(connection)
     reading, incoming = batch.reading, _incoming(service, batch)
@@ -92,6 +93,7 @@ def import_batch(
     seqs = pd.concat([stored.rows["seq"], new_seqs])
     rescoring.write_findings(service, stored, table, seqs, done.assessment)
     with service.database.write() as connection:
+        export_sections.restore(connection, batch.sections, reviews_stored=True)
         # The counters move only now, and with them the marks of what has been caught up on.
         count = len(new_seqs)
         state.add(
@@ -162,10 +164,10 @@ def _overwrite(
     given["posted_at"] = given["posted_at"].fillna(
         stored.rows["posted_at"].iloc[position].set_axis(given.index)
     )
-    for name in {"posted_at", "reviewer_joined_at"} & set(given):
+    for name in set(TIME_COLUMNS) & set(given):
         given[name] = snapshot.to_times(given[name])
-    if "verified" in given:
-        given["verified"] = given["verified"].astype("boolean")
+    for name in set(TRUTH_COLUMNS) & set(given):
+        given[name] = given[name].astype("boolean")
     records = given.astype(object).where(given.notna(), None).to_dict("records")
     by_seq = dict(zip(stored.rows["seq"].iloc[position].tolist(), records, strict=True))
     for part in rescoring.in_turns(len(by_seq), quietly, ""):

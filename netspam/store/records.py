@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Generic, Literal, TypeVar
 
+from netspam.fields import OptionalFields
 from netspam.findings import Direction, Reason, Verdict
 
 Label = Literal["spam", "genuine"]
@@ -18,7 +19,7 @@ class Page(Generic[Item]):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Review:
+class Review(OptionalFields):
     """What a platform says about a review."""
 
     review_id: str
@@ -31,15 +32,6 @@ class Review:
     text: str | None = None
     title: str | None = None
     label: Label | None = None
-    verified: bool | None = None
-    language: str | None = None
-    reviewer_joined_at: datetime | None = None
-    media_count: float | None = None
-    helpful_votes: float | None = None
-    total_votes: float | None = None
-    reviewer_review_count: float | None = None
-    reviewer_friend_count: float | None = None
-    reviewer_contributions: float | None = None
     extras: dict[str, float] | None = None
 
     @property

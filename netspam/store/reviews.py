@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
 
-from netspam.store import campaigns, copies, history, relations, state
+from netspam.store import campaigns, copies, erasure, history, relations, state
 from netspam.store.database import in_parts
 from netspam.store.records import JudgedReview
-from netspam.store.tables import events, products, reviews
+from netspam.store.schema.base import OF_REVIEW
+from netspam.store.tables import products, reviews
 from netspam.store.tallies import Tally
 
 _BY_ID = select(reviews).where(reviews.c.review_id == bindparam("review_id"))
@@ -88,7 +89,7 @@ def remove(connection: Connection, gone: Sequence[JudgedReview]) -> None:
     for part in in_parts(gone):
         seqs = [review.seq for review in part]
         connection.execute(delete(reviews).where(reviews.c.seq.in_(seqs)))
-        connection.execute(delete(events).where(events.c.seq.in_(seqs)))
+        erasure.delete_rows(connection, OF_REVIEW, seqs)
         copies.remove(connection, seqs, [review.writing for review in part])
         campaigns.drop_members(connection, seqs)
         campaigns.forget_sources(connection, [review.review_id for review in part])

@@ -12,6 +12,7 @@ from netspam.reviews import (
     OPTIONAL_COLUMNS,
     REVIEW_COLUMNS,
     TIME_COLUMNS,
+    TRUTH_COLUMNS,
     review_table,
     stars_of,
 )
@@ -87,7 +88,9 @@ def to_table(
         frame[name] = to_times(frame[name])
     if extra_columns and "extras" in rows:
         extras = [orjson.loads(cell) for cell in rows["extras"].fillna("{}")]
-        frame = frame.join(pd.DataFrame(extras).filter(extra_columns))
+        # An extra column of an older store may since have become a field, as `invited` has.
+        for name, values in pd.DataFrame(extras).filter(extra_columns).items():
+            frame[name] = frame[name].fillna(values) if name in frame else values
     described = catalogue.set_index("product_id").dropna(axis=1, how="all")
     if len(described.columns):
         frame = frame.join(described, on="product_id")
@@ -101,8 +104,8 @@ def to_rows(table: pd.DataFrame, extra_columns: tuple[str, ...] = ()) -> pd.Data
     for name in set(TIME_COLUMNS) & set(rows):
         moments = rows[name].to_numpy("datetime64[us]")
         rows[name] = np.where(np.isnat(moments), np.nan, moments.astype(np.int64) / 1e6)
-    if "verified" in rows:
-        rows["verified"] = rows["verified"].to_numpy(float, na_value=np.nan)
+    for name in set(TRUTH_COLUMNS) & set(rows):
+        rows[name] = rows[name].to_numpy(float, na_value=np.nan)
     if extras := [name for name in extra_columns if name in table and name not in rows]:
         rows["extras"] = list(map(to_json, table[extras].to_dict("records")))
     return rows

@@ -1,0 +1,45 @@
+"""Products, their places and their audits."""
+
+from sqlalchemy import Column, Double, Index, Table, Text
+
+from netspam.store.schema.base import Id, Json, Serial, counter, metadata
+
+# Sums of stars are in millionths: whole numbers add and subtract without drift.
+products = Table(
+    "products",
+    metadata,
+    Column("product_id", Id, primary_key=True),
+    Column("name", Text),
+    Column("city", Text),
+    Column("address", Text),
+    Column("latitude", Double),
+    Column("longitude", Double),
+    Column("amenities", Text),
+    counter("review_count"),
+    counter("rated_count"),
+    counter("star_sum"),
+    counter("trusted_count"),
+    counter("trusted_rated_count"),
+    counter("trusted_star_sum"),
+    # The shrunk rating at `state.ranking_mean`: near enough to find the best through an index.
+    Column("ranking", Double, nullable=False, server_default="0"),
+)
+Index("products_by_ranking", products.c.ranking)
+Index("products_by_position", products.c.latitude, products.c.longitude)
+
+place_keys = Table(
+    "place_keys",
+    metadata,
+    Column("key", Id, primary_key=True),
+    Column("product_id", Id, primary_key=True),
+    sqlite_with_rowid=False,
+)
+
+audits = Table(
+    "audits",
+    metadata,
+    Column("rank", Serial, primary_key=True, autoincrement=False),
+    Column("product_id", Id, nullable=False),
+    Column("findings", Json, nullable=False),
+)
+Index("audits_by_product", audits.c.product_id, unique=True)
