@@ -6,7 +6,9 @@ from typing import Literal, TypedDict
 
 Verdict = Literal["trusted", "suspect", "spam"]
 Direction = Literal["promotion", "defamation"]
-CampaignKind = Literal["boost", "bomb", "copy", "ring"]
+CampaignAction = Literal["alert", "hide"]
+CampaignKind = str
+"""A code of a kind in `netspam.campaigns`, such as "boost"."""
 
 
 class Reason(TypedDict):
@@ -42,3 +44,6 @@ class Campaign:
     message: str
     source_id: str | None = None
     """The earlier review that was copied. It is no member, as its author may be the victim."""
+    action: CampaignAction = "hide"
+    member_weight: float = 1.0
+    """What each member weighs in `ranking_rating` while it is visible and has no label."""

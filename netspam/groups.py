@@ -71,6 +71,17 @@ def run_edges(keys: np.ndarray) -> np.ndarray:
     return is_edge.nonzero()[0]
 
 
+def grouped(keys: np.ndarray) -> list[np.ndarray]:
+    """The positions of each distinct key, by rising key."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, run_edges(keys[order])[1:-1]) if len(keys) else []
+
+
+def spread(hashes: np.ndarray, count: int) -> np.ndarray:
+    """A shard for each hash. By the high bits, as the lowest bit of a band key is always set."""
+    return ((hashes.view(np.uint64) >> np.uint64(24)) % np.uint64(count)).astype(np.int32)
+
+
 class Groups:
     """Rows grouped by non-negative codes. Results come per row and skip NaN."""
 

@@ -72,7 +72,7 @@ def score_on_cluster(
         run.publish(output)
     summarise(detector, verdicts, signals_off(run.row_counts.available))
     if detector.settings.method == "combined":
-        summarise_campaigns(run.campaigns.kinds, run.campaigns.campaigns)
+        summarise_campaigns(run.campaigns.counts, run.campaigns.campaigns)
     say(f"Results: {output}")
 
 

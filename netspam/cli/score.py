@@ -148,7 +148,7 @@ def _summarise(detector: "SpamDetector", assessment: "Assessment", output: Path 
     )
     if detector.settings.method == "combined":
         found = assessment.campaigns
-        summarise_campaigns(Counter(campaign.kind for campaign in found), found)
+        summarise_campaigns(Counter((each.action, each.kind) for each in found), found)
     if output is None:
         say("Add -o results.csv to get every review's score, verdict and reasons.")
     elif str(output) != "-":

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from netspam.scoring.detector import SpamDetector
 
 _SHOWN = 5
+_HEADINGS = {"hide": "Campaigns", "alert": "Alerts, whose reviews stay visible"}
 
 
 def summarise(detector: "SpamDetector", verdicts: list[int], signals_off: dict[str, str]) -> None:
@@ -38,12 +39,14 @@ def summarise(detector: "SpamDetector", verdicts: list[int], signals_off: dict[s
         say(textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    "))
 
 
-def summarise_campaigns(kinds: Counter[str], largest: Sequence[Campaign]) -> None:
-    if kinds:
-        ranked = sorted(kinds.items(), key=lambda entry: (-entry[1], entry[0]))
-        say("Campaigns: " + ", ".join(f"{count:,} {kind}" for kind, count in ranked))
-    for campaign in largest[:_SHOWN]:
-        say(f"  {campaign.kind} on {campaign.product_ids[0][:60]!r}: {campaign.message}")
+def summarise_campaigns(counts: Counter[tuple[str, str]], largest: Sequence[Campaign]) -> None:
+    """`counts` are by action and kind."""
+    ranked = sorted(counts.items(), key=lambda entry: (-entry[1], entry[0]))
+    for action, heading in _HEADINGS.items():
+        if kinds := [f"{count:,} {kind}" for (of, kind), count in ranked if of == action]:
+            say(f"{heading}: {', '.join(kinds)}")
+        for campaign in [each for each in largest if each.action == action][:_SHOWN]:
+            say(f"  {campaign.kind} on {campaign.product_ids[0][:60]!r}: {campaign.message}")
 
 
 def write_campaigns(campaigns: Sequence[Campaign], path: Path) -> None:

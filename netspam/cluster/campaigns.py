@@ -1,29 +1,49 @@
-"""Campaigns are found where their reviews meet; each member's partition is then told."""
+"""Every kind of campaign across partitions. Each is found where its reviews meet.
+
+    tally -> find, and send candidates -> confirm -> join -> send members -> judge groups
+
+Each member's partition by reviewer is then told of the finding.
+"""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar, get_args
 
 import numpy as np
 import pyarrow as pa
 
-from netspam.cluster.job import KEYS, Job, PartitionFeatures, column
+from netspam.campaigns import Campaigns, Context, Evidence, Finding, GroupKind, Kind, Step
+from netspam.campaigns.description import INPUTS, describe
+from netspam.campaigns.search import kinds_for
+from netspam.campaigns.tally import Tally
+from netspam.cluster.job import Job, PartitionFeatures
 from netspam.cluster.plan import Side
-from netspam.cluster.shuffle import arrays
-from netspam.findings import Campaign
-from netspam.methods.campaigns import Campaigns, FoundCampaign, burst_campaigns, describe
-from netspam.scoring.results import CARRIED_COLUMNS
-from netspam.signals import SIGNALS
+from netspam.cluster.shuffle import arrays, places, rows_by_target
+from netspam.cluster.workers import Workers
+from netspam.findings import Campaign, CampaignAction
+from netspam.groups import grouped, mix, spread
+from netspam.signals import SIGNALS, Scope
 
-OF_BURSTS, OF_RINGS, OF_COPIES = "of-bursts", "of-rings", "of-copies"
-INPUTS = (*SIGNALS["reviewer_fold"].uses, "product_stars", "product_ratings")
-"""The signals by which a campaign's reviews are put in order, and its effect is told."""
+_CANDIDATES, _CONFIRMED, _GROUPS, _MEMBERS = "candidates", "confirmed", "groups", "members"
+_FINDINGS = pa.schema(
+    {
+        "code": pa.large_string(),
+        "evidence": pa.int8(),
+        "step": pa.int8(),
+        "weight": pa.float64(),
+        "message": pa.large_string(),
+        "group": pa.bool_(),
+        "member_weight": pa.float64(),
+    }
+)
 _LARGEST = 20
-_WORDS = pa.large_string()
+Listed = TypeVar("Listed", Campaign, Finding)
 
 
 @dataclass(frozen=True)
 class Summary:
-    kinds: Counter[str]
+    counts: Counter[tuple[str, str]]
+    """By action and kind."""
     campaigns: list[Campaign]
     """The largest first. Only a few of them, unless `every` one was asked for."""
     every: bool
@@ -33,68 +53,168 @@ class Summary:
         found = [campaign for part in parts for campaign in part.campaigns]
         found.sort(key=lambda campaign: (-len(campaign.review_ids), campaign.message))
         every = all(part.every for part in parts)
-        kinds = sum((part.kinds for part in parts), Counter[str]())
-        return cls(kinds, found if every else found[:_LARGEST], every)
+        counts = sum((part.counts for part in parts), Counter[tuple[str, str]]())
+        return cls(counts, found if every else _largest(found), every)
 
 
-def extract(features: PartitionFeatures, rows: np.ndarray, **more: np.ndarray) -> pa.Table:
-    """What describing a campaign needs of some reviews: no text, and a few signals."""
-    names = (*map(column, (*CARRIED_COLUMNS, "rating_scale")), *KEYS)
-    columns = {name: features.table[name].take(rows) for name in names}
-    return pa.table(columns | {name: features[name][rows] for name in INPUTS} | more)
+def _largest(ordered: list[Listed]) -> list[Listed]:
+    """The first few of each action."""
+    return [
+        each
+        for action in get_args(CampaignAction)
+        for each in [one for one in ordered if one.action == action][:_LARGEST]
+    ]
 
 
-def features_of(job: Job, extracts: pa.Table) -> PartitionFeatures:
-    for name in ("text", "title", "label"):
-        extracts = extracts.append_column(column(name), pa.nulls(len(extracts), _WORDS))
-    return PartitionFeatures(
-        job, extracts, {name: extracts[name].to_numpy() for name in INPUTS}, None
-    )
+def _side_of(kind: Kind) -> Side:
+    scope = kind.candidates_scope if isinstance(kind, GroupKind) else kind.scope
+    return Side.PRODUCT if scope is Scope.PRODUCT else Side.REVIEWER
 
 
-def grouped(keys: np.ndarray) -> list[np.ndarray]:
-    """The rows of each distinct key."""
-    order = np.argsort(keys, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
+def _signals_of(kind: Kind) -> list[str]:
+    return [name for name in (*kind.needs, *kind.uses, *INPUTS) if name in SIGNALS]
 
 
-def find_bursts(job: Job, every: bool, part: int) -> Summary:
-    features = job.features(Side.PRODUCT, part)
-    return report(job, OF_BURSTS, part, features, burst_campaigns(features), every)
+def signals_wanted(side: Side, available: frozenset[str]) -> list[str]:
+    """A group's members are sent from their partitions by reviewer, with their signals."""
+    return [
+        name
+        for kind in kinds_for(available)
+        if _side_of(kind) is side or (isinstance(kind, GroupKind) and side is Side.REVIEWER)
+        for name in _signals_of(kind)
+    ]
 
 
-def report(
-    job: Job,
-    name: str,
-    part: int,
-    features: PartitionFeatures,
-    found: list[FoundCampaign],
-    every: bool,
+@dataclass(frozen=True)
+class Search:
+    job: Job
+    reviews: int
+    every: bool
+    tallies: dict[str, Tally]
+
+    def context(self, kind: Kind) -> Context:
+        return Context(self.reviews, self.job.available, self.tallies.get(kind.codes[0]))
+
+    def kinds(self, side: Side) -> list[Kind]:
+        return [kind for kind in kinds_for(self.job.available) if _side_of(kind) is side]
+
+    def group_kinds(self) -> list[GroupKind]:
+        return [kind for kind in kinds_for(self.job.available) if isinstance(kind, GroupKind)]
+
+
+def find_all(workers: Workers, job: Job, reviews: int, every: bool) -> Summary:
+    parts, search = range(job.shuffle.partitions), Search(job, reviews, every, {})
+    search = replace(search, tallies=workers.folded(tally, parts, search, join=_joined_tallies))
+    found = [workers.folded(find, parts, search, side, join=Summary.joined) for side in Side]
+    workers.each(confirm, parts, search)
+    workers.each(join, range(len(search.group_kinds())), search)
+    workers.each(send_members, parts, search)
+    found.append(workers.folded(judge_groups, parts, search, join=Summary.joined))
+    for kind in search.group_kinds():
+        job.shuffle.discard(*(_file(n, kind) for n in (_CANDIDATES, _CONFIRMED, _GROUPS, _MEMBERS)))
+    return Summary.joined(found)
+
+
+def _file(name: str, kind: Kind) -> str:
+    return f"{name}-{kind.codes[0]}"
+
+
+def tally(search: Search, part: int) -> dict[str, Tally]:
+    tallies = {}
+    for side in Side:
+        kinds = [kind for kind in search.kinds(side) if type(kind).tally is not Kind.tally]
+        if kinds:
+            features = search.job.features(side, part)
+            tallies |= {kind.codes[0]: kind.tally(features) for kind in kinds}
+    return {name: counted for name, counted in tallies.items() if counted}
+
+
+def _joined_tallies(parts: list[dict[str, Tally]]) -> dict[str, Tally]:
+    names = {name for part in parts for name in part}
+    return {name: Tally.joined([part[name] for part in parts if name in part]) for name in names}
+
+
+def find(search: Search, side: Side, part: int) -> Summary:
+    shuffle, features, found = search.job.shuffle, search.job.features(side, part), []
+    for kind in search.kinds(side):
+        if isinstance(kind, GroupKind):
+            keys, build, _ = kind.candidates(features, search.context(kind))
+            count = shuffle.partitions * kind.fan_out
+            shards = rows_by_target(spread(mix(keys), count), count)
+            schema = pa.table(build(np.zeros(0, np.int64))).schema
+            shuffle.send_each(
+                _file(_CANDIDATES, kind), part, schema, map(pa.table, map(build, shards))
+            )
+        elif len(features.corpus):
+            found += kind.find(features, search.context(kind))
+    return _report(search, f"found-by-{side}", part, features, found)
+
+
+def confirm(search: Search, part: int) -> None:
+    shuffle = search.job.shuffle
+    for kind in search.group_kinds():
+        shards = range(part * kind.fan_out, (part + 1) * kind.fan_out)
+        received = (arrays(shuffle.receive(_file(_CANDIDATES, kind), shard)) for shard in shards)
+        kept = (pa.table(kind.confirm(columns, search.context(kind))) for columns in received)
+        shuffle.put(_file(_CONFIRMED, kind), part, pa.concat_tables(kept))
+
+
+def join(search: Search, index: int) -> None:
+    shuffle, kind = search.job.shuffle, search.group_kinds()[index]
+    parts = (shuffle.get(_file(_CONFIRMED, kind), part) for part in range(shuffle.partitions))
+    confirmed = pa.concat_tables(parts)
+    groups = kind.join(arrays(confirmed), search.context(kind)) if len(confirmed) else []
+    rows = np.concatenate([np.zeros(0, np.int64), *groups])
+    group = np.repeat(np.arange(len(groups)), [len(each) for each in groups])
+    shuffle.put(_file(_GROUPS, kind), 0, pa.table({"row": rows, "group": group}))
+
+
+def send_members(search: Search, part: int) -> None:
+    shuffle, features = search.job.shuffle, search.job.features(Side.REVIEWER, part)
+    for kind in search.group_kinds():
+        members = arrays(shuffle.get(_file(_GROUPS, kind)))
+        here, rows = places(features.keys["row"], members["row"])
+        group = members["group"][here]
+        table = features.extract(rows, _signals_of(kind), group=group)
+        shuffle.send(_file(_MEMBERS, kind), part, table, group % shuffle.partitions)
+
+
+def judge_groups(search: Search, part: int) -> Summary:
+    summaries = []
+    for kind in search.group_kinds():
+        table = search.job.shuffle.receive(_file(_MEMBERS, kind), part)
+        features = search.job.features_of(table, _signals_of(kind))
+        groups = grouped(table["group"].to_numpy())
+        found = [f for rows in groups for f in kind.judge(features, rows, search.context(kind))]
+        summaries.append(_report(search, _file("found", kind), part, features, found))
+    return Summary.joined(summaries)
+
+
+def _report(
+    search: Search, name: str, part: int, features: PartitionFeatures, found: list[Finding]
 ) -> Summary:
+    shuffle = search.job.shuffle
     rows = np.concatenate([np.zeros(0, np.int64), *(each.rows for each in found)])
     which = np.repeat(np.arange(len(found)), [len(each.rows) for each in found])
-    members = {
-        "row": features.keys["row"][rows],
-        "campaign": which * job.shuffle.partitions + part,
-        "kind": pa.array([each.kind for each in found], _WORDS).take(which),
-        "weight": np.array([each.weight for each in found], float)[which],
-        "message": pa.array([each.message for each in found], _WORDS).take(which),
-    }
-    job.shuffle.send(name, part, pa.table(members), features.keys["home"][rows])
-    largest = sorted(found, key=lambda each: (-len(each.rows), each.message))
-    described = [describe(features, each) for each in (largest if every else largest[:_LARGEST])]
-    return Summary(Counter(each.kind for each in found), described, every)
+    members = pa.Table.from_pylist([vars(each) for each in found], _FINDINGS).take(which)
+    members = members.append_column("row", pa.array(features.keys["row"][rows]))
+    members = members.append_column("finding", pa.array(which * shuffle.partitions + part))
+    shuffle.send(name, part, members, features.keys["home"][rows])
+    listed = sorted((f for f in found if f.listed), key=lambda f: (-len(f.rows), f.message))
+    described = [describe(features, f) for f in (listed if search.every else _largest(listed))]
+    return Summary(Counter((f.action, f.code) for f in listed), described, search.every)
 
 
-def campaigns_in(job: Job, features: PartitionFeatures, part: int) -> Campaigns:
-    """The campaigns that reach into a partition by reviewer, each with its rows there."""
+def campaigns_in(job: Job, part: int, features: PartitionFeatures) -> Campaigns:
+    """The findings that reach into a partition by reviewer, each with its rows there."""
+    kinds = [kind for kind in kinds_for(job.available) if isinstance(kind, GroupKind)]
     found = []
-    for name in (OF_BURSTS, OF_RINGS, OF_COPIES):
-        if name == OF_COPIES and "text" not in job.available:
-            continue
-        members = arrays(job.shuffle.receive(name, part))
-        rows = features.keys["row"].searchsorted(members["row"])
-        for at in grouped(members["campaign"]):
-            kind, weight, message = (members[key][at[0]] for key in ("kind", "weight", "message"))
-            found.append(FoundCampaign(kind, rows[at], float(weight), message))
+    for name in [f"found-by-{side}" for side in Side] + [_file("found", kind) for kind in kinds]:
+        members = job.shuffle.receive(name, part)
+        rows = features.keys["row"].searchsorted(members["row"].to_numpy())
+        groups = grouped(members["finding"].to_numpy())
+        firsts = members.select(_FINDINGS.names).take(np.array([at[0] for at in groups], int))
+        for at, facts in zip(groups, firsts.to_pylist(), strict=True):
+            facts |= {"evidence": Evidence(facts["evidence"]), "step": Step(facts["step"])}
+            found.append(Finding(rows=rows[at], **facts))
     return Campaigns(found, len(features.corpus))

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from netspam.cluster import campaigns
-from netspam.cluster.job import Job, PartitionFeatures
+from netspam.cluster.job import Job, PartitionFeatures, column
 from netspam.cluster.plan import Side
-from netspam.cluster.shuffle import Columns, arrays, spread
-from netspam.methods.campaigns import copy_campaigns
+from netspam.cluster.shuffle import Columns, arrays
+from netspam.cluster.workers import Workers
+from netspam.groups import spread
+from netspam.signals.copies import GROUP_KEYS
 from netspam.signals.wording import tokens_of
 from netspam.text import copies
 from netspam.text.sketches import PAIR_BITS, sketch
@@ -21,6 +22,16 @@ SIGNAL_FIELDS = {
     "copy_products": "products",
 }
 _WORDS = PAIR_BITS // 64
+
+
+def find_all(workers: Workers, job: Job) -> None:
+    """After `send_bands`. Leaves each partition its `signals`."""
+    parts = range(job.shuffle.partitions)
+    workers.each(confirm_edges, parts, job)
+    workers.one(join_components, job)
+    workers.each(send_members, parts, job)
+    workers.each(find_groups, parts, job)
+    job.shuffle.discard(BANDS, SKETCHES, EDGES, BY_COMPONENT)
 
 
 def send_bands(job: Job, features: PartitionFeatures, part: int) -> None:
@@ -74,14 +85,18 @@ def send_members(job: Job, part: int) -> None:
     rows = np.flatnonzero(known["has_keys"][known["text"].searchsorted(features.corpus.text_hash)])
     found = copies.Components(**arrays(job.shuffle.get(COMPONENTS)))
     component, closest = copies.locate(found, features.corpus.text_hash[rows])
-    table = campaigns.extract(features, rows, component=component, closest=closest)
+    table = features.extract(rows, (), component=component, closest=closest)
+    # Groups are told by hashes alone, so the texts need not travel.
+    for name in map(column, ("text", "title")):
+        at = table.schema.get_field_index(name)
+        table = table.set_column(at, name, pa.nulls(len(table), table[name].type))
     job.shuffle.send(BY_COMPONENT, part, table, spread(component, job.shuffle.partitions))
 
 
-def find_groups(job: Job, every: bool, part: int) -> campaigns.Summary:
+def find_groups(job: Job, part: int) -> None:
     table = job.shuffle.receive(BY_COMPONENT, part)
     table = table.filter(table["component"].to_pandas().duplicated(keep=False).to_numpy())
-    features = campaigns.features_of(job, table)
+    features = job.features_of(table, ())
     groups = copies.CopyGroups(np.zeros(0, np.int64), np.zeros(0), *np.zeros((2, 0), np.int64))
     if len(corpus := features.corpus):
         groups = copies.describe_groups(
@@ -95,11 +110,10 @@ def find_groups(job: Job, every: bool, part: int) -> campaigns.Summary:
             stars=corpus.stars if "rating" in corpus.available else None,
         )
     values = {name: getattr(groups, field) for name, field in SIGNAL_FIELDS.items()}
+    values[GROUP_KEYS] = groups.group
     job.shuffle.send(
         _GROUPS, part, pa.table({"row": features.keys["row"]} | values), features.keys["home"]
     )
-    found = copy_campaigns(features, groups.group)
-    return campaigns.report(job, campaigns.OF_COPIES, part, features, found, every)
 
 
 def signals(job: Job, features: PartitionFeatures, part: int) -> Columns:
@@ -108,6 +122,7 @@ def signals(job: Job, features: PartitionFeatures, part: int) -> Columns:
         return {}
     found = arrays(job.shuffle.receive(_GROUPS, part))
     values = {name: np.zeros(len(features.corpus), np.float32) for name in SIGNAL_FIELDS}
+    values[GROUP_KEYS] = np.full(len(features.corpus), -1)
     for name, everywhere in values.items():
         everywhere[features.keys["row"].searchsorted(found["row"])] = found[name]
     return values

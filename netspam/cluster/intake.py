@@ -14,10 +14,10 @@ from netspam.cluster.input_format import InputFormat
 from netspam.cluster.job import TEXT_MODELS, Job, column, packed, reviews_in
 from netspam.cluster.parts import Parts
 from netspam.cluster.plan import Side
-from netspam.cluster.shuffle import spread
 from netspam.corpus import Corpus, available_columns
 from netspam.errors import InputError
 from netspam.findings import counted
+from netspam.groups import spread
 from netspam.reading import ReadOptions, read_labels
 from netspam.reading.cells import quoted, strings
 from netspam.reading.conversion import Conversion

@@ -1,7 +1,8 @@
 """What every task knows of the run, and a partition as the feature table that the engine reads."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -47,7 +48,16 @@ class Job:
         for earlier in self.done:
             if earlier.side is side:
                 values |= arrays(self.shuffle.get(f"signals-{earlier.number}", part))
-        features = PartitionFeatures(self, self.shuffle.get(side, part), values, side)
+        return self._with_models(
+            PartitionFeatures(self, self.shuffle.get(side, part), values, side)
+        )
+
+    def features_of(self, extracts: pa.Table, signals: Iterable[str]) -> "PartitionFeatures":
+        """Reviews that several partitions gave by `extract`."""
+        values = {name: extracts[name].to_numpy() for name in signals}
+        return self._with_models(PartitionFeatures(self, extracts, values, None))
+
+    def _with_models(self, features: "PartitionFeatures") -> "PartitionFeatures":
         features.text_models = _text_models_at(self.shuffle.path(TEXT_MODELS))
         features.spam_rates = list(self.spam_rates)
         if self.shuffle.path(NETWORK).exists():
@@ -77,6 +87,26 @@ class PartitionFeatures(FeatureTable):
             if scope is not Scope.REVIEW and side_of(name) is not self._side:
                 raise RuntimeError(f"signal {name!r} is read but not named in `needs` or `uses`")
         return super().__getitem__(name)
+
+    @property
+    def review_keys(self) -> np.ndarray:
+        return self.keys["row"]
+
+    @property
+    def account_keys(self) -> np.ndarray:
+        return self.keys["account"]
+
+    @cached_property
+    def product_keys(self) -> np.ndarray:
+        names = self.corpus.strings["product_id"].to_numpy(zero_copy_only=False)
+        return np.asarray(pd.util.hash_array(names).view(np.int64))
+
+    def extract(self, rows: np.ndarray, signals: Iterable[str], **more: np.ndarray) -> pa.Table:
+        """Some reviews with some of their signals, to be sent to another partition."""
+        table = self.table.take(rows)
+        for name, values in ({name: self[name][rows] for name in signals} | more).items():
+            table = table.append_column(name, pa.array(values))
+        return table
 
 
 def packed(reviews: pd.DataFrame, **keys: np.ndarray) -> pa.Table:

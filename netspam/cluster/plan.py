@@ -37,7 +37,7 @@ def side_of(name: str) -> Side:
 
 
 def plan_stages(wanted: Mapping[Side, Iterable[str]], available: frozenset[str]) -> list[Stage]:
-    """Rounds after which each side holds what it wants.
+    """Stages after which each side holds what it wants.
 
     Signals of the whole corpus wait until nothing else can be done, and so share one stage.
     """

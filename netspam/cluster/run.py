@@ -2,33 +2,26 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from math import ceil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from netspam.cluster import campaigns, copies, intake, output, rings, stages, verdicts
+from netspam.cluster import campaigns, intake, output, verdicts
+from netspam.cluster.dataset import Partitions
 from netspam.cluster.input_format import InputFormat, infer_format
 from netspam.cluster.intake import RowCounts
-from netspam.cluster.job import LEARNED, NETWORK, TEXT_MODELS, Job
+from netspam.cluster.job import Job
 from netspam.cluster.parts import Parts, read_footers
-from netspam.cluster.plan import Side, Stage, plan_stages
 from netspam.cluster.shuffle import ShuffleStore
 from netspam.cluster.workers import Workers
 from netspam.errors import InputError
 from netspam.methods import metapath
 from netspam.reading import ReadOptions
-from netspam.scoring import results
-from netspam.scoring.combiner import Combined, Plan, Scorer
-from netspam.scoring.detector import Fitted, Progress, SpamDetector, check_mode
-from netspam.scoring.preparation import TextSample
-from netspam.scoring.training_sample import Totals, TrainingSample
-from netspam.signals import bursts
-from netspam.signals import rings as ring_signals
-from netspam.signals.labels import spam_rates
-from netspam.text.models import TextModels
+from netspam.scoring.combiner import Combined
+from netspam.scoring.detector import SpamDetector
+from netspam.scoring.fitting import Progress
 
 CLUSTER_METHODS = (Combined.name, metapath.NetSpam.name)
 _FOOTERS_PER_TASK = 64
@@ -114,8 +107,8 @@ class Run:
         self._workers.on_progress = lambda done, total: self._progress(f"{name}: {done}/{total}")
 
     def _tally(self, task: Callable[..., RowCounts], *given: object) -> None:
-        accounts = self._workers.each(task, self._all, self._job, *given)
-        self.row_counts = RowCounts.joined([self.row_counts, *accounts])
+        counts = self._workers.each(task, self._all, self._job, *given)
+        self.row_counts = RowCounts.joined([self.row_counts, *counts])
 
     def read(self, progress: Progress = _quiet) -> None:
         """Read the parts and drop repeats; `row_counts` and `rejects` give the outcome."""
@@ -148,29 +141,17 @@ class Run:
 
     def score(self, progress: Progress = _quiet) -> list[int]:
         """Fit the detector if that was asked for, and score. Returns the count of each verdict."""
-        workers, learns = self._workers, self._order.learns
+        workers, detector = self._workers, self._detector
         self._progress = progress
         self._lay_out()
-        counts, settings = self.row_counts.counts, self._job.settings
-        totals = Totals(counts["distinct"], counts["labels"])
-        plan = Plan.of(
-            self._job.blank_features(), settings, totals.labelled > 0, self._order.arrival
+        data = Partitions(
+            workers, self._job, self.row_counts, self._step, self._order.every_campaign
         )
-        if learns:
-            check_mode(settings, totals.reviews, totals.labelled)
-            self._step("Learning the vocabulary")
-            fit = partial(intake.fit_texts, self._job)
-            workers.folded(
-                intake.sample_texts, self._all, self._job, join=TextSample.joined, then=fit
-            )
+        if self._order.learns:
+            detector.adopt(data.fit(self._order.arrival))
         else:
-            fitted = self._detector.fitted
-            self._job.keep(TEXT_MODELS, fitted.text_models.to_state())
-            self._job.keep(LEARNED, fitted.learned)
-            self._job = replace(self._job, spam_rates=tuple(fitted.learned.get("spam_rates", ())))
-        self._compute_signals(plan, totals)
-        if learns:
-            self._learn(plan, totals)
+            data.prepare(detector.fitted)
+        self._job, self.campaigns = data.job, data.campaigns
         self._step("Scoring")
         starts = np.array([start for start, _ in self.parts.runs(self.partitions)])
         found = workers.each(verdicts.judge, self._all, self._job, starts)
@@ -188,97 +169,3 @@ class Run:
         self._step("Grouping by product")
         self._workers.each(intake.settle_products, self._all, self._job)
         self._shuffle.discard(intake.BY_PRODUCT)
-
-    def _plan_stages(self, plan: Plan) -> list[Stage]:
-        read: list[str] = []
-        if self._job.settings.method == Combined.name:
-            learned = {} if self._order.learns else self._detector.fitted.learned
-            read = Scorer(learned, "hindsight").names(self._job.blank_features())
-            read += [*plan.names, "reviewer_fold"] if self._order.learns else []
-        by_reviewer = (*read, *stages.ALWAYS_WANTED, *results.INPUTS, *campaigns.INPUTS)
-        by_product = (*bursts.INPUTS, *ring_signals.INPUTS, *campaigns.INPUTS)
-        wanted = {Side.REVIEWER: (*by_reviewer, "spamicity"), Side.PRODUCT: by_product}
-        return plan_stages(wanted, self._job.available)
-
-    def _compute_signals(self, plan: Plan, totals: Totals) -> None:
-        planned, linked = self._plan_stages(plan), False
-        for stage in planned:
-            if stage.is_corpus_wide and not linked:
-                self._link()
-                self._find_campaigns(totals)
-                linked = True
-            self._step(f"Signals by {stage.side}, stage {stage.number + 1} of {len(planned)}")
-            tallies = self._workers.each(stages.run_stage, self._all, self._job, stage)
-            self._shuffle.discard(stages.inbox(stage.number))
-            self._job = replace(self._job, done=(*self._job.done, stage))
-            if not stage.number and self._order.learns and totals.labelled:
-                rates = spam_rates(np.sum(np.array(tallies), axis=0))
-                self._job = replace(self._job, spam_rates=tuple(rates))
-
-    def _link(self) -> None:
-        self._step("Linking reviews")
-        workers, job, counts = self._workers, self._job, self.row_counts.counts
-        count = partial(
-            workers.folded, stages.take_census, self._all, job, join=metapath.Census.merged
-        )
-        if self._order.learns:
-            tallied = self._all if counts["labels"] else self._all[:1]
-            tally = np.sum(workers.each(stages.tally_deviations, tallied, job), axis=0)
-            network = metapath.fit_network(tally, count, job.settings.levels, counts["spam_labels"])
-        else:
-            network = metapath.relinked(self._detector.fitted.network, count)
-        job.keep(NETWORK, network)
-
-    def _find_campaigns(self, totals: Totals) -> None:
-        workers, job, parts = self._workers, self._job, self._all
-
-        def find(task: Callable[..., campaigns.Summary]) -> None:
-            join = campaigns.Summary.joined
-            found = workers.folded(task, parts, job, self._order.every_campaign, join=join)
-            self.campaigns = join([self.campaigns, found])
-
-        self._step("Looking for bursts")
-        find(campaigns.find_bursts)
-        self._step("Looking for rings")
-        batches = rings.batches_for(job, sum(workers.each(rings.count_pairs, parts, job)))
-        workers.each(rings.send_pairs, parts, job, batches)
-        workers.each(rings.keep_close, range(batches), job, totals.reviews)
-        workers.one(rings.join_rings, job, totals.reviews, batches)
-        workers.each(rings.send_members, parts, job)
-        find(rings.find_groups)
-        self._shuffle.discard(rings.PAIRS, rings.CLOSE, rings.BY_RING)
-        if "text" in job.available:
-            self._step("Looking for copies")
-            workers.each(copies.confirm_edges, parts, job)
-            workers.one(copies.join_components, job)
-            workers.each(copies.send_members, parts, job)
-            find(copies.find_groups)
-            self._shuffle.discard(copies.BANDS, copies.SKETCHES, copies.EDGES, copies.BY_COMPONENT)
-
-    def _learn(self, plan: Plan, totals: Totals) -> None:
-        job = self._job
-        self._step("Learning")
-        if job.settings.method == Combined.name:
-            learn = partial(verdicts.learn_sample, job, plan, totals)
-            self._workers.folded(
-                verdicts.draw_sample,
-                self._all,
-                job,
-                plan,
-                totals,
-                join=TrainingSample.joined,
-                then=learn,
-            )
-        else:
-            job.keep(LEARNED, {})
-        text_models = TextModels.from_state(job.kept(TEXT_MODELS))
-        self._detector.adopt(
-            Fitted(
-                totals.reviews,
-                totals.labelled,
-                job.available,
-                text_models,
-                job.kept(NETWORK),
-                job.kept(LEARNED),
-            )
-        )

@@ -42,7 +42,7 @@ class ShuffleStore:
     def send_each(
         self, name: str, source: int, schema: pa.Schema, shares: Iterable[pa.Table]
     ) -> None:
-        """A table for each target in stage. They make one file, with a batch for each."""
+        """A table for each target in turn. They make one file, with a batch for each."""
         nothing = pa.RecordBatch.from_pylist([], schema)
         with whole(self.path(name, source)) as path, pa.ipc.new_file(str(path), schema) as file:
             for share in shares:
@@ -86,11 +86,6 @@ def whole(path: Path) -> Iterator[Path]:
 def rows_by_target(targets: np.ndarray, count: int) -> list[np.ndarray]:
     order = np.argsort(targets, kind="stable")
     return np.split(order, targets[order].searchsorted(np.arange(1, count)))
-
-
-def spread(keys: np.ndarray, count: int) -> np.ndarray:
-    """A target for each hash. By the high bits, as the lowest bit of a band key is always set."""
-    return ((keys.view(np.uint64) >> np.uint64(24)) % np.uint64(count)).astype(np.int32)
 
 
 def arrays(table: pa.Table) -> Columns:

@@ -24,7 +24,7 @@ def run_stage(job: Job, stage: Stage, part: int) -> np.ndarray | None:
         arrived = arrays(shuffle.receive(inbox(stage.number), part).drop_columns("row"))
     if stage.is_corpus_wide:
         _check_known(stage)
-        features.values |= copies.signals(job, features, part)
+        arrived |= copies.signals(job, features, part)
     features.values |= arrived
     values = {name: np.ascontiguousarray(features[name]) for name in (*arrived, *stage.computes)}
     shuffle.put(f"signals-{stage.number}", part, pa.table(values))

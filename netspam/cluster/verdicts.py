@@ -22,7 +22,7 @@ _RESULTS = "by-input"
 
 def draw_sample(job: Job, plan: Plan, totals: Totals, part: int) -> TrainingSample:
     features = job.features(Side.REVIEWER, part)
-    return TrainingSample.of(features, plan.names, campaigns_in(job, features, part).weight, totals)
+    return TrainingSample.of(features, plan.names, campaigns_in(job, part, features).weight, totals)
 
 
 def learn_sample(job: Job, plan: Plan, totals: Totals, sample: TrainingSample) -> None:
@@ -34,12 +34,15 @@ def judge(job: Job, starts: np.ndarray, part: int) -> np.ndarray:
     """Score a partition and send each result to where its row came from. Counts the verdicts."""
     features, listed = job.features(Side.REVIEWER, part), job.shuffle.get(LISTED, part)
     method, learned = METHODS[job.settings.method](job.settings), job.kept(LEARNED)
+    campaigns = campaigns_in(job, part, features)
     if isinstance(method, Combined):
-        opinion = Scorer(learned, "hindsight").opinion(features, campaigns_in(job, features, part))
+        opinion = Scorer(learned, "hindsight").opinion(features, campaigns)
     else:
         opinion = method.assess(learned, features)
     labels, places, rows = (listed[name].to_numpy() for name in ("label_code", "place", "row"))
-    assessment = Assessment(reviews_in(listed), labels, features, places, method, opinion)
+    assessment = Assessment(
+        reviews_in(listed), labels, features, places, method, opinion, lambda _: campaigns
+    )
     # The type is given, or a partition without any reasons would have another one.
     results = {
         name: pa.array(values, REASONS_TYPE if name == "reasons" else None)

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from netspam.campaigns.burst_scan import Burst, bursts_of
 from netspam.corpus import Corpus
 from netspam.findings import Campaign, counted
 from netspam.groups import DAY, Groups, ratio
@@ -17,7 +18,6 @@ from netspam.reviews import review_table
 from netspam.scoring.policy import VERDICTS
 from netspam.scoring.results import Assessment
 from netspam.signals import FeatureTable
-from netspam.signals.bursts import Burst, bursts_of
 from netspam.text.models import TextModels
 
 MOST_BURSTS = 10

@@ -1,14 +1,16 @@
 """Judging one new review from the few stored reviews around it, with the signals of a file."""
 
+from collections import defaultdict
 from itertools import count
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from netspam.campaigns import describe, find_on_arrival
 from netspam.corpus import Corpus
 from netspam.groups import DAY
 from netspam.methods import State
-from netspam.methods.campaigns import Campaigns, copy_campaigns, describe, growing_burst_campaigns
 from netspam.methods.metapath import FittedLinks, signatures_of
 from netspam.scoring.combiner import Scorer
 from netspam.scoring.history import (
@@ -24,7 +26,6 @@ from netspam.scoring.reasons import MARKED_AS_SPAM
 from netspam.scoring.results import SENTIMENTS, sentiment_codes, shown
 from netspam.settings import DetectorSettings
 from netspam.signals import FeatureTable
-from netspam.signals.copies import copy_groups
 from netspam.text.models import TextModels
 
 NEW = slice(0, 1)
@@ -49,10 +50,7 @@ class OnlineScorer:
 
     def judge(self, new: NewReview, history: History) -> Judgement:
         features = self.features(new, history)
-        found = growing_burst_campaigns(features)
-        if history.lookalikes:
-            found += copy_campaigns(features, copy_groups(features).group)
-        campaigns = Campaigns(found, len(features.corpus))
+        campaigns = find_on_arrival(features, {})
         opinion = self._scorer.opinion(features, campaigns, NEW)
         score, first = float(opinion.suspicion[0]), np.zeros(1, np.int64)
         verdict = verdict_of(score, new.review.label, self._settings)
@@ -73,7 +71,10 @@ class OnlineScorer:
             if verdict == "trusted"
             else DIRECTIONS[direction_codes(features, first)[0]],
             earlier_by_author=None if np.isnan(earlier) else int(earlier),
-            campaigns=[(describe(features, each), each.reason()) for each in campaigns.of(0)],
+            campaigns=[
+                (describe(features, each), each.reason()) for each in campaigns.found if each.listed
+            ],
+            rating_weight=round(float(campaigns.rating_weight[0]), 4),
         )
 
     def features(self, new: NewReview, history: History) -> FeatureTable:
@@ -90,6 +91,7 @@ class OnlineScorer:
         texts = [review.text for review in known.values()]
         for review in (*history.by_reviewer, *history.of_product):
             known.setdefault(review.review_id, review)
+        known |= {review.review_id: review for review in history.linked}
         reviews = list(known.values())
         texts += [None] * (len(reviews) - len(texts))
         features = FeatureTable(self._corpus(new, reviews, texts), self._text_models)
@@ -111,8 +113,15 @@ class OnlineScorer:
         given = {name: value for name, value in new.details.items() if value is not None}
         core = {"reviewer_id": reviewers, "rating": stars, "posted_at": times, "text": texts}
         present = {name for name, values in core.items() if values[0] is not None}
-        others = [None] * (len(reviews) - 1)
-        strings = {name: [given.get(name), *others] for name in ("title", "language")}
+        details: defaultdict[str, list[Any]] = defaultdict(lambda: [None] * len(reviews))
+        for row, known in enumerate([given, *(review.details for review in reviews[1:])]):
+            for name, value in known.items() if known else ():
+                if value is not None:
+                    details[name][row] = value
+        words = {"title", "language"} | {
+            name for name, values in details.items() if str in map(type, values)
+        }
+        strings = {name: details[name] for name in words}
         return Corpus(
             reviewer=_codes([row if name is None else name for row, name in enumerate(reviewers)]),
             anonymous=np.array([name is None for name in reviewers]),
@@ -123,9 +132,9 @@ class OnlineScorer:
             text=pa.array(texts, pa.large_string()),
             available=self._columns | present | given.keys(),
             numbers={
-                name: np.array([value, *others], float)
-                for name, value in given.items()
-                if not isinstance(value, str)
+                name: np.array(values, float)
+                for name, values in details.items()
+                if name not in words
             },
             strings={
                 name: pa.array(values, pa.large_string())

@@ -11,16 +11,17 @@ from functools import cached_property
 
 import numpy as np
 
+from netspam.campaigns import Campaigns, find_campaigns
+from netspam.campaigns.search import reason_codes as campaign_codes
 from netspam.findings import Reason
+from netspam.logistic import sigmoid
 from netspam.methods import Method, Opinion, State
-from netspam.methods.campaigns import KINDS, Campaigns, find_campaigns
 from netspam.scoring.correction import (
     LEARNED_WORDING,
     NO_CORRECTION,
     TrainingSet,
     learn_correction,
     learn_wording,
-    probability,
 )
 from netspam.scoring.reasons import BASELINE, Contributions, reasons_for
 from netspam.scoring.training_sample import EXTRA, Totals, TrainingSample, value_of
@@ -159,7 +160,7 @@ class Scorer:
             contributions = Contributions(rows, total[rows], parts, of_campaigns[rows])
             return reasons_for(features, contributions, campaigns, self._classifier)
 
-        return Opinion(probability(total), explain)
+        return Opinion(sigmoid(total), explain)
 
 
 def _author_labels(spam: np.ndarray, genuine: np.ndarray) -> dict[str, np.ndarray]:
@@ -173,7 +174,7 @@ def _author_labels(spam: np.ndarray, genuine: np.ndarray) -> dict[str, np.ndarra
 
 class Combined(Method):
     name = "combined"
-    reason_codes = (*KINDS, LEARNED_WORDING, BASELINE)
+    reason_codes = (*campaign_codes(), LEARNED_WORDING, BASELINE)
     """Beside these, every signal's name."""
 
     learns_arrival = True

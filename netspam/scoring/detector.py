@@ -1,7 +1,6 @@
 """`SpamDetector`: the engine's one front, for programs, the command line and the service."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
@@ -10,39 +9,40 @@ from typing import Any, Self
 import pandas as pd
 
 from netspam.errors import InputError, ModelError
-from netspam.methods import METHODS, Method, State, metapath
+from netspam.methods import METHODS, Method, metapath
 from netspam.reviews import review_table
 from netspam.scoring import model_file
 from netspam.scoring.arrival import OnlineScorer
 from netspam.scoring.combiner import MOMENTS, Combined, Scorer
+from netspam.scoring.fitting import Fitted, InMemory, Progress, fit
 from netspam.scoring.history import History, Judgement, NewReview
-from netspam.scoring.preparation import TextSample, distinct_corpus, relation_table
+from netspam.scoring.preparation import distinct_corpus, relation_table
 from netspam.scoring.results import Assessment
 from netspam.settings import DetectorSettings, validated
 from netspam.signals import FeatureTable
 from netspam.text.models import TextModels
 
-Progress = Callable[[str], None]
 # What a loaded model may be told anew; the other settings went into what it learned.
 OVERRIDABLE = {"spam_threshold", "suspect_threshold", "mode"}
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """Everything that a detector has learned."""
-
-    reviews: int
-    labels: int
-    columns: frozenset[str]
-    text_models: TextModels
-    network: State
-    learned: State
 
 
 class SpamDetector:
     """Learns from a table of reviews, with or without labels, and scores reviews.
 
-    Takes the detector's settings as keywords, such as `method`, `mode` and `spam_threshold`.
+    Parameters, all keywords and all described in `docs/settings.md`:
+        method: `combined`, or one of the published methods by itself.
+        mode: `auto` learns from labels if there are any; `unsupervised` ignores them;
+            `semi-supervised` demands them.
+        suspect_threshold, spam_threshold: the scores from which these verdicts are given.
+        levels: the number of steps in which NetSpam's network compares a feature.
+        extra_columns: numeric columns of your own to learn from.
+        lexicon_file: sentiment words of your own.
+        trust_graph_*, checklist_*, weak_label_file: for those methods alone.
+        seed: for the few steps that draw at random.
+
+    >>> reviews = pd.DataFrame({"reviewer_id": ["a", "b"], "rating": [5, 2]})
+    >>> SpamDetector(spam_threshold=0.8).fit(reviews).score(reviews)["verdict"].tolist()
+    ['trusted', 'trusted']
     """
 
     def __init__(self, **settings: Any) -> None:
@@ -90,36 +90,14 @@ class SpamDetector:
         settings = self.settings
         table = review_table(frame, settings.extra_columns)
         corpus, rows, labels = distinct_corpus(table, settings)
-        label_count = int((corpus.label >= 0).sum())
-        check_mode(settings, len(corpus), label_count)
-        progress("Learning the vocabulary")
-        features = FeatureTable(
-            corpus, TextSample.of(corpus).fit(settings), relations=relation_table(relations)
-        )
-        progress("Linking reviews")
-        features.network = metapath.fit_network(
-            metapath.deviation_tally(features),
-            partial(metapath.census_of, features),
-            settings.levels,
-            spam_labels=int((corpus.label == 1).sum()),
-        )
-        progress("Learning from labels" if label_count else "Looking for campaigns")
+        features = FeatureTable(corpus, relations=relation_table(relations))
         method = self._method()
         if isinstance(method, Combined):
             method.learns_arrival = arrival
-        learned = method.fit(features)
-        self.adopt(
-            Fitted(
-                len(corpus),
-                label_count,
-                corpus.available,
-                features.text_models,
-                features.network,
-                learned,
-            )
-        )
+        fitted = fit(InMemory(features, method), settings, progress)
+        self.adopt(fitted)
         return lambda: Assessment(
-            table, labels, features, rows, method, method.assess(learned, features)
+            table, labels, features, rows, method, method.assess(fitted.learned, features)
         )
 
     def _method(self) -> Method:
@@ -205,11 +183,6 @@ class SpamDetector:
         detector = cls(**saved.model_dump() | overrides)
         detector.adopt(fitted)
         return detector
-
-
-def check_mode(settings: DetectorSettings, reviews: int, labels: int) -> None:
-    if settings.mode == "semi-supervised" and reviews and not labels:
-        raise InputError("mode semi-supervised needs labels, and no review has one; use mode auto")
 
 
 def score(

@@ -1,6 +1,6 @@
 """What the store tells the engine about a new review, and what it gets back."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -25,6 +25,8 @@ class KnownReview(NamedTuple):
     """As the engine reported it for this review; None for an anonymous or undated one."""
     text: str | None
     """The text, else the title."""
+    details: Mapping[str, Any] | None = None
+    """Further columns that a kind of campaign reads, as in `NewReview`."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class History:
     product_stars: float | None = None
     """The mean over all the product's stored reviews, hidden or not."""
     product_first_time: float | None = None
+    linked: Sequence[KnownReview] = ()
+    """Others that share an identifier with it."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,7 @@ class Judgement:
     earlier_by_author: int | None
     campaigns: Sequence[tuple[Campaign, Reason]] = ()
     """Campaigns that the review belongs to, each with the reason to give its earlier members."""
+    rating_weight: float = 1.0
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from netspam.campaigns import Campaigns, describe, find_campaigns
 from netspam.findings import Campaign, Reason
 from netspam.methods import Method, Opinion
-from netspam.methods.campaigns import describe, find_campaigns
 from netspam.methods.metapath import spamicity_of
 from netspam.scoring.policy import DIRECTIONS, VERDICTS, direction_codes, verdict_codes
 from netspam.scoring.reasons import MARKED_AS_SPAM, NOTHING_STANDS_OUT
@@ -44,6 +44,8 @@ class Assessment:
     """The feature table row of each table row. Repeats share one."""
     method: Method
     opinion: Opinion
+    find: Callable[[FeatureTable], Campaigns] = find_campaigns
+    """A partition of a cluster is told its campaigns."""
 
     @cached_property
     def scores(self) -> np.ndarray:
@@ -91,10 +93,14 @@ class Assessment:
     @cached_property
     def campaigns(self) -> list[Campaign]:
         """The largest first."""
-        found = (
-            describe(self.features, each) for each in self.features.shared(find_campaigns).found
-        )
+        findings = self.features.shared(self.find).found
+        found = (describe(self.features, each) for each in findings if each.listed)
         return sorted(found, key=lambda campaign: (-len(campaign.review_ids), campaign.message))
+
+    @property
+    def rating_weights(self) -> np.ndarray:
+        """Per table row, what it weighs in `ranking_rating` while it is visible and unlabelled."""
+        return self.features.shared(self.find).rating_weight[self.rows].round(4)
 
     @property
     def earlier_by_author(self) -> np.ndarray:

@@ -9,12 +9,19 @@ from netspam.text import copies
 from netspam.text.copies import CopyGroups
 from netspam.text.sketches import sketch
 
-__all__ = ["CopyGroups", "copy_groups"]
+__all__ = ["GROUP_KEYS", "CopyGroups", "copy_group_keys", "copy_groups"]
+GROUP_KEYS = "copy_group"
 
 
 def copy_groups(features: FeatureTable) -> CopyGroups:
     """The groups of copies. Worked out once per feature table, however it is called."""
     return features.shared(_find_groups)
+
+
+def copy_group_keys(features: FeatureTable) -> np.ndarray:
+    """Each review's group of copies, or -1. A cluster leaves them among a partition's values."""
+    known = features.values.get(GROUP_KEYS)
+    return copy_groups(features).group if known is None else known
 
 
 def _find_groups(features: FeatureTable) -> CopyGroups:

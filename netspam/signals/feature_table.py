@@ -62,6 +62,19 @@ class FeatureTable:
         result: Shared = self._shared[compute]
         return result
 
+    @property
+    def review_keys(self) -> np.ndarray:
+        """A number for each review that names it in every partition of the corpus."""
+        return np.arange(len(self.corpus))
+
+    @property
+    def account_keys(self) -> np.ndarray:
+        return self.corpus.reviewer
+
+    @property
+    def product_keys(self) -> np.ndarray:
+        return self.corpus.product
+
     def forget_timelines(self) -> None:
         """Free what only computing signals needs, before results take their share of memory."""
         self.corpus.forget_timelines()

@@ -3,14 +3,12 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import Enum
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from netspam.signals.feature_table import FeatureTable
-
-Compute = Callable[["FeatureTable"], np.ndarray]
+Compute = Callable[[Any], np.ndarray]
+"""From a `FeatureTable` to a value per review."""
 Sentence = str | Callable[[float], str]
 
 

@@ -105,7 +105,7 @@ def history_of(connection: Connection, review: Review) -> tuple[History, int]:
     values |= {f"key{band}": key for band, key in enumerate(keys)}
     groups: tuple[list[KnownReview], list[KnownReview], list[KnownReview]] = [], [], []
     for row in sorted(bulk.plain_rows(connection, _neighbours(len(keys)), values), reverse=True):
-        known = KnownReview._make(row[3:])
+        known = KnownReview(*row[3:])
         if known.time and known.time % 1:
             known = known._replace(time=known.time // 1)
         groups[row[0]].append(known)

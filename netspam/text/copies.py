@@ -46,7 +46,7 @@ class CopyGroups(NamedTuple):
     """Per review. Outside any group: -1, 0, 0 and 0."""
 
     group: np.ndarray
-    """Codes from 0."""
+    """A non-negative key, the same however the rows are partitioned."""
     resemblance: np.ndarray
     authors: np.ndarray
     products: np.ndarray
@@ -157,8 +157,7 @@ def describe_groups(
     if stars is not None:
         unedited = members.max(verbatim) >= 0.9 * writings
         copied &= ~(unedited & _rated_like_boilerplate(members, np.where(once, stars, np.nan)))
-    group = np.full(len(component), -1)
-    group[copied] = np.unique(component[copied], return_inverse=True)[1]
+    group = np.where(copied, (component >> np.uint64(1)).astype(np.int64), -1)
     return CopyGroups(
         group,
         np.where(verbatim > 1, 1, closest) * copied,

@@ -1,19 +1,19 @@
 """Rings: accounts that review the same products, at the same time, the same way.
 
-Three steps, each of which a cluster can run after one shuffle: `meetings` per product,
-`close_pairs` per pair of accounts, and `rings_among` on the few pairs that remain.
+Three steps: `meetings` per product, `close_pairs` per pair of accounts, and `rings_among` on the
+few pairs that remain.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from netspam.groups import DAY, Groups, Timeline, mix, ranges, ratio, run_edges
-from netspam.signals.bursts import poisson_llr
-from netspam.signals.feature_table import FeatureTable
-
-INPUTS = ("reviewer_reviews", "reviews_of_same_product", "times_shown")
-"""The signals that `meetings` reads. Its own scope is the product."""
+from netspam.campaigns.burst_scan import poisson_llr
+from netspam.campaigns.description import accounts_and_products
+from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step
+from netspam.campaigns.registry import Candidates, Columns, Context, GroupKind
+from netspam.groups import DAY, Groups, Timeline, grouped, mix, ranges, ratio, run_edges
+from netspam.signals import FeatureTable, Scope
 
 FEWEST_PRODUCTS = 3
 FEWEST_ACCOUNTS = 3
@@ -26,7 +26,8 @@ _LONGEST_RECORD = 100
 _USUAL_CROWD = 6
 _LARGEST_CROWD = 120
 _WINDOW_DAYS = (2, 45)
-_PAIRS_AT_ONCE = 4_000_000
+# A ring of the smallest size weighs 3.6, and one of about 40 reviews as much as any finding.
+_LEAST_WEIGHT, _REVIEWS_PER_WEIGHT = 2, 7.5
 
 
 @dataclass(frozen=True)
@@ -49,38 +50,50 @@ class Pairs:
     other_review: np.ndarray
     product: np.ndarray
 
-    def take(self, rows: np.ndarray) -> "Pairs":
-        return Pairs(*(column[rows] for column in vars(self).values()))
 
-    @classmethod
-    def joined(cls, parts: list["Pairs"]) -> "Pairs":
-        if not parts:
-            return cls(*np.empty((5, 0), np.int64))
-        return cls(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
+class Rings(GroupKind):
+    codes = ("ring",)
+    needs = ("reviewer_id",)
+    uses = ("reviewer_reviews", "reviews_of_same_product", "times_shown")
+    candidates_scope = Scope.PRODUCT
+    fan_out = 8
+    on_arrival = False
 
+    def candidates(self, features: FeatureTable, context: Context) -> Candidates:
+        met = meetings(features)
+        account, review = features.account_keys[met.rows], features.review_keys[met.rows]
+        product, record = features.product_keys[met.rows], features["reviewer_reviews"][met.rows]
 
-def find_rings(features: FeatureTable) -> list[np.ndarray]:
-    """The rows of each ring's reviews."""
-    corpus, met = features.corpus, meetings(features)
-    account, record = corpus.reviewer[met.rows], features["reviewer_reviews"][met.rows]
-    product = corpus.product[met.rows]
-    parts = []
-    for own in _batches_by_account(account, met.stop - met.start):
-        which, other = ranges(met.start[own], met.stop[own])
-        own = own[which]
+        def build(items: np.ndarray) -> Columns:
+            which, other = ranges(met.start[items], met.stop[items])
+            own = items[which]
+            pairs = Pairs(account[own], account[other], review[own], review[other], product[own])
+            return vars(pairs) | {"record": record[own], "other_record": record[other]}
+
+        return Candidates(account, build, int((met.stop - met.start).sum()))
+
+    def confirm(self, columns: Columns, context: Context) -> Columns:
+        pairs = dict(columns)
+        records = pairs.pop("record"), pairs.pop("other_record")
+        if not len(pairs["account"]):
+            return pairs
+        dated = "posted_at" in context.available
         close = close_pairs(
-            account[own],
-            account[other],
-            record[own],
-            record[other],
-            corpus_size=len(corpus),
-            dated="posted_at" in corpus.available,
+            pairs["account"], pairs["other"], *records, corpus_size=context.reviews, dated=dated
         )
-        own, other = own[close], other[close]
-        parts.append(
-            Pairs(account[own], account[other], met.rows[own], met.rows[other], product[own])
+        return {name: values[close] for name, values in pairs.items()}
+
+    def join(self, columns: Columns, context: Context) -> list[np.ndarray]:
+        return rings_among(Pairs(**columns), context.reviews)
+
+    def judge(self, features: FeatureTable, rows: np.ndarray, context: Context) -> list[Finding]:
+        accounts, products = accounts_and_products(features, rows)
+        message = (
+            f"{len(rows):,} reviews by a ring of {accounts:,} accounts that reviewed the same "
+            f"{products:,} products together"
         )
-    return rings_among(Pairs.joined(parts), len(corpus))
+        weight = min(_LEAST_WEIGHT + len(rows) / _REVIEWS_PER_WEIGHT, HEAVIEST)
+        return [Finding("ring", Evidence.COORDINATION, Step.SUSPECT, rows, weight, message)]
 
 
 def meetings(features: FeatureTable) -> Meetings:
@@ -160,16 +173,4 @@ def rings_among(pairs: Pairs, corpus_size: int) -> list[np.ndarray]:
     kept &= (size >= FEWEST_REVIEWS) & (density >= FEWEST_ACCOUNTS)
     # A panel that writes most of a site's reviews has nobody to be compared with.
     kept &= size <= corpus_size / 2
-    order = np.argsort(ring[kept], kind="stable")
-    cuts = np.flatnonzero(np.diff(ring[kept][order])) + 1
-    return np.split(reviews[kept][order], cuts) if kept.any() else []
-
-
-def _batches_by_account(account: np.ndarray, pairs: np.ndarray) -> list[np.ndarray]:
-    """Positions in batches of whole accounts, to bound the pairs in memory."""
-    order = np.argsort(account)
-    targets = np.arange(_PAIRS_AT_ONCE, pairs.sum(), _PAIRS_AT_ONCE)
-    cuts = account[order].searchsorted(
-        account[order[np.cumsum(pairs[order]).searchsorted(targets)]]
-    )
-    return [batch for batch in np.split(order, cuts) if pairs[batch].any()]
+    return [reviews[kept][members] for members in grouped(ring[kept])]
