@@ -1,0 +1,122 @@
+"""Fits and measures the weights behind `machine_written`."""
+
+import re
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import roc_auc_score
+
+from benchmarks.data import markdown
+from benchmarks.text import fitting
+from benchmarks.text.fitting import history, sample, table
+from netspam.text.languages import languages_of
+from netspam.text.machine_written import FEWEST_WORDS, LANGUAGES, machine_written, norm
+from netspam.text.shipped_weights import ShippedWeights
+from netspam.text.tokens import tokenize
+
+ABOUT = {
+    "version": 1,
+    "credit": "Fitted on BiScope (Guo et al. 2024, CC BY-SA), Learning to Rewrite (Hao et al. "
+    "2024, CC BY), MAiDE-up (Ignat, Xu and Mihalcea 2024, MIT), and reviews from TripAdvisor "
+    "(Wang, Lu and Zhai 2010), Steam (woctezuma) and Trustpilot (dgazeyreyn).",
+}
+FEWEST_TEXTS = 15
+"""More than the ten versions that the data has of one original text."""
+STRENGTH = 4.0
+HUMAN = "human"
+_OPENING = re.compile(r"^(?:(?:sure|okay|here)[^\n]{0,160}:\s+|title:[^\n]*\n+|review:\s*)+", re.I)
+
+
+def _rows(rows: pd.DataFrame, source: str, generator: object = HUMAN) -> pd.DataFrame:
+    columns = {"text": rows["text"], "source": source, "generator": generator}
+    return pd.DataFrame(columns | {"fold": rows.get("fold", -1)})
+
+
+@cache
+def texts() -> pd.DataFrame:
+    """Distinct texts that are long enough, with their source, generator and language."""
+    written, maide = table("text/model_written"), table("maide_up_hotels")
+    written = written.assign(text=[_OPENING.sub("", text) for text in written["text"]])
+    insurers, games = history("insurers", fitted=True), history("games", fitted=True)
+    foreign = games["language"].str.match("es|fr|zh|spa|.?chinese")
+    parts = [
+        _rows(written, written["source"], written["generator"]),
+        _rows(maide, "maide", np.where(maide["label"] == "spam", "gpt-4", HUMAN)),
+        _rows(sample(history("hotels", fitted=True), 3000), "hotels"),
+        _rows(sample(games[~foreign], 5000), "games"),
+        _rows(sample(games[foreign], 4000), "games"),
+        # Later ones may have been written with a model.
+        _rows(sample(insurers[insurers["posted_at"] < "2022-12"], 2000), "insurers"),
+    ]
+    rows = pd.concat(parts).drop_duplicates("text")
+    tokens = tokenize(rows["text"].tolist())
+    rows["language"] = languages_of(tokens)
+    return rows[(tokens.words >= FEWEST_WORDS) & rows["language"].isin(LANGUAGES)]
+
+
+def fit(rows: pd.DataFrame | None = None) -> ShippedWeights:
+    rows = texts() if rows is None else rows
+    rows = rows[rows["source"] != "casual"]
+    tokens = tokenize(rows["text"].tolist())
+    counts = fitting.counts(tokens, FEWEST_TEXTS, punctuation=True)
+    features = counts.multiply(1 / norm(tokens.lengths)[:, None]).tocsr()
+    machine = (rows["generator"] != HUMAN).to_numpy()
+    return fitting.fit(features, machine, np.ones(len(rows)), STRENGTH, ABOUT)
+
+
+def scores(rows: pd.DataFrame, weights: ShippedWeights | None = None) -> np.ndarray:
+    tokens = tokenize(rows["text"].tolist())
+    values = machine_written(tokens, languages_of(tokens), weights)
+    return values[~np.isnan(values)]
+
+
+def _line(name: str, machine: np.ndarray, human: np.ndarray) -> list[str]:
+    auc = roc_auc_score(np.arange(len(machine) + len(human)) < len(machine), np.r_[machine, human])
+    caught = np.mean(machine > np.quantile(human, 0.99))
+    return [name, f"{len(machine):,}", f"{len(human):,}", f"{auc:.3f}", f"{caught:.0%}"]
+
+
+def accuracy() -> str:
+    rows = texts()
+    maide, human, english = rows.source == "maide", rows.generator == HUMAN, rows.language == "en"
+    lines = []
+
+    def measure(name: str, tested: pd.Series, weights: ShippedWeights | None) -> None:
+        sides = (scores(rows[tested & side], weights) for side in (~human, human))
+        lines.append(_line(name, *sides))
+
+    no_gpt = fit(rows[~maide & english & ~rows.generator.str.lower().str.startswith("gpt")])
+    measure("Booking.com and every GPT model", maide & english, no_gpt)
+    yelp = rows.source.isin(["biscope", "l2r"])
+    others = ~rows.generator.str.lower().str.startswith("gpt")
+    measure("Yelp; Claude, Gemini and Llama", yelp & others, fit(rows[~yelp & english]))
+    cities = maide & (rows.fold < 30)
+    other_cities = fit(rows[~cities])
+    for code, name in (("es", "Spanish"), ("fr", "French"), ("zh", "Chinese")):
+        measure(f"{name}: other cities only", cities & (rows.language == code), other_cities)
+    casual = scores(rows[rows.source == "casual"])
+    lines.append(_line("Prompted to sound casual", casual, scores(table("yelp_restaurants_text"))))
+    header = ["Left out of the fit", "By models", "By people", "AUC", "Caught at 1% false alarms"]
+    return markdown(header, lines)
+
+
+def false_alarms() -> str:
+    """Of texts by people that the shipped weights have not seen, by whom they were written."""
+    games, bank = history("games", fitted=False), table("histories/bank")
+    games = games[languages_of(tokenize(games["text"].str[:400].tolist())) == "en"]
+    native = games["language"].str.match("en")
+    bank = bank[languages_of(tokenize(bank["text"].tolist())) == "en"]
+    sets = {
+        "Games, in English": sample(games[native], 5000),
+        "Games, in English by users of another language": games[~native],
+        "A Belgian bank, in English": bank,
+        "Hotels": sample(history("hotels", fitted=False), 3000),
+        "Insurers": history("insurers", fitted=False),
+        "Restaurants": table("yelp_restaurants_text"),
+    }
+    values = {name: scores(rows) for name, rows in sets.items()}
+    lines = [
+        [n, f"{len(v):,}", f"{v.mean():.3f}", f"{np.mean(v > 0.5):.1%}"] for n, v in values.items()
+    ]
+    return markdown(["Written by people", "Texts", "Mean", "Above 0.5"], lines)
