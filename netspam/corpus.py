@@ -13,8 +13,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from netspam.fields import fields_of
 from netspam.groups import Groups, Timeline, mix
-from netspam.reviews import COUNT_COLUMNS, GENUINE, SPAM, seconds_of, stars_of
+from netspam.reviews import (
+    COUNT_COLUMNS,
+    EXPECTED,
+    GENUINE,
+    SPAM,
+    TRUTH_COLUMNS,
+    seconds_of,
+    stars_of,
+)
 
 UNLABELLED = -1
 _HASH_BATCH = 65_536
@@ -39,7 +48,7 @@ class Corpus:
     numbers: dict[str, np.ndarray] = field(default_factory=dict)
     """Optional and extra columns as floats; times in seconds."""
     strings: dict[str, pa.Array] = field(default_factory=dict)
-    """Ids, `title`, `language`, `name` and `city`, where there are any."""
+    """Ids, `title`, optional text fields, `name` and `city`, where there are any."""
 
     @classmethod
     def from_table(
@@ -57,12 +66,19 @@ class Corpus:
         label[(table["label"] == GENUINE).to_numpy()] = 0
         numbers = {
             name: table[name].to_numpy(float, na_value=np.nan)
-            for name in ("verified", *COUNT_COLUMNS, *extra_columns)
+            for name in (*TRUTH_COLUMNS, EXPECTED, *COUNT_COLUMNS, *extra_columns)
             if name in table
         }
-        if "reviewer_joined_at" in table:
-            numbers["reviewer_joined_at"] = seconds_of(table["reviewer_joined_at"])
-        kept = ("review_id", "reviewer_id", "product_id", "title", "language", "name", "city")
+        numbers |= {name: seconds_of(table[name]) for name in fields_of("time") if name in table}
+        kept = (
+            "review_id",
+            "reviewer_id",
+            "product_id",
+            "title",
+            *fields_of("text"),
+            "name",
+            "city",
+        )
         strings = {name: _arrow(table[name]) for name in kept if name in table}
         text = _arrow(table["text"])
         if text.null_count and strings["title"].null_count < len(table):

@@ -92,7 +92,8 @@ class Campaigns:
         self._rows, self._which = rows[order], which[order]
 
     def of(self, row: int) -> list[Finding]:
-        if not self.found:
+        """The findings that count against a review."""
+        if not self.weight[row]:
             return []
         start, stop = self._rows.searchsorted([row, row + 1])
-        return [self.found[index] for index in self._which[start:stop]]
+        return [self.found[index] for index in self._which[start:stop] if self.found[index].weight]

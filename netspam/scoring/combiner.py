@@ -2,7 +2,7 @@
 
 profile    shipped curves over the signals, held below even odds: it ranks, but never hides
 labels     where there are any, a learned correction of the profile
-campaigns  bursts, copies and rings; no record and no correction can excuse their members
+campaigns  their findings, each as far as its step allows
 author     what moderators said of the author's other reviews
 """
 
@@ -24,6 +24,7 @@ from netspam.scoring.correction import (
     learn_wording,
 )
 from netspam.scoring.reasons import BASELINE, Contributions, reasons_for
+from netspam.scoring.steps import below_suspect, lift
 from netspam.scoring.training_sample import EXTRA, Totals, TrainingSample, value_of
 from netspam.scoring.trees import Trees
 from netspam.scoring.weights import Moment, Weights, shipped_weights, weights_for
@@ -34,19 +35,10 @@ from netspam.signals.labels import label_tally, spam_rates
 from netspam.text.classifier import TextClassifier
 
 MOMENTS: tuple[Moment, ...] = ("hindsight", "arrival")
-_PROFILE_CEILING = -0.1
-_CEILING_SHARPNESS = 4
 # Where nearly all authors are new, being new says nothing: the mean profile is held down to this.
 _TYPICAL_PROFILE = -2.0
-_MEMBER_FLOOR = -2.5
-_SMALLEST_LIFT = 0.1
+# One spam label holds the author's next new-looking review; a genuine one only helps a little.
 _AUTHOR_SPAM, _AUTHOR_GENUINE = 2.5, -1.0
-
-
-def _capped(profile: np.ndarray) -> np.ndarray:
-    """Bends smoothly toward the ceiling, so that the order of reviews is kept."""
-    room = _CEILING_SHARPNESS * (_PROFILE_CEILING - profile)
-    return _PROFILE_CEILING - np.logaddexp(0, room) / _CEILING_SHARPNESS
 
 
 @dataclass(frozen=True)
@@ -90,7 +82,7 @@ def learn(
         profile = weights.log_odds(sample.values.__getitem__, len(sample))
         offset = min(_TYPICAL_PROFILE - profile.mean(), 0) if len(sample) else 0
         state[moment] = {"offset": round(float(offset), 6), "correction": None}
-        shipped[moment] = _capped(profile + state[moment]["offset"])
+        shipped[moment] = below_suspect(profile + state[moment]["offset"])
     if not (sample.label >= 0).any():
         return state
     training = TrainingSet.choose(sample, shipped["hindsight"], totals)
@@ -139,15 +131,16 @@ class Scorer:
             return wording if name == LEARNED_WORDING else value_of(features, name)[part]
 
         line = self._line
-        profile = _capped(weights.log_odds(column, size) + self._offset)
+        profile = below_suspect(weights.log_odds(column, size) + self._offset)
         total = line["intercept"] + line["slope"] * profile + line["text"] * wording
         if self._trees and size:
             total += self._trees.log_odds(column)
-        alone = np.maximum(profile, _MEMBER_FLOOR) + campaigns.weight[part]
-        lift = np.maximum(np.minimum(alone, line["campaign_ceiling"]) - total, _SMALLEST_LIFT)
-        of_campaigns = np.where(campaigns.weight[part] > 0, lift, 0)
         of_author = _author_labels(column("author_spam_labels"), column("author_genuine_labels"))
-        total += of_campaigns + sum(of_author.values())
+        # Counted before the findings, or one genuine label would free its author from any of them.
+        total += of_author["author_genuine_labels"]
+        found = campaigns.weight[part], campaigns.step[part]
+        of_campaigns = lift(total, profile, *found, line["campaign_ceiling"])
+        total += of_campaigns + of_author["author_spam_labels"]
 
         def explain(rows: np.ndarray) -> list[list[Reason]]:
             parts = {n: line["slope"] * weights.part(n, column(n)[rows]) for n in weights.curves}

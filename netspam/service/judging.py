@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
 from sqlalchemy import Connection
 
+from netspam.fields import OPTIONAL_FIELDS
 from netspam.findings import Campaign, Reason, reason
-from netspam.reviews import COUNT_COLUMNS
+from netspam.logistic import logit
 from netspam.scoring.detector import SpamDetector
 from netspam.scoring.history import History, KnownReview, NewReview
 from netspam.scoring.reasons import BASELINE
@@ -19,6 +21,7 @@ from netspam.store.records import JudgedReview, Review
 from netspam.store.tables import now
 
 Findings = Sequence[tuple[Campaign, Reason]]
+_SUREST = 1e-9
 
 
 class Arrival(NamedTuple):
@@ -72,7 +75,11 @@ def act_on(service: Service, connection: Connection, found: Findings) -> None:
     for campaign, cause in found:
         members = reviews.with_ids(connection, campaign.review_ids)
         free = [one for one in members if one.verdict == "trusted" and one.label is None]
-        held = [(member, _held(service, connection, member, cause)) for member in free]
+        held = [
+            (one, _held(service, connection, one, cause))
+            for one in free
+            if campaign.action == "hide"
+        ]
         reviews.change(connection, held, "campaign")
         is_new = campaigns.note(connection, campaign, {m.seq: m.product_id for m in members})
         if held or is_new:
@@ -82,13 +89,12 @@ def act_on(service: Service, connection: Connection, found: Findings) -> None:
 def _held(
     service: Service, connection: Connection, review: JudgedReview, cause: Reason
 ) -> JudgedReview:
-    before = _log_odds(review.score)
-    needed = _log_odds(service.settings.suspect_threshold) - before
-    weight = max(cause["weight"], needed)
-    score = max(1 / (1 + math.exp(-before - weight)), service.settings.suspect_threshold)
+    """Just `suspect`: the rescoring that follows sees whether other evidence adds to it."""
+    score = max(review.score, service.settings.suspect_threshold)
+    before, after = logit(np.clip([review.score, score], _SUREST, 1 - _SUREST)).tolist()
     # As everywhere, the weights add up to the log-odds of the score.
     reasons = [
-        reason(cause["code"], weight, cause["message"]),
+        reason(cause["code"], after - before, cause["message"]),
         reason(BASELINE, before, "the odds of spam before the campaign showed"),
     ]
     return labels.with_label(
@@ -96,17 +102,11 @@ def _held(
     )
 
 
-def _log_odds(score: float) -> float:
-    bounded = min(max(score, 1e-9), 1 - 1e-9)
-    return math.log(bounded / (1 - bounded))
-
-
 def _for_engine(review: Review) -> NewReview:
-    details: dict[str, Any] = {
-        name: getattr(review, name) for name in ("title", "language", *COUNT_COLUMNS)
-    }
-    details["verified"] = None if review.verified is None else float(review.verified)
-    details["reviewer_joined_at"] = _seconds(review.reviewer_joined_at)
+    details: dict[str, Any] = {"title": review.title}
+    for name, field in OPTIONAL_FIELDS.items():
+        value = getattr(review, name)
+        details[name] = _seconds(value) if field.kind == "time" else value
     details |= review.extras or {}
     ids = review.review_id, review.reviewer_id, review.product_id
     time = _seconds(review.posted_at)
