@@ -18,12 +18,12 @@ from typing import Literal
 
 import numpy as np
 
+from netspam.campaigns.burst_scan import bursts_of
 from netspam.corpus import Corpus
 from netspam.findings import Reason, counted, reason
 from netspam.groups import DAY, Groups, Timeline, mix
 from netspam.methods.base import Method, Opinion, State
 from netspam.signals import FeatureTable
-from netspam.signals.bursts import bursts_of
 from netspam.signals.copies import copy_groups
 
 Start = Literal["suspects", "ones"]

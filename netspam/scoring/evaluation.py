@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netspam.campaigns import Campaigns
 from netspam.corpus import Corpus
 from netspam.errors import InputError
 from netspam.groups import mix
-from netspam.methods.campaigns import Campaigns
 from netspam.reviews import SPAM, review_table, seconds_of, stars_of
 from netspam.scoring.combiner import Scorer
 from netspam.scoring.detector import SpamDetector

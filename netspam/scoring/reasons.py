@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netspam.campaigns import Campaigns
 from netspam.findings import Reason, reason
-from netspam.methods.campaigns import Campaigns
 from netspam.scoring.correction import LEARNED_WORDING
 from netspam.scoring.training_sample import EXTRA, value_of
 from netspam.signals import FeatureTable

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from netspam.campaigns import Step, find_campaigns
 from netspam.corpus import UNLABELLED, Corpus
 from netspam.errors import InputError
 from netspam.findings import counted
 from netspam.groups import DAY, Groups, mix
 from netspam.methods.base import State
-from netspam.methods.campaigns import find_campaigns
 from netspam.signals import FeatureTable
 from netspam.text.ngrams import BUCKETS, Grams, batches, joined
 
@@ -87,7 +87,7 @@ def campaign_indicator(features: FeatureTable) -> Indicator:
     """Not in the paper, whose indicators nearly always miss accounts that are used once."""
     campaigns = features.shared(find_campaigns)
     return Indicator(
-        campaigns.weight > 0,
+        campaigns.step >= Step.SUSPECT,
         lambda row: max(campaigns.of(row), key=lambda found: found.weight).reason()["message"],
     )
 
