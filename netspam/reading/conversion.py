@@ -18,7 +18,7 @@ from netspam.reading.dates import read_dates
 from netspam.reading.headers import stated_top
 from netspam.reading.mapping import columns_of
 from netspam.reading.options import FIELDS, ReadOptions
-from netspam.reviews import COUNT_COLUMNS, FIVE_STARS, TIME_COLUMNS, RatingScale
+from netspam.reviews import COUNT_COLUMNS, FIVE_STARS, TIME_COLUMNS, TRUTH_COLUMNS, RatingScale
 
 _NO_TEXT = ["No Negative", "No Positive", "There are no comments available for this review"]
 """What Booking.com shows in place of an answer."""
@@ -27,7 +27,7 @@ _OPTIONAL: dict[str, tuple[Callable[[str], Any], str]] = {
     **dict.fromkeys(COUNT_COLUMNS, (values.parse_count, "float")),
     "total_votes": (values.parse_total_votes, "float"),
     "media_count": (values.parse_media_count, "float"),
-    "verified": (values.parse_truth, "boolean"),
+    **dict.fromkeys(TRUTH_COLUMNS, (values.parse_truth, "boolean")),
     "amenities": (values.parse_amenities, "str"),
     "language": (values.parse_language, "str"),
     "latitude": (lambda cell: _degrees(cell, 90), "float"),
@@ -64,7 +64,8 @@ class Conversion:
             elif field != "rating_scale":
                 self._columns[field] = self._text(field)
         for header in self.options.extra_columns:
-            if header in FIELDS:
+            # `invited` could be an extra column before it was a field.
+            if header in FIELDS and header not in TRUTH_COLUMNS:
                 raise InputError(f"--extra-column {header}: that is already a field of a review")
             self._columns[header] = self._optional(header, _extra_number, "float")
         if "name" in self._columns and "product_id" not in self._columns:

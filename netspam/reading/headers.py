@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from netspam.fields import OPTIONAL_FIELDS
+
 PARENT = "parent."
 """Begins the columns that a JSON record inherits from the object around it."""
 
@@ -79,29 +81,7 @@ _NAMES = {
     "label": """label | is_spam is_fake spam fake deceptive is_deceptive fraud is_fraud flagged
         filtered is_filtered spam_label fake_label fake_review etiqueta rotulo etiquette 标签
         | class category target classe clase klasse""",
-    "verified": """verified | verified_purchase is_verified verified_buyer verified_owner
-        is_verified_purchase did_purchase verified_stay verificado compra_verificada verifie
-        achat_verifie verifiziert verifizierter_kauf""",
-    "media_count": """media_count | image_count images_count photo_count photos_count images image
-        photos pictures picture_urls photo_urls image_urls review_image_urls review_img_urls
-        photo_url media pics fotos bilder""",
-    "helpful_votes": """helpful_votes | helpful_vote helpful helpfulness_numerator num_helpful
-        helpful_count num_helpful_votes votes_useful useful useful_count vote likes likes_count
-        like_count number_of_likes thumbs_up_count thumbs_up upvotes votes_up found_helpful
-        helpfulness positive_feedback_count hilfreich utile util""",
-    "total_votes": "total_votes | helpfulness_denominator total_vote total_feedback_count",
-    "language": """language | lang language_code original_language review_language locale idioma
-        langue sprache lingua""",
-    "reviewer_joined_at": """reviewer_joined_at | member_since yelping_since join_date joined
-        joined_at user_joined user_since user_created_at account_created account_created_at
-        yelp_join_date registration_date signup_date""",
-    "reviewer_review_count": """reviewer_review_count | user_review_count author_review_count
-        reviewer_number_of_reviews total_number_of_reviews_reviewer_has_given author_reviews_count
-        consumer_number_of_reviews consumer_review_count user_reviews_count author_num_reviews
-        reviewer_reviews_count reviewer_total_reviews user_reviews""",
-    "reviewer_friend_count": "reviewer_friend_count | user_friend_count friend_count",
-    "reviewer_contributions": """reviewer_contributions | user_contributions contributions
-        user_contributions_total_contributions author_contributions""",
+    **{name: f"{name} | {field.headers}" for name, field in OPTIONAL_FIELDS.items()},
     "name": """hotel_name product_name business_name place_name restaurant_name property_name
         company_name item_name location_name listing_name product_title location_title item_title
         place_info_name item_reviewed_name business_unit_display_name app_name store_name

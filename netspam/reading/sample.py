@@ -10,7 +10,7 @@ import pyarrow as pa
 from netspam.reading import values
 from netspam.reading.cells import strings
 from netspam.reading.dates import read_dates
-from netspam.reviews import COUNT_COLUMNS, TIME_COLUMNS
+from netspam.reviews import COUNT_COLUMNS, TIME_COLUMNS, TRUTH_COLUMNS
 
 _RUNS, _RUN_ROWS = 20, 100
 _PARSED_CELLS = 200
@@ -20,7 +20,7 @@ _PARSERS: dict[str, Callable[[str], object]] = {
     "rating": values.parse_rating,
     "rating_scale": values.parse_scale,
     "label": values.parse_label,
-    "verified": values.parse_truth,
+    **dict.fromkeys(TRUTH_COLUMNS, values.parse_truth),
     "latitude": values.parse_number,
     "longitude": values.parse_number,
 }
