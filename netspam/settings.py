@@ -6,12 +6,21 @@ from pathlib import Path
 from typing import Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
-from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict
+from pydantic_settings import (
+    BaseSettings,
+    EnvSettingsSource,
+    PydanticBaseSettingsSource,
+    SettingsConfigDict,
+)
 
 from netspam.errors import InputError
 
 Mode = Literal["auto", "unsupervised", "semi-supervised"]
 MethodName = Literal["combined", "netspam", "paper", "trust-graph", "rdn", "checklist"]
+
+STALL_SECONDS = 20
+"""Far above any pause within a sound write, and well below the minute that other writers wait."""
+_SERVICE_LINK = re.compile(r"(tcp|udp|sctp)://")
 
 
 class DetectorSettings(BaseModel):
@@ -41,6 +50,15 @@ class DetectorSettings(BaseModel):
         return self
 
 
+class _Variables(EnvSettingsSource):
+    def __call__(self) -> dict[str, Any]:
+        values = super().__call__()
+        # Kubernetes sets NETSPAM_PORT=tcp://ADDRESS:PORT beside a Service named netspam.
+        if _SERVICE_LINK.match(str(values.get("port"))):
+            del values["port"]
+        return values
+
+
 class Settings(BaseSettings, DetectorSettings):
     """Every setting of the command line and the service."""
 
@@ -51,6 +69,8 @@ class Settings(BaseSettings, DetectorSettings):
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
     workers: int = Field(default=1, ge=1, le=64)
+    keep_alive_seconds: int = Field(default=75, ge=1, le=86_400)
+    stall_seconds: float = Field(default=STALL_SECONDS, ge=1, le=86_400)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     rating_scale: str = "1-5"
     product_noun: str = Field(default="hotel", max_length=80)
@@ -76,6 +96,16 @@ class Settings(BaseSettings, DetectorSettings):
     max_unpacked_bytes: int = Field(default=2**30, ge=1024)
     requests_per_second: float = Field(default=10_000, gt=0)
     session_hours: float = Field(default=12, gt=0)
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        *_: PydanticBaseSettingsSource,
+        **__: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        return init_settings, _Variables(settings_cls)
 
     @field_validator("product_noun")
     @classmethod
@@ -117,14 +147,16 @@ def validated(kind: type[AnySettings], values: dict[str, Any]) -> AnySettings:
 
 
 def load_settings(config: Path | None = None, **flags: Any) -> Settings:
-    """Join the three sources. A flag that is None was not given."""
+    """Join the sources. A flag that is None was not given."""
     given = {name: value for name, value in flags.items() if value is not None}
     from_file = _read_toml(config) if config else {}
     try:
-        from_environment = EnvSettingsSource(Settings)()
+        # An image sets its defaults this way, so that a user's file still wins over them.
+        defaults = _Variables(Settings, env_prefix="NETSPAM_DEFAULT_")()
+        from_environment = _Variables(Settings)()
     except ValueError as error:
         raise InputError(f"NETSPAM_* variables: {error}; write lists as JSON") from None
-    return validated(Settings, from_file | from_environment | given)
+    return validated(Settings, defaults | from_file | from_environment | given)
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

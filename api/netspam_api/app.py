@@ -14,7 +14,7 @@ from netspam.service import status
 from netspam.service.context import Service
 from netspam.service.logs import log_as_json
 from netspam.settings import Settings, load_settings
-from netspam_api import dashboard, openapi_errors, problems
+from netspam_api import api_pages, dashboard, openapi_errors, problems, threads
 from netspam_api.guard import RateLimit
 from netspam_api.middleware import RequestMiddleware
 from netspam_api.routes import audit, health, jobs, models, moderation, products, reviewers, reviews
@@ -34,6 +34,7 @@ def create_app(settings: Settings) -> FastAPI:
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with Service(settings) as app.state.service:
             await asyncio.to_thread(status.warm_up, app.state.service)
+            threads.keep_for_reads(app.state.service.database)
             yield
 
     app = _Application(
@@ -42,7 +43,7 @@ def create_app(settings: Settings) -> FastAPI:
         summary="Find fake reviews, show only trusted ones and recommend hotels.",
         lifespan=lifespan,
         generate_unique_id_function=_operation_id,
-        # These pages would load their scripts from another host.
+        # FastAPI's own pages would load their scripts from another host.
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
@@ -53,6 +54,7 @@ def create_app(settings: Settings) -> FastAPI:
     problems.install(app)
     for module in (health, reviews, products, moderation, reviewers, audit, jobs, models):
         app.include_router(module.router)
+    app.include_router(api_pages.router)
     dashboard.install(app)
     return app
 

@@ -15,7 +15,9 @@ from netspam_api import metrics, problems
 
 _REQUEST_ID = re.compile(rb"[\w.-]{1,64}")
 _FORM_OVERHEAD = 2**16
+"""Room for the fields and boundaries around an uploaded file."""
 _QUIET = ("/healthz", "/readyz")
+"""Polled so often that a success is logged only at the debug level."""
 
 log = logging.getLogger("netspam.http")
 
@@ -40,6 +42,11 @@ def allow_upload(scope: Scope) -> None:
     scope["state"]["body_limit"] = scope["app"].state.settings.max_upload_bytes + _FORM_OVERHEAD
 
 
+def is_head(scope: Scope) -> bool:
+    """Routes see HEAD as GET. One whose GET changes something must ask."""
+    return bool(scope["state"]["method"] == "HEAD")
+
+
 class RequestMiddleware:
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self.app = app
@@ -55,6 +62,10 @@ class RequestMiddleware:
         state = scope.setdefault("state", {})
         state["body_limit"] = self.settings.max_body_bytes
         _keep_segments(scope)
+        method = state["method"] = scope["method"]
+        if method == "HEAD":
+            # Answered as GET. The server keeps its own scope, and so leaves the body out.
+            scope = {**scope, "method": "GET"}
 
         async def sending(message: Message) -> None:
             nonlocal status
@@ -104,11 +115,12 @@ def _limited(receive: Receive, state: dict[str, int], headers: dict[bytes, bytes
 def _report(scope: Scope, request_id: str, status: int, seconds: float) -> None:
     # The route's pattern, not its path: ids and queries are users' text.
     route = getattr(scope.get("route"), "path_format", "unmatched")
-    metrics.observe(scope["method"], route, status, seconds)
+    method = scope["state"]["method"]
+    metrics.observe(method, route, status, seconds)
     quiet = route in _QUIET and status == 200
     level = logging.DEBUG if quiet else logging.WARNING if status >= 500 else logging.INFO
     if log.isEnabledFor(level):
-        facts = {"request_id": request_id, "method": scope["method"], "route": route}
+        facts = {"request_id": request_id, "method": method, "route": route}
         facts |= {"status": status, "ms": round(seconds * 1000, 2)}
         if caller := scope["state"].get("caller"):
             facts["key_name"] = caller.name

@@ -11,6 +11,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match
 
 from netspam.errors import NetSpamError
 from netspam.service.errors import ConflictError, NotFoundError, StoredModelError, TooLargeError
@@ -93,11 +94,25 @@ def install(app: FastAPI) -> None:
 
     @app.exception_handler(HTTPException)
     async def plain(request: Request, error: HTTPException) -> Response:
-        return response(problem(error.status_code, _sendable(error.detail)), error.headers)
+        wrong_method = error.status_code == HTTPStatus.METHOD_NOT_ALLOWED
+        headers = {"Allow": _allowed_methods(request)} if wrong_method else error.headers
+        return response(problem(error.status_code, _sendable(error.detail)), headers)
 
     @app.exception_handler(ClientDisconnect)
     async def gone(request: Request, error: ClientDisconnect) -> Response:
         return response(problem(400, "the request was cut off"))
+
+
+def _allowed_methods(request: Request) -> str:
+    """The router names only the methods of the first route on the path."""
+    target = {name: request.scope.get(name, "") for name in ("type", "path", "root_path")}
+    allowed = {
+        method
+        for method in ("GET", "POST", "PUT", "PATCH", "DELETE")
+        for route in request.app.routes
+        if route.matches({**target, "method": method, "headers": []})[0] is Match.FULL
+    }
+    return ", ".join(sorted(allowed | {"HEAD"} if "GET" in allowed else allowed))
 
 
 def _sendable(text: str) -> str:

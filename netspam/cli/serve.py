@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 APP = "netspam_api.app:from_environment"
 GRACE_SECONDS = 25
 """How long requests under way may take to finish once the server is told to stop."""
+_HUNG_SECONDS = 30
+"""A process that is silent for so long is replaced. Loading libraries can take a third of it."""
 Host = Annotated[str | None, typer.Option(help="127.0.0.1 by default; 0.0.0.0 for every address.")]
 Port = Annotated[int | None, typer.Option(help="8000 by default; 0 for any that is free.")]
 
@@ -45,6 +47,8 @@ def serve(
     ) as service:
         listener = listen(service.settings)
         status.check_ready(service)
+        if service.settings.run_jobs:
+            status.check_privileges(service)
         if key := access.create_first_key(service):
             print(f"Admin key, shown only now: {key}")
     run_server(service.settings, listener, lambda url: print(f"Serving on {url}"))
@@ -69,6 +73,7 @@ def run_server(
 ) -> None:
     """Serve until SIGINT or SIGTERM. `announce` is given the server's address."""
     import uvicorn
+    from uvicorn.config import STARTUP_FAILURE
     from uvicorn.supervisors import Multiprocess
 
     from netspam.service.logs import log_as_json
@@ -92,13 +97,14 @@ def run_server(
         access_log=False,
         server_header=False,
         timeout_graceful_shutdown=GRACE_SECONDS,
-        timeout_worker_healthcheck=30,
+        timeout_keep_alive=settings.keep_alive_seconds,
+        timeout_worker_healthcheck=_HUNG_SECONDS,
     )
     # Uvicorn raises the signal again once it has stopped; this lets the clean-up below run.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit(0))
     with ExitStack() as stack:
-        stack.callback(_settle, settings)
+        stack.callback(_checkpoint, settings)
         if settings.run_jobs:
             stack.enter_context(supervised_worker())
         if settings.workers == 1:
@@ -109,10 +115,14 @@ def run_server(
         else:
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="netspam-metrics-"))
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
-            Multiprocess(config, sockets=[listener]).run()
+            supervisor = Multiprocess(config, sockets=[listener])
+            supervisor.run()
+            # Uvicorn stops quietly when a child cannot start, and nothing would restart the server.
+            if any(child.exitcode == STARTUP_FAILURE for child in supervisor.processes):
+                raise typer.Exit(1)
 
 
-def _settle(settings: "Settings") -> None:
+def _checkpoint(settings: "Settings") -> None:
     """Leave a SQLite store as one whole file, though the worker was ended with it open."""
     from netspam.store.database import Database, StoreUnavailableError
 

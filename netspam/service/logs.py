@@ -23,6 +23,8 @@ class JsonFormatter(logging.Formatter):
             # The kind and the place, without the message, which may quote a review.
             frames = traceback.extract_tb(record.exc_info[2])
             line["error"] = record.exc_info[0].__name__
+            if from_driver := getattr(record.exc_info[1], "orig", None):
+                line["cause"] = type(from_driver).__name__
             line["traceback"] = [f"{f.filename}:{f.lineno} in {f.name}" for f in frames]
         return orjson.dumps(line, default=str, option=orjson.OPT_UTC_Z).decode()
 

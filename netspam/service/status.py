@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from datetime import date
 
+from netspam.errors import InputError
 from netspam.service import reviews
 from netspam.service.context import Service
 from netspam.service.intake import submission
-from netspam.store import campaigns, jobs, state, tallies
+from netspam.store import campaigns, jobs, postgres, state, tables, tallies
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,18 @@ def status(service: Service) -> Status:
 
 
 def check_ready(service: Service) -> None:
-    """Raises unless the database answers and the live model is loaded."""
+    """Raises unless the database answers, writes get their turn and the live model is loaded."""
     with service.database.read() as connection:
         service.detector(connection, state.read(connection).live_model)
+    service.database.check_not_blocked()
+
+
+def check_privileges(service: Service) -> None:
+    """Raises if the database would refuse the writes of a job."""
+    if not service.database.is_sqlite:
+        with service.database.read() as connection:
+            if fault := postgres.unwritable(connection, list(tables.metadata.tables)):
+                raise InputError(f"database {service.database}: {fault}")
 
 
 def warm_up(service: Service) -> None:

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any
@@ -23,6 +23,8 @@ MAX_ATTEMPTS = 5
 DRAFTS_KEPT = timedelta(days=1)
 JOBS_KEPT = timedelta(days=30)
 _AFTER_FAILURE = timedelta(minutes=10)
+"""How long a kind of job that failed is not started again unasked."""
+_OUTAGE_PAUSE_SECONDS = 2
 _TIDY_SECONDS = 3600
 
 log = logging.getLogger("netspam.worker")
@@ -44,7 +46,7 @@ def work(service: Service, stop: threading.Event) -> None:
                 stop.wait(POLL_SECONDS)
         except StoreUnavailableError as error:
             log.warning("waiting for the database", extra={"cause": str(error)})
-            stop.wait(2)
+            stop.wait(_OUTAGE_PAUSE_SECONDS)
 
 
 def run_next(service: Service) -> bool:
@@ -96,7 +98,9 @@ def _claim(service: Service) -> Job | None:
         if job is None:
             return None
         attempts, started_at = job.attempts + 1, job.started_at or now()
-        jobs.put(connection, job, status="running", attempts=attempts, started_at=started_at)
+        jobs.put(
+            connection, job, status="running", attempts=attempts, started_at=started_at, error=None
+        )
         return replace(job, attempts=attempts)
 
 
@@ -111,14 +115,16 @@ def _run(service: Service, job: Job) -> None:
     outcome: dict[str, Any]
     try:
         if job.attempts > MAX_ATTEMPTS:
-            raise NetSpamError(
-                f"interrupted {MAX_ATTEMPTS} times; is there enough memory and disk?"
-            )
+            cause = job.error or "its process ended; is there enough memory?"
+            raise NetSpamError(f"interrupted {MAX_ATTEMPTS} times: {cause}")
         result = _handler(job)(service, job, progress)
         outcome = {"status": "succeeded", "progress": 1.0, "result": result}
     except _TakenOverError:
         return
-    except StoreUnavailableError:
+    except StoreUnavailableError as error:
+        # The job is tried again. If that never helps, it fails with this cause.
+        with suppress(StoreUnavailableError), service.database.write() as connection:
+            jobs.put(connection, job, error=f"the database said: {error.cause}")
         raise
     except NetSpamError as error:
         outcome = {"status": "failed", "error": str(error).replace("\0", " ")}

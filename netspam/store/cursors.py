@@ -10,6 +10,9 @@ import orjson
 from netspam.errors import InputError
 from netspam.store.records import Page
 
+_LARGEST_KEY = 2**62
+"""Both databases refuse integers beyond 64 bits."""
+
 Item = TypeVar("Item")
 
 
@@ -21,7 +24,7 @@ def decode(cursor: str, *kinds: type) -> tuple[Any, ...]:
     try:
         key = orjson.loads(base64.urlsafe_b64decode(cursor + "=="))
         values = tuple(kind(value) for kind, value in zip(kinds, key, strict=True))
-        if all(math.isfinite(value) and abs(value) < 2**62 for value in values):
+        if all(math.isfinite(value) and abs(value) < _LARGEST_KEY for value in values):
             return values
     except (ValueError, TypeError, OverflowError):
         pass

@@ -1,50 +1,67 @@
 """Connections, transactions and locks, on SQLite and on PostgreSQL."""
 
-import sqlite3
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, make_url
+from sqlalchemy import Connection, Table
 
-from netspam.errors import InputError, NetSpamError
+from netspam.errors import InputError
+from netspam.settings import STALL_SECONDS
+from netspam.store import postgres, postgres_locks, sqlite, urls
+from netspam.store.errors import StoreUnavailableError, outages_of
+
+__all__ = ["Database", "StoreUnavailableError", "in_parts", "is_postgres", "upsert"]
 
 WAIT_SECONDS = 60
 """How long a writer waits for its turn before the store counts as unavailable."""
-# Advisory locks span a database, which may hold a store in each of its schemas.
-_SCHEMA = "(SELECT oid::integer FROM pg_namespace WHERE nspname = current_schema())"
-_WRITE_LOCK, _JOB_LOCK = (f"({space}, {_SCHEMA})" for space in (0x4E5301, 0x4E5302))
-_OLDEST_SQLITE = (3, 35)  # the first with RETURNING
-# Not allowed, a read-only standby, no such schema, ended for idling, damaged data, damaged index.
-_OUTAGE_STATES = ("42501", "25006", "3F000", "25P03", "XX001", "XX002")
-_URL_HELP = "write sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE"
+MAX_QUEUED_WRITERS = 512
+"""Each waits in a thread of its own, so further ones are refused at once."""
+_PROBE_SECONDS = 0.5
+"""How long a health check waits for the write lock: less than any monitor's timeout."""
+# Statements commit by themselves unless `write` opens a transaction: a read is one round trip.
+_ENGINE_OPTIONS: dict[str, Any] = {
+    "isolation_level": "AUTOCOMMIT",
+    "hide_parameters": True,
+    "pool_size": 8,
+    "pool_use_lifo": True,
+}
 
 Item = TypeVar("Item")
 
 
-class StoreUnavailableError(NetSpamError):
-    """The database is down, full, locked or damaged. Nothing was half written."""
-
-
 class Database:
-    """Readers never wait. Writers take turns, across processes and replicas.
+    """Readers never wait for writers. Writers take turns, across processes and replicas.
 
     With one writer at a time, ids are handed out in the order of their commits, so the feed of
     changes cannot skip one, and running totals cannot deadlock.
+
+    Parameters
+    ----------
+    url
+        `sqlite:///FILE` or `postgresql://USER:PASSWORD@HOST/DATABASE`.
+    stall_seconds
+        On PostgreSQL, a write whose process is silent for this long is rolled back.
     """
 
-    def __init__(self, url: str) -> None:
-        self.url = _checked(url)
+    def __init__(self, url: str, stall_seconds: float = STALL_SECONDS) -> None:
+        self.url = urls.parse(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self._engine = _sqlite_engine(self.url) if self.is_sqlite else _postgres_engine(self.url)
-        self._writer = threading.Lock()
+        self.on_queue_change: Callable[[int], object] = lambda queued: None
+        """Called with the number of threads that wait to write, whenever it changes."""
+        engine_for = sqlite.engine_for if self.is_sqlite else postgres.engine_for
+        self._engine = engine_for(self.url, **_ENGINE_OPTIONS)
+        self._stall_seconds = stall_seconds
+        self._writer, self._counting = threading.Lock(), threading.Lock()
+        self._queued = 0
+        self._blocked = False
+        self._this_thread = threading.local()
 
     def __str__(self) -> str:
-        if self.is_sqlite:
-            return str(self.url.database)
-        return self.url.set(drivername="postgresql", query={}).render_as_string()
+        return urls.shown(self.url)
 
     def close(self) -> None:
         self._engine.dispose()
@@ -52,98 +69,93 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Connection]:
         """A connection on which each statement sees all that was committed before it."""
-        try:
-            with self._engine.connect() as connection:
-                yield connection
-        except exc.SQLAlchemyError as error:
-            if not _is_outage(error):
-                raise
-            cause = str(getattr(error, "orig", None) or "no free connection").splitlines()[0]
-            raise StoreUnavailableError(f"database {self}: {cause}") from None
+        with outages_of(self), self._engine.connect() as connection:
+            yield connection
 
-    @contextmanager
-    def write(self) -> Iterator[Connection]:
+    def write(self) -> AbstractContextManager[Connection]:
         """A transaction, durable once the block has ended."""
-        # Threads queue here, not in SQLite's polling loop or on scarce connections.
-        if not self._writer.acquire(timeout=WAIT_SECONDS):
-            raise StoreUnavailableError(f"database {self}: busy")
-        try:
-            with self.read() as connection:
-                if self.is_sqlite:
-                    connection.exec_driver_sql("BEGIN IMMEDIATE")
-                else:
-                    # A stricter default would fix the snapshot before our turn has come.
-                    connection.exec_driver_sql(
-                        "BEGIN ISOLATION LEVEL READ COMMITTED;"
-                        f"SET LOCAL lock_timeout = '{WAIT_SECONDS}s';"
-                        f"SELECT pg_advisory_xact_lock{_WRITE_LOCK}"
-                    )
-                # On an error, the pool rolls back when it takes the connection in.
-                yield connection
-                connection.exec_driver_sql("COMMIT")
-        finally:
-            self._writer.release()
+        return self._write(WAIT_SECONDS)
+
+    def check_not_blocked(self) -> None:
+        """Raises if a write has waited in vain for its turn, and the lock is still taken."""
+        if self._blocked:
+            with self._write(_PROBE_SECONDS):
+                pass
 
     def job_lock(self) -> AbstractContextManager[bool]:
         """Try to become the one process that runs a job. The lock dies with its holder."""
-        return self._sqlite_job_lock() if self.is_sqlite else self._postgres_job_lock()
+        return sqlite.job_lock(self.url) if self.is_sqlite else self._postgres_job_lock()
 
     def copy_to(self, path: Path) -> None:
         """Write a consistent copy of a SQLite store, also while it is in use."""
         if not self.is_sqlite:
             raise InputError("back PostgreSQL up with pg_dump; `netspam export` works on both")
         with self.read() as connection:
-            try:
-                connection.exec_driver_sql("VACUUM INTO ?", (str(path),))
-            except exc.OperationalError as error:
-                if not _failed_with(error.orig, "FULL", "IOERR_WRITE", "CANTOPEN"):
-                    raise
-                # The fault lies with the copy's disk, not with the store's.
-                raise OSError(str(error.orig)) from None
-            finally:
-                Path(f"{path}-journal").unlink(missing_ok=True)
+            sqlite.copy_to(connection, path)
 
     def checkpoint(self) -> None:
         """Empty SQLite's log, and with it old copies of deleted rows, unless it is in use."""
         if self.is_sqlite:
             with self.read() as connection:
-                connection.exec_driver_sql("PRAGMA busy_timeout = 2000")
-                try:
-                    connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").all()
-                finally:
-                    connection.exec_driver_sql(f"PRAGMA busy_timeout = {WAIT_SECONDS * 1000}")
+                sqlite.checkpoint(connection)
 
     @contextmanager
-    def _sqlite_job_lock(self) -> Iterator[bool]:
-        # An empty second database is a file lock that works on every system.
-        path = f"{Path(str(self.url.database)).resolve()}-jobs"
+    def _write(self, seconds: float) -> Iterator[Connection]:
+        deadline = time.monotonic() + seconds
+        # Threads queue here, not in SQLite's polling loop or on scarce connections.
+        if not (self._writer.acquire(blocking=False) or self._queue(seconds)):
+            raise self._gave_up()
         try:
-            lock = sqlite3.connect(path, timeout=0, isolation_level=None)
-        except sqlite3.Error as error:
-            raise StoreUnavailableError(f"{path}: {error}") from None
-        with closing(lock):
-            try:
-                lock.execute("PRAGMA journal_mode = OFF")
-                lock.execute("BEGIN EXCLUSIVE")
-                held = True
-            except sqlite3.Error as error:
-                # Anything but another holder would be waited out for ever.
-                if not _failed_with(error, "BUSY"):
-                    raise StoreUnavailableError(f"{path}: {error}") from None
-                held = False
-            yield held
+            with self.read() as connection:
+                if not self._begin(connection, max(deadline - time.monotonic(), 0)):
+                    raise self._gave_up()
+                self._blocked = False
+                job_lock = getattr(self._this_thread, "job_lock", None)
+                if job_lock and not job_lock.renew():
+                    raise StoreUnavailableError("another process has taken the job lock", self)
+                # On an error, the pool rolls back when it takes the connection in.
+                yield connection
+                connection.exec_driver_sql("COMMIT")
+        finally:
+            self._writer.release()
+
+    def _begin(self, connection: Connection, seconds: float) -> bool:
+        if self.is_sqlite:
+            return sqlite.begin_write(connection, seconds)
+        return postgres_locks.begin_write(connection, seconds, self._stall_seconds)
+
+    def _queue(self, seconds: float) -> bool:
+        self._count_queued(+1)
+        try:
+            return self._writer.acquire(timeout=seconds)
+        finally:
+            self._count_queued(-1)
+
+    def _count_queued(self, change: int) -> None:
+        with self._counting:
+            if self._queued + change > MAX_QUEUED_WRITERS:
+                raise StoreUnavailableError(f"busy: {self._queued} writes are waiting", self)
+            self._queued += change
+            self.on_queue_change(self._queued)
+
+    def _gave_up(self) -> StoreUnavailableError:
+        self._blocked = True
+        return StoreUnavailableError("locked by a write that does not end", self)
 
     @contextmanager
     def _postgres_job_lock(self) -> Iterator[bool]:
-        with self.read() as connection:
-            held = bool(
-                connection.exec_driver_sql(f"SELECT pg_try_advisory_lock{_JOB_LOCK}").scalar()
-            )
-            try:
-                yield held
-            finally:
-                if held:
-                    connection.exec_driver_sql(f"SELECT pg_advisory_unlock{_JOB_LOCK}")
+        lock = postgres_locks.JobLock(self._engine, self._stall_seconds)
+        with outages_of(self):
+            held = lock.acquire()
+        if not held:
+            yield False
+            return
+        self._this_thread.job_lock = lock
+        try:
+            yield True
+        finally:
+            self._this_thread.job_lock = None
+            lock.release()
 
 
 def is_postgres(connection: Connection) -> bool:
@@ -153,86 +165,14 @@ def is_postgres(connection: Connection) -> bool:
 def upsert(connection: Connection, table: Table) -> Any:
     """An INSERT that offers `on_conflict_do_*`, which each dialect defines for itself."""
     if is_postgres(connection):
-        from sqlalchemy.dialects import postgresql
+        from sqlalchemy.dialects.postgresql import insert as postgres_insert
 
-        return postgresql.insert(table)
-    from sqlalchemy.dialects import sqlite
+        return postgres_insert(table)
+    from sqlalchemy.dialects.sqlite import insert as sqlite_insert
 
-    return sqlite.insert(table)
+    return sqlite_insert(table)
 
 
 def in_parts(items: Sequence[Item], size: int = 5000) -> Iterator[Sequence[Item]]:
     """Both databases limit the parameters of one statement."""
     return (items[start : start + size] for start in range(0, len(items), size))
-
-
-def _is_outage(error: exc.SQLAlchemyError) -> bool:
-    # SQLite reports a damaged file as a plain DatabaseError.
-    outages = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
-    if isinstance(error, outages) or type(error) is exc.DatabaseError:
-        return True
-    return getattr(getattr(error, "orig", None), "sqlstate", None) in _OUTAGE_STATES
-
-
-def _failed_with(error: BaseException | None, *codes: str) -> bool:
-    name: str = getattr(error, "sqlite_errorname", "")
-    return name.removeprefix("SQLITE_").startswith(codes)
-
-
-def _checked(text: str) -> URL:
-    try:
-        url = make_url(text)
-    except (exc.ArgumentError, ValueError):
-        raise InputError(f"setting database_url: {_URL_HELP}") from None
-    backend = url.get_backend_name()
-    if backend in ("postgres", "postgresql"):
-        return url.set(drivername="postgresql+psycopg")
-    if backend != "sqlite":
-        raise InputError(f"setting database_url: {backend} is not supported; {_URL_HELP}")
-    if url.database in (None, "", ":memory:"):
-        raise InputError(f"setting database_url: jobs need a file that they can open; {_URL_HELP}")
-    return url.set(drivername="sqlite")
-
-
-# Statements commit by themselves unless `write` opens a transaction: a read is one round trip.
-_ENGINE_OPTIONS: dict[str, Any] = {
-    "isolation_level": "AUTOCOMMIT",
-    "hide_parameters": True,
-    "pool_size": 8,
-    "pool_use_lifo": True,
-}
-
-
-def _sqlite_engine(url: URL) -> Engine:
-    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
-        raise InputError(
-            f"this Python has SQLite {sqlite3.sqlite_version}, and the store needs "
-            f"{'.'.join(map(str, _OLDEST_SQLITE))} or later; upgrade it, or use PostgreSQL"
-        )
-    connect_args = {"timeout": WAIT_SECONDS, "check_same_thread": False}
-    engine = create_engine(url, connect_args=connect_args, max_overflow=40, **_ENGINE_OPTIONS)
-
-    @event.listens_for(engine, "connect")
-    def tune(connection: sqlite3.Connection, _record: Any) -> None:
-        for pragma in ("synchronous = FULL", "secure_delete = ON", "cache_size = -32000"):
-            connection.execute(f"PRAGMA {pragma}")
-        connection.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")
-
-    return engine
-
-
-def _postgres_engine(url: URL) -> Engine:
-    defaults = {
-        "connect_timeout": "5",
-        "client_encoding": "utf8",
-        "application_name": "netspam",
-        "keepalives_idle": "30",
-        "tcp_user_timeout": "30000",
-    }
-    connect_args = {name: value for name, value in defaults.items() if name not in url.query}
-    try:
-        return create_engine(
-            url, connect_args=connect_args, max_overflow=4, pool_pre_ping=True, **_ENGINE_OPTIONS
-        )
-    except ImportError:
-        raise InputError('PostgreSQL needs its driver: pip install "psycopg[binary]"') from None

@@ -4,7 +4,7 @@ import uuid
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import IO, Any, Literal
+from typing import IO, Any, Literal, get_args
 
 import pandas as pd
 from sqlalchemy import Connection, delete, func, insert, select, update
@@ -65,8 +65,9 @@ def having(connection: Connection, *statuses: str) -> list[Job]:
 
 
 def counts(connection: Connection) -> dict[str, int]:
+    """Of every status, since an alert on a metric misses its first appearance."""
     query = select(jobs.c.status, func.count()).group_by(jobs.c.status)
-    return dict(connection.execute(query).all())
+    return dict.fromkeys(get_args(JobStatus), 0) | dict(connection.execute(query).all())
 
 
 def _fetch(connection: Connection, query: Any) -> list[Job]:

@@ -6,17 +6,22 @@ from pathlib import Path
 from sqlalchemy import Connection, inspect
 
 from netspam.errors import InputError
-from netspam.store.database import Database, StoreUnavailableError
+from netspam.store import postgres
+from netspam.store.database import Database, StoreUnavailableError, is_postgres
 
 REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
 """Every schema so far, oldest first. Known here so that an ordinary start need not load Alembic."""
 VERSION_TABLE = "netspam_version"
 MIGRATIONS = Path(__file__).parent / "migrations"
+# Five seconds in all: ample for another process that is starting on the same new file.
+_LOG_MODE_TRIES, _LOG_MODE_PAUSE_SECONDS = 100, 0.05
 
 
 def migrate(database: Database) -> None:
     """Safe when several processes start together: one migrates while the others wait."""
     with database.read() as connection:
+        if not database.is_sqlite and (fault := postgres.unsuitable(connection)):
+            raise InputError(f"database {database}: {fault}")
         current = _is_current(connection, database)
     if database.is_sqlite:
         _use_write_ahead_log(database)
@@ -29,17 +34,21 @@ def migrate(database: Database) -> None:
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     with database.write() as connection:
         if not _is_current(connection, database):
-            config.attributes["connection"] = connection
+            config.attributes.update(connection=connection, schema=store_schema(connection))
             command.upgrade(config, "head")
 
 
+def store_schema(connection: Connection) -> str | None:
+    return postgres.store_schema(connection, VERSION_TABLE) if is_postgres(connection) else None
+
+
 def _is_current(connection: Connection, database: Database) -> bool:
-    tables = inspect(connection).get_table_names()
+    tables = inspect(connection).get_table_names(store_schema(connection))
     if VERSION_TABLE not in tables:
         if taken := {"reviews", "products", "events", "jobs", "sessions"} & set(tables):
             raise InputError(
                 f"database {database} holds another program's table {min(taken)!r}; "
-                "give NetSpam a database of its own"
+                "give NetSpam a database or schema of its own"
             )
         return False
     revision = connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalar()
@@ -53,7 +62,7 @@ def _is_current(connection: Connection, database: Database) -> bool:
 
 def _use_write_ahead_log(database: Database) -> None:
     # SQLite does not wait for its turn to change the journal mode.
-    for tries_left in reversed(range(100)):
+    for tries_left in reversed(range(_LOG_MODE_TRIES)):
         try:
             with database.read() as connection:
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL").all()
@@ -61,4 +70,4 @@ def _use_write_ahead_log(database: Database) -> None:
         except StoreUnavailableError as error:
             if not tries_left or "locked" not in str(error):
                 raise
-            time.sleep(0.05)
+            time.sleep(_LOG_MODE_PAUSE_SECONDS)

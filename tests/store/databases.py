@@ -19,12 +19,37 @@ def settings_for(url, **values):
     return Settings.model_construct(**values)
 
 
-@contextmanager
-def scratch_postgres():
-    """The address of a schema of its own, which is quicker to make than a database."""
+def _server():
     server = os.environ.get("NETSPAM_TEST_POSTGRES_URL")
     if not server:
         pytest.skip("NETSPAM_TEST_POSTGRES_URL is not set")
+    return server
+
+
+@contextmanager
+def own_database(options="ENCODING 'UTF8'"):
+    """The address of a new database, for an ordinary role of the same name that owns it."""
+    server = _server()
+    import psycopg
+
+    name, parts = f"netspam_test_{uuid.uuid4().hex}", urlsplit(server)
+    host = parts.netloc.rpartition("@")[2]
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute(f"CREATE ROLE {name} LOGIN PASSWORD '{name}'")
+        try:
+            connection.execute(
+                f"CREATE DATABASE {name} OWNER {name} TEMPLATE template0 LOCALE 'C' {options}"
+            )
+            yield parts._replace(netloc=f"{name}:{name}@{host}", path=f"/{name}").geturl()
+        finally:
+            connection.execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
+            connection.execute(f"DROP ROLE {name}")
+
+
+@contextmanager
+def scratch_postgres():
+    """The address of a schema of its own, which is quicker to make than a database."""
+    server = _server()
     import psycopg
 
     schema = f"netspam_test_{uuid.uuid4().hex}"

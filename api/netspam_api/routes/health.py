@@ -19,7 +19,7 @@ async def healthz() -> dict[str, str]:
 
 @router.get("/readyz", tags=["health"], responses={503: {}})
 def readyz(request: Request) -> dict[str, str]:
-    """The database answers and the model is loaded. Needs no key."""
+    """The database answers, writes are not blocked and the model is loaded. Needs no key."""
     status.check_ready(service_of(request))
     return {"status": "ok"}
 

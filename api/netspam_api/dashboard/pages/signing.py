@@ -10,6 +10,7 @@ from netspam_api.dashboard.links import link, local
 from netspam_api.dashboard.rendering import page
 from netspam_api.dashboard.routing import PUBLIC, field_of, page_router, redirect
 from netspam_api.guard import needs, service_of
+from netspam_api.middleware import is_head
 
 router = page_router()
 
@@ -27,6 +28,9 @@ def sign_in(request: Request) -> Response:
 
 @router.get("/sign-in/once", openapi_extra=PUBLIC)
 def sign_in_once(request: Request, token: str = "") -> Response:
+    # Link checkers send HEAD, which must not use the link up.
+    if is_head(request.scope):
+        return _form(request)
     service = service_of(request)
     if session := access.redeem_link_token(service, token=token):
         return _enter(request, session)
