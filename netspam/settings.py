@@ -77,6 +77,7 @@ class Settings(BaseSettings, DetectorSettings):
 
     shadow: bool = False
     webhook_private_addresses: bool = False
+    identifier_secret: str = Field(default="", repr=False)
     identifier_days: int = Field(default=90, ge=1, le=36_500)
 
     run_jobs: bool = True
