@@ -31,7 +31,7 @@ class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.rating_scale = RatingScale.parse(settings.rating_scale)
-        self.database = Database(settings.database_url)
+        self.database = Database(settings.database_url, settings.stall_seconds)
         self.known_keys: dict[str, Any] = {}
         self._loaded: tuple[int, SpamDetector] | None = None
         self._loading = threading.Lock()

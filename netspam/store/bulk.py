@@ -37,17 +37,22 @@ def update(connection: Connection, table: Table, rows: pd.DataFrame) -> None:
         statement = f"UPDATE {table.name} SET {settings} WHERE seq = ?"
         connection.exec_driver_sql(statement, list(map(tuple, _grid(values).tolist())))
         return
-    connection.exec_driver_sql(
-        f"CREATE TEMPORARY TABLE incoming AS SELECT {_listed(values.column_names)} "
-        f"FROM {table.name} WITH NO DATA"
-    )
-    _insert(connection, "incoming", values)
+    # Arrays, not a temporary table, which a role may have no right to make.
+    columns = [table.c[name] for name in values.column_names]
+    arrays = ", ".join(f"%s::{column.type.compile(connection.dialect)}[]" for column in columns)
     settings = ", ".join(f'"{name}" = incoming."{name}"' for name in names)
     connection.exec_driver_sql(
-        f"UPDATE {table.name} SET {settings} FROM incoming WHERE {table.name}.seq = incoming.seq "
-        f"AND {table.name}.seq BETWEEN {rows['seq'].min()} AND {rows['seq'].max()}; "
-        "DROP TABLE incoming"
+        f"UPDATE {table.name} SET {settings} "
+        f"FROM unnest({arrays}) AS incoming ({_listed(values.column_names)}) "
+        f"WHERE {table.name}.seq = incoming.seq "
+        f"AND {table.name}.seq BETWEEN {rows['seq'].min()} AND {rows['seq'].max()}",
+        tuple(_array(column, values[column.name]) for column in columns),
     )
+
+
+def _array(column: Column[Any], values: pa.ChunkedArray) -> list[Any]:
+    typed = values.cast(pa.bool_()) if isinstance(column.type, Boolean) else values
+    return list(typed.to_pylist())
 
 
 def read(connection: Connection, columns: Sequence[Column[Any]], *conditions: Any) -> pd.DataFrame:
@@ -66,6 +71,9 @@ def read_all(connection: Connection, columns: Sequence[Column[Any]]) -> pd.DataF
 @contextmanager
 def indexes_afterwards(connection: Connection, table: Table) -> Iterator[None]:
     """Sorting once builds an index several times faster than adding rows one by one."""
+    if is_postgres(connection):
+        # Preparing millions of rows takes longer than `stall_seconds` allows.
+        connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '10min'")
     for index in table.indexes:
         index.drop(connection)
     yield
