@@ -39,7 +39,7 @@ def update(connection: Connection, table: Table, rows: pd.DataFrame) -> None:
         return
     # Arrays, not a temporary table, which a role may have no right to make.
     columns = [table.c[name] for name in values.column_names]
-    arrays = ", ".join(f"%s::{column.type.compile(connection.dialect)}[]" for column in columns)
+    arrays = ", ".join(f"%b::{column.type.compile(connection.dialect)}[]" for column in columns)
     settings = ", ".join(f'"{name}" = incoming."{name}"' for name in names)
     connection.exec_driver_sql(
         f"UPDATE {table.name} SET {settings} "
