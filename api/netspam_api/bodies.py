@@ -1,10 +1,12 @@
 """What requests carry."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     ValidationError,
@@ -121,6 +123,20 @@ class PageBody(_ListBody):
 
 class LabelBody(BaseModel):
     label: Label
+
+
+def _through_the_day(value: Any) -> Any:
+    is_date = isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)
+    return f"{value}T23:59:59" if is_date else value
+
+
+class PeriodBody(BaseModel):
+    product_id: Id
+    starts_at: Moment
+    ends_at: Annotated[Moment, BeforeValidator(_through_the_day)] = Field(
+        description="A plain date includes that whole day."
+    )
+    note: ShortText | None = Field(None, examples=["Winter sale"])
 
 
 class Relation(BaseModel):

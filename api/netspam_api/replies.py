@@ -68,12 +68,18 @@ class Result(Reply):
     reasons: list[Reason]
     looks_like: Direction | None = Field(description="Set for every hidden review.")
     model_version: int
+    machine_written: float | None = Field(
+        description="From 0 to 1: how much the text reads like a model's. Null if unknown."
+    )
 
 
 class FullReview(_ShownToSite, Result, TrustedReview):
     label: Label | None
     labelled_by: str | None
     stored_at: datetime
+    rating_weight: float = Field(
+        description="What it weighs in `ranking_rating` while it is trusted and has no label."
+    )
 
 
 class LabelledReview(FullReview):

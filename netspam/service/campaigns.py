@@ -1,6 +1,6 @@
 """The campaigns that have been found. `labels` decides them."""
 
-from netspam.findings import CampaignKind
+from netspam.findings import CampaignAction, CampaignKind
 from netspam.service.context import Service
 from netspam.service.errors import NotFoundError
 from netspam.store import campaigns
@@ -13,6 +13,7 @@ def listed(
     *,
     product_id: str | None = None,
     kind: CampaignKind | None = None,
+    action: CampaignAction | None = None,
     is_open: bool | None = None,
     cursor: str | None = None,
     limit: int,
@@ -22,6 +23,7 @@ def listed(
             connection,
             product_id=product_id,
             kind=kind,
+            action=action,
             is_open=is_open,
             cursor=cursor,
             limit=limit,

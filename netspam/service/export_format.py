@@ -46,6 +46,7 @@ RESULT = (
     "looks_like",
     "reasons",
     "model_version",
+    "machine_written",
 )
 _READ = (*snapshot.GIVEN, *PRODUCT_COLUMNS, MARK)
 _LONGEST_FIRST_LINE = 2**26

@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from netspam.errors import InputError
+from netspam.store import periods
 
 Items = list[Any]
 
@@ -28,7 +29,9 @@ class Section:
     needs_reviews: bool = False
 
 
-SECTIONS: list[Section] = []
+SECTIONS: list[Section] = [
+    Section("expected_periods", periods.exported, periods.restore),
+]
 
 
 def read_all(connection: Connection) -> dict[str, Items]:

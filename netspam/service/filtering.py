@@ -1,48 +1,99 @@
 """Verdicts for a page of reviews that the platform is about to show. Nothing is stored."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-import pandas as pd
+from sqlalchemy import Connection
 
-from netspam.service import judging
+from netspam.scoring.history import LOOKALIKES, KnownReview
+from netspam.service import editing, judging
 from netspam.service.context import Service
-from netspam.store import reviews, state
+from netspam.service.intake import same_words
+from netspam.store import copies, reviews
 from netspam.store.records import JudgedReview, Review
-
-_RESULT = ("score", "verdict", "reasons", "looks_like")
 
 
 def judge_page(service: Service, *, page: Sequence[Review]) -> list[JudgedReview]:
-    """A stored review keeps its stored verdict, so moderators' decisions hold.
+    """Each review's verdict, as storing it would give it.
 
-    The others are judged against the store and beside each other, and the worse result stands:
-    copies within the page show even if the store has seen none of them.
+    A stored review keeps its verdict, and a changed one is judged as an edit. A new one is judged
+    as by `check`, except that it also sees its copies in the page. The page tells nothing else,
+    since it is a selection and not the product's history.
     """
     page = [replace(review, label=None) for review in page]
     with service.database.read() as connection:
         found = reviews.with_ids(connection, [review.review_id for review in page])
         stored = {review.review_id: review for review in found}
-        judged = [
-            known
-            if (known := stored.get(review.review_id)) and _is_the_same(known, review)
-            else judging.judge(service, connection, judging.dated(review))[0]
-            for review in page
-        ]
-        detector = service.detector(connection, state.read(connection).live_model)
-    if len(page) < 2 or all(review.seq for review in judged):
-        return judged
-    frame = pd.DataFrame([vars(review) | (review.extras or {}) for review in page])
-    # Ids may repeat in a page, with other content.
-    frame["review_id"] = frame["review_id"].mask(frame["review_id"].duplicated())
-    together = detector.assess(frame).results
-    for row, result in enumerate(together[list(_RESULT)].to_dict("records")):
-        worse = result["verdict"] != "trusted" and result["score"] > judged[row].score
-        if worse and not judged[row].seq:
-            judged[row] = replace(judged[row], **result)
-    return judged
+        judged: dict[int, JudgedReview] = {}
+        for place, review in enumerate(page):
+            if known := stored.get(review.review_id):
+                judged[place] = _as_edit(service, connection, known, review)
+        new = {place: judging.dated(one) for place, one in enumerate(page) if place not in judged}
+        for place, lookalikes in _lookalikes(new).items():
+            judged[place] = _as_new(service, connection, new[place], lookalikes)
+    return [replace(judged[place], review_id=one.review_id) for place, one in enumerate(page)]
 
 
-def _is_the_same(stored: Review, given: Review) -> bool:
-    """A page may leave fields out, but an edited text or rating must be judged anew."""
-    return given.text in (None, stored.text) and given.stars in (None, stored.stars)
+def _as_edit(
+    service: Service, connection: Connection, stored: JudgedReview, given: Review
+) -> JudgedReview:
+    """A page may leave fields out. Only other words or another rating count as a change."""
+    changes = {
+        name: words
+        for name in ("text", "title")
+        if (words := getattr(given, name)) and not same_words(words, getattr(stored, name))
+    }
+    # A page that names no scale may well give the stored rating on the stored scale.
+    if given.stars not in (None, stored.stars) and given.rating != stored.rating:
+        changes |= {name: getattr(given, name) for name in ("rating", "rating_scale", "stars")}
+    if not changes:
+        return stored
+    return editing.judge_edit(service, connection, stored, replace(stored.given, **changes))[0]
+
+
+def _as_new(
+    service: Service, connection: Connection, review: Review, lookalikes: list[KnownReview]
+) -> JudgedReview:
+    arrival = judging.gather(service, connection, review)
+    history = arrival.history
+    # A derived id changes with every space, so a stored review can come back under another.
+    for known in (*history.by_reviewer, *history.lookalikes):
+        if _is_respaced(review, known) and (stored := reviews.get(connection, known.review_id)):
+            return stored
+    history = replace(history, lookalikes=[*history.lookalikes, *lookalikes])
+    return judging.decide(arrival._replace(history=history))[0]
+
+
+def _is_respaced(review: Review, known: KnownReview) -> bool:
+    alike = all(getattr(review, n) == getattr(known, n) for n in ("reviewer_id", "product_id"))
+    # Without an author, the same words may be somebody's copy. Only a spam label carries over.
+    certain = known.label == "spam" or (
+        review.reviewer_id is not None and known.time == _seconds(review)
+    )
+    words = known.text is not None and same_words(review.writing, known.text)
+    return alike and certain and words and review.stars == known.stars
+
+
+def _lookalikes(page: dict[int, Review]) -> dict[int, list[KnownReview]]:
+    """For each review, the others that the store's index of copies would give."""
+    keys = {place: set(copies.keys_of(review.writing)) - {0} for place, review in page.items()}
+    sharing: defaultdict[int, list[int]] = defaultdict(list)
+    for place, own in keys.items():
+        for key in own:
+            sharing[key].append(place)
+    found = {}
+    for place, own in keys.items():
+        others = sorted({other for key in own for other in sharing[key][:LOOKALIKES]} - {place})
+        found[place] = [_known(page[other], other) for other in others[:LOOKALIKES]]
+    return found
+
+
+def _known(review: Review, place: int) -> KnownReview:
+    # Ids may repeat in a page, and no stored id holds NUL.
+    ids = f"\0{place}", review.reviewer_id, review.product_id
+    return KnownReview(*ids, review.stars, _seconds(review), None, None, review.writing)
+
+
+def _seconds(review: Review) -> float | None:
+    return review.posted_at.timestamp() // 1 if review.posted_at else None

@@ -14,13 +14,14 @@ import pyarrow as pa
 from sqlalchemy import Connection
 
 from netspam.reading import Reading
-from netspam.reviews import PRODUCT_COLUMNS, TIME_COLUMNS, TRUTH_COLUMNS
+from netspam.reviews import GENUINE, PRODUCT_COLUMNS, TIME_COLUMNS, TRUTH_COLUMNS
 from netspam.service import export_sections, rescoring, training
 from netspam.service.batches import ImportBatch, with_rejects
 from netspam.service.context import Progress, Service, quietly
 from netspam.service.export_format import CARRIED
 from netspam.store import bulk, copies, jobs, models, products, relations, reviews, snapshot, state
 from netspam.store.products import ProductDetails
+from netspam.store.records import JudgedReview
 from netspam.store.snapshot import Snapshot, unequal
 from netspam.store.tables import copy_keys
 from netspam.store.tables import reviews as reviews_table
@@ -73,7 +74,7 @@ def import_batch(
     old = len(stored.rows)
     new.index = pd.RangeIndex(old, old + len(new))
     rows = pd.concat([stored.rows.assign(label=labels), new]) if old else new
-    table = snapshot.to_table(rows, stored.products, service.settings.extra_columns)
+    table = rescoring.table_of(service, stored, rows)
     new_labels = label_counts["labels_changed"] + int(new["label"].notna().sum())
 
     trains = _trains(service, stored, len(new), new_labels)
@@ -173,7 +174,7 @@ def _overwrite(
     for part in rescoring.in_turns(len(by_seq), quietly, ""):
         with service.database.write() as connection:
             found = reviews.with_seqs(connection, list(by_seq)[part])
-            pairs = [(review, replace(review, **by_seq[review.seq])) for review in found]
+            pairs = [(review, _overwritten(review, by_seq[review.seq])) for review in found]
             reviews.change(connection, pairs, "edited")
     with service.database.read() as connection:
         again = snapshot.take(connection)
@@ -181,6 +182,12 @@ def _overwrite(
     rows = again.rows.set_index("seq").reindex(stored.rows["seq"]).reset_index()
     gone = rows["review_id"].isna()
     return replace(stored, rows=rows.mask(gone, stored.rows).astype(stored.rows.dtypes))
+
+
+def _overwritten(review: JudgedReview, content: dict[str, Any]) -> JudgedReview:
+    """As in an edit, a genuine label goes with the content that it was given for."""
+    dropped = {"label": None, "labelled_by": None} if review.label == GENUINE else {}
+    return replace(review, **content | dropped)
 
 
 def _labels(

@@ -63,10 +63,17 @@ def _extras(service: Service, given: Mapping[str, Any]) -> dict[str, float]:
     return extras
 
 
-def same_content(stored: Review, given: Review) -> bool:
+def same_words(one: str | None, other: str | None) -> bool:
+    """Whether two texts differ in white space at most."""
+    return one == other or "".join((one or "").split()) == "".join((other or "").split())
+
+
+def same_content(stored: Review, given: Review, *, spacing: bool = True) -> bool:
     """Whether `given` is the stored review again. A time that is not given does not count."""
-    names = ("reviewer_id", "product_id", "stars", "text", "title")
+    names = ("reviewer_id", "product_id", "stars", *(("text", "title") if spacing else ()))
     if any(getattr(stored, name) != getattr(given, name) for name in names):
+        return False
+    if not (same_words(stored.text, given.text) and same_words(stored.title, given.title)):
         return False
     if given.posted_at is None or stored.posted_at is None:
         return given.posted_at is None

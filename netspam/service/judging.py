@@ -22,6 +22,7 @@ from netspam.store.tables import now
 
 Findings = Sequence[tuple[Campaign, Reason]]
 _SUREST = 1e-9
+"""Scores are kept this far from 0 and 1, where the log-odds are infinite."""
 
 
 class Arrival(NamedTuple):
@@ -59,6 +60,7 @@ def decide(arrival: Arrival) -> tuple[JudgedReview, Findings]:
         reasons=found.reasons,
         looks_like=found.looks_like,
         earlier_by_author=found.earlier_by_author,
+        rating_weight=found.rating_weight,
         model_version=version,
         stored_at=now(),
     )
@@ -71,16 +73,16 @@ def dated(review: Review) -> Review:
 
 
 def act_on(service: Service, connection: Connection, found: Findings) -> None:
-    """Record the campaigns and hold their earlier members, without waiting for a rescoring."""
+    """Record the campaigns and act on their earlier members, without waiting for a rescoring."""
     for campaign, cause in found:
         members = reviews.with_ids(connection, campaign.review_ids)
         free = [one for one in members if one.verdict == "trusted" and one.label is None]
-        held = [
-            (one, _held(service, connection, one, cause))
-            for one in free
-            if campaign.action == "hide"
-        ]
-        reviews.change(connection, held, "campaign")
+        held = []
+        if campaign.action == "hide":
+            held = [(one, _held(service, connection, one, cause)) for one in free]
+            reviews.change(connection, held, "campaign")
+        else:
+            reviews.lower_weights(connection, free, round(campaign.member_weight, 4))
         is_new = campaigns.note(connection, campaign, {m.seq: m.product_id for m in members})
         if held or is_new:
             jobs.rescore_soon(service, connection)
@@ -89,7 +91,7 @@ def act_on(service: Service, connection: Connection, found: Findings) -> None:
 def _held(
     service: Service, connection: Connection, review: JudgedReview, cause: Reason
 ) -> JudgedReview:
-    """Just `suspect`: the rescoring that follows sees whether other evidence adds to it."""
+    """Only `suspect`: the rescoring that follows sees whether other evidence adds to it."""
     score = max(review.score, service.settings.suspect_threshold)
     before, after = logit(np.clip([review.score, score], _SUREST, 1 - _SUREST)).tolist()
     # As everywhere, the weights add up to the log-odds of the score.

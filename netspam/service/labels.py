@@ -36,16 +36,23 @@ def label_review(service: Service, *, review_id: str, label: Label | None, by: s
         review = reviews.get(connection, review_id)
         if review is None:
             raise NotFoundError("review", review_id)
-        return _decide(service, connection, [(review, label)], "labelled", by)
+        return _decide(service, connection, [(review, label, by)], "labelled", by)
 
 
 def label_campaign(service: Service, *, campaign_id: int, label: Label, by: str) -> Decision:
-    """Label the members that have no label yet, and never the source of copies."""
+    """Label the members that have no label yet, and never the source of copies.
+
+    This also settles an alert: `genuine` gives its reviews their full weight, `spam` hides them.
+    """
     with service.database.write() as connection:
         if campaigns.get(connection, campaign_id) is None:
             raise NotFoundError("campaign", campaign_id)
         members = reviews.with_seqs(connection, campaigns.undecided_seqs(connection, campaign_id))
-        return _decide(service, connection, [(one, label) for one in members], "labelled", by)
+        wanted = [(one, label, by) for one in members]
+        decision = _decide(service, connection, wanted, "labelled", by)
+        if decision.decision_id:
+            campaigns.settle(connection, campaign_id, label, decision.decision_id)
+        return decision
 
 
 def undo(service: Service, *, decision_id: str, by: str) -> Decision:
@@ -55,25 +62,28 @@ def undo(service: Service, *, decision_id: str, by: str) -> Decision:
         if not events:
             raise NotFoundError("decision", decision_id)
         standing = [
-            (review, events[review.seq].previous_label)
+            (review, events[review.seq].previous_label, events[review.seq].previous_labelled_by)
             for review in reviews.with_seqs(connection, list(events))
             if review.label == events[review.seq].label
         ]
+        campaigns.unsettle(connection, decision_id)
         return _decide(service, connection, standing, "undone", by)
 
 
 def _decide(
     service: Service,
     connection: Connection,
-    wanted: Sequence[tuple[JudgedReview, Label | None]],
+    wanted: Sequence[tuple[JudgedReview, Label | None, str | None]],
     cause: history.Cause,
     by: str,
 ) -> Decision:
+    """`wanted` holds each review with the label and the `labelled_by` that it is to have."""
     pairs, standing = [], []
-    for review, label in wanted:
-        # Confirming an imported label makes it the moderator's.
-        if label != review.label or (label and not review.labelled_by):
-            after = replace(with_label(service, connection, review, label), labelled_by=by)
+    for review, label, labelled_by in wanted:
+        # Confirming an imported label makes it the moderator's, and undoing that gives it back.
+        changes_hands = (labelled_by is None) != (review.labelled_by is None)
+        if label != review.label or (label and changes_hands):
+            after = replace(with_label(service, connection, review, label), labelled_by=labelled_by)
             pairs.append((review, after))
             review = after
         standing.append(review)

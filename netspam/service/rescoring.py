@@ -43,8 +43,11 @@ def rescore(service: Service, progress: Progress = quietly) -> dict[str, Any]:
     return publish(service, stored, table, assessment, version, started, progress)
 
 
-def table_of(service: Service, stored: Snapshot) -> pd.DataFrame:
-    return snapshot.to_table(stored.rows, stored.products, service.settings.extra_columns)
+def table_of(service: Service, stored: Snapshot, rows: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The review table that the engine scores: of the stored rows, unless others are given."""
+    rows = stored.rows if rows is None else rows
+    table = snapshot.to_table(rows, stored.products, service.settings.extra_columns)
+    return snapshot.with_expected(table, stored.periods)
 
 
 def assess(detector: "SpamDetector", table: pd.DataFrame, stored: Snapshot) -> "Assessment":
@@ -80,7 +83,8 @@ def results_of(assessment: "Assessment", table: pd.DataFrame, version: int) -> p
     results = assessment.results
     reasons = [to_json(found) if found else None for found in results["reasons"].tolist()]
     words = results[["verdict", "sentiment", "looks_like"]].astype("str")
-    return words.join(results[list(snapshot.MEASURES)].astype(float)).assign(
+    return words.join(results.reindex(columns=snapshot.MEASURES).astype(float)).assign(
+        rating_weight=assessment.rating_weights,
         reasons=pd.array(reasons, "str"),
         earlier_by_author=np.asarray(assessment.earlier_by_author, float),
         model_version=version,

@@ -7,10 +7,10 @@ from typing import Any
 from sqlalchemy import Connection
 
 from netspam.errors import InputError
-from netspam.service import judging, labels
+from netspam.service import editing, jobs, judging, labels
 from netspam.service.context import Service
 from netspam.service.errors import ConflictError, NotFoundError
-from netspam.service.intake import REVIEW_FIELDS, Submission, same_content, submission
+from netspam.service.intake import Submission, same_content, submission
 from netspam.store import history, listing, products, reviews
 from netspam.store.database import in_parts
 from netspam.store.listing import QueueFilter
@@ -80,33 +80,25 @@ def get(service: Service, *, review_id: str) -> JudgedReview:
 
 
 def edit(service: Service, *, review_id: str, given: Mapping[str, Any], by: str) -> JudgedReview:
-    """Change the given fields and judge again.
-
-    A spam label stays. A genuine one was a verdict on other words, so it goes with them.
-    """
+    """Change the given fields and judge again. A rating is on the review's own scale."""
     if given.get("review_id") not in (None, "", review_id):
         raise InputError("review_id: differs from the one in the path")
     with service.database.write() as connection:
         before = stored_review(connection, review_id)
-        kept = {name: getattr(before, name) for name in REVIEW_FIELDS}
-        if "rating" in given and given["rating"] != before.rating:
-            del kept["rating_scale"]
-        changes = submission(service, kept | dict(given) | {"review_id": review_id, "label": None})
+        fixed = {"review_id": review_id, "label": None}
+        changes = submission(service, vars(before.given) | dict(given) | fixed)
         extras = {**(before.extras or {}), **(changes.review.extras or {})} or None
         review = replace(changes.review, extras=extras)
         if changes.product:
             products.describe(connection, {review.product_id: changes.product}, keep_known=True)
         if all(getattr(before, n) == value for n, value in vars(review).items() if n != "label"):
             return before
-        judged, found = judging.judge(service, connection, review)
-        label = before.label if before.label == "spam" or same_content(before, review) else None
-        after = replace(
-            labels.with_label(service, connection, judged, label),
-            seq=before.seq,
-            stored_at=before.stored_at,
-            labelled_by=before.labelled_by or (by if label != before.label else None),
-            checklist_overrides=before.checklist_overrides,
-        )
+        after, found = editing.judge_edit(service, connection, before, review)
+        if after.label != before.label:
+            after = replace(after, labelled_by=before.labelled_by or by)
+        if after.verdict != "trusted" and not same_content(before, review):
+            # Only a rescoring can tell whether the edit has removed the cause.
+            jobs.rescore_soon(service, connection)
         reviews.change(connection, [(before, after)], "edited", by=by)
         judging.act_on(service, connection, found)
         return stored_review(connection, review_id)

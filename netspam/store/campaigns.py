@@ -3,15 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, delete, func, insert, or_, select, update
+from sqlalchemy import Connection, Row, delete, func, insert, or_, select, update
 
-from netspam.findings import Campaign, CampaignKind
-from netspam.store import cursors
+from netspam.findings import Campaign, CampaignAction, CampaignKind
+from netspam.store import cursors, outbox, state
 from netspam.store.database import in_parts, upsert
-from netspam.store.records import Page
+from netspam.store.records import Label, Page
 from netspam.store.tables import campaign_members as members
 from netspam.store.tables import campaigns, review_time, reviews
 
@@ -20,6 +20,15 @@ Members = Mapping[int, str]
 """The product of each member, by `seq`."""
 # Until the next rescoring, an earlier arrival may have left the source among the members.
 _UNDECIDED = reviews.c.label.is_(None) & reviews.c.review_id.is_distinct_from(campaigns.c.source_id)
+# An alert that was settled as genuine stays closed. One settled as spam reopens for new reviews.
+_AWAITED = _UNDECIDED & or_(
+    campaigns.c.settled_as.is_(None),
+    campaigns.c.action == "hide",
+    (campaigns.c.settled_as == "spam") & (reviews.c.seq > campaigns.c.settled_seq),
+)
+_SAME_RUSH = timedelta(days=7)
+"""An alert this close to a settled one continues it. Reviews come in a weekly rhythm."""
+_SHOWN = [column for column in campaigns.c if column.name not in ("settled_seq", "decision_id")]
 
 
 @dataclass(frozen=True)
@@ -37,7 +46,12 @@ class StoredCampaign:
     """The earlier review that was copied. A decision on the campaign leaves it alone."""
     size: int
     undecided: int
-    """Members without a label. The campaign is open while there are any."""
+    """Members that await a moderator. The campaign is open while there are any."""
+    action: CampaignAction
+    member_weight: float
+    """What a trusted member without a label weighs in its product's `ranking_rating`."""
+    settled_as: Label | None
+    """The moderator's decision on an alert."""
     review_ids: list[str]
     """The oldest 1,000 members, oldest first."""
 
@@ -51,11 +65,19 @@ def of_review(connection: Connection, seq: int) -> list[StoredCampaign]:
     return _fetch(connection, 10, campaigns.c.campaign_id.in_(ids))
 
 
+def hiding_kinds(connection: Connection, seq: int) -> list[CampaignKind]:
+    """The kinds of the campaigns that hide a review."""
+    ids = select(members.c.campaign_id).where(members.c.seq == seq)
+    hiding = campaigns.c.campaign_id.in_(ids) & (campaigns.c.action == "hide")
+    return list(connection.scalars(select(campaigns.c.kind).where(hiding)))
+
+
 def listed(
     connection: Connection,
     *,
     product_id: str | None = None,
     kind: CampaignKind | None = None,
+    action: CampaignAction | None = None,
     is_open: bool | None = None,
     cursor: str | None = None,
     limit: int,
@@ -67,6 +89,8 @@ def listed(
         conditions.append(campaigns.c.campaign_id.in_(ids))
     if kind:
         conditions.append(campaigns.c.kind == kind)
+    if action:
+        conditions.append(campaigns.c.action == action)
     if is_open is not None:
         conditions.append(campaigns.c.undecided > 0 if is_open else campaigns.c.undecided == 0)
     if cursor:
@@ -75,8 +99,9 @@ def listed(
     return cursors.page_of(found, limit, lambda campaign: (campaign.campaign_id,))
 
 
-def count_open(connection: Connection) -> int:
-    return connection.scalar(select(func.count()).where(campaigns.c.undecided > 0)) or 0
+def count_open(connection: Connection, action: CampaignAction | None = None) -> int:
+    query = select(func.count()).where(campaigns.c.undecided > 0)
+    return connection.scalar(query.where(campaigns.c.action == action) if action else query) or 0
 
 
 def undecided_seqs(connection: Connection, campaign_id: int) -> list[int]:
@@ -89,7 +114,7 @@ def undecided_seqs(connection: Connection, campaign_id: int) -> list[int]:
 
 
 def _fetch(connection: Connection, limit: int, *conditions: Any) -> list[StoredCampaign]:
-    query = select(campaigns).where(*conditions).order_by(campaigns.c.campaign_id.desc())
+    query = select(*_SHOWN).where(*conditions).order_by(campaigns.c.campaign_id.desc())
     found = []
     for row in connection.execute(query.limit(limit)).mappings().all():
         oldest = (
@@ -104,6 +129,20 @@ def _fetch(connection: Connection, limit: int, *conditions: Any) -> list[StoredC
     return found
 
 
+def settle(connection: Connection, campaign_id: int, label: Label, decision_id: str) -> None:
+    """Remember the decision on an alert, so that finding it again does not reopen it."""
+    alert = (campaigns.c.campaign_id == campaign_id) & (campaigns.c.action == "alert")
+    settled = {"settled_as": label, "settled_seq": state.read(connection).last_seq}
+    connection.execute(update(campaigns).where(alert).values(**settled, decision_id=decision_id))
+    _recount(connection, [campaign_id])
+
+
+def unsettle(connection: Connection, decision_id: str) -> None:
+    settled = update(campaigns).where(campaigns.c.decision_id == decision_id)
+    reopened = settled.values(settled_as=None, settled_seq=None, decision_id=None)
+    _recount(connection, list(connection.scalars(reopened.returning(campaigns.c.campaign_id))))
+
+
 def note(connection: Connection, campaign: Campaign, found: Members) -> bool:
     """Add what one arrival has seen of a campaign. Returns whether the campaign is new."""
     known = connection.execute(
@@ -113,15 +152,17 @@ def note(connection: Connection, campaign: Campaign, found: Members) -> bool:
         .order_by(campaigns.c.size.desc())
         .limit(1)
     ).first()
-    facts = _facts(campaign)
-    if known:
-        starts = [time for time in (known.started_at, campaign.started_at) if time]
-        facts["started_at"] = min(starts, default=None)
-        if known.source_id not in campaign.review_ids:
-            facts["source_id"] = known.source_id or campaign.source_id
-        facts["product_ids"] = list(dict.fromkeys([*known.product_ids, *campaign.product_ids]))
-    campaign_id = _save(connection, known.campaign_id if known else None, facts, found)
-    _recount(connection, [campaign_id])
+    if known is None and campaign.action == "alert":
+        of_product = select(members.c.campaign_id).filter_by(product_id=campaign.product_ids[0])
+        earlier = connection.execute(
+            select(campaigns).where(campaigns.c.campaign_id.in_(of_product))
+        )
+        known = next((row for row in earlier.all() if _continues(campaign, row)), None)
+    facts = _merged(campaign, known) if known else _facts(campaign)
+    # An arrival sees only a part, so it cannot tell that a campaign has become milder.
+    if known and known.action == "hide":
+        facts["action"] = "hide"
+    _recount(connection, [_save(connection, known, campaign, facts, found)])
     return known is None
 
 
@@ -129,7 +170,8 @@ def replace_all(
     connection: Connection, found: Sequence[tuple[Campaign, Members]], *, seen_up_to: int
 ) -> None:
     """Store what a rescoring has found in the reviews up to a `seq`, writing only differences."""
-    stored = {row["campaign_id"]: row for row in connection.execute(select(campaigns)).mappings()}
+    stored = {row.campaign_id: row for row in connection.execute(select(campaigns))}
+    settled = [row for row in stored.values() if row.settled_as]
     seqs_of: defaultdict[int, set[int]] = defaultdict(set)
     campaigns_of: defaultdict[int, list[int]] = defaultdict(list)
     for campaign_id, seq in connection.execute(select(members.c.campaign_id, members.c.seq)):
@@ -138,22 +180,42 @@ def replace_all(
     kept = []
     for campaign, now in found:
         shared = Counter(other for seq in now for other in campaigns_of.get(seq, ()))
-        alike = (i for i, _ in shared.most_common() if i in stored)
-        match = next((i for i in alike if stored[i]["kind"] == campaign.kind), None)
+        alike = (stored[i] for i, _ in shared.most_common() if i in stored)
+        before = next((row for row in alike if row.kind == campaign.kind), None)
+        before = before or next((row for row in settled if _continues(campaign, row)), None)
         facts = _facts(campaign)
-        if match is not None:
-            before, seen = stored.pop(match), {seq for seq in seqs_of[match] if seq <= seen_up_to}
-            if seen == now.keys() and all(before[name] == facts[name] for name in facts):
-                kept.append(match)
+        if before and before.settled_as:
+            # It keeps its members, and takes in every part of it that is found.
+            facts = _merged(campaign, before)
+        elif before:
+            del stored[before.campaign_id]
+            seen = {seq for seq in seqs_of[before.campaign_id] if seq <= seen_up_to}
+            if seen == now.keys() and all(getattr(before, n) == facts[n] for n in facts):
+                kept.append(before.campaign_id)
                 continue
-            own = members.c.campaign_id == match
+            own = members.c.campaign_id == before.campaign_id
             connection.execute(delete(members).where(own, members.c.seq <= seen_up_to))
-        kept.append(_save(connection, match, facts, now))
+        kept.append(_save(connection, before, campaign, facts, now))
     # One that has gained a member since the rescoring began was not seen whole.
-    gone = [i for i in stored if max(seqs_of[i], default=0) <= seen_up_to]
+    gone = [
+        i for i in stored if not stored[i].settled_as and max(seqs_of[i], default=0) <= seen_up_to
+    ]
     for ids in in_parts(gone):
         connection.execute(delete(members).where(members.c.campaign_id.in_(ids)))
     _recount(connection, kept + gone)
+
+
+def _continues(campaign: Campaign, stored: Row[Any]) -> bool:
+    """Whether an alert is the rest of one that was settled as genuine."""
+    times = campaign.started_at, campaign.ended_at, stored.started_at, stored.ended_at
+    if campaign.action != "alert" or stored.settled_as != "genuine" or None in times:
+        return False
+    if (campaign.kind, campaign.product_ids[0]) != (stored.kind, stored.product_ids[0]):
+        return False
+    gap: timedelta = max(
+        campaign.started_at - stored.ended_at, stored.started_at - campaign.ended_at
+    )
+    return gap <= _SAME_RUSH
 
 
 def recount_for(connection: Connection, seqs: Sequence[int]) -> None:
@@ -174,17 +236,36 @@ def forget_sources(connection: Connection, review_ids: Sequence[str]) -> None:
 
 
 def _facts(campaign: Campaign) -> dict[str, Any]:
-    names = ("kind", "started_at", "ended_at", "rating_effect", "message", "source_id")
-    return {n: getattr(campaign, n) for n in names} | {"product_ids": list(campaign.product_ids)}
+    facts = {name: value for name, value in vars(campaign).items() if name in campaigns.c}
+    return facts | {"product_ids": list(campaign.product_ids)}
 
 
-def _save(connection: Connection, known: int | None, facts: dict[str, Any], found: Members) -> int:
+def _merged(campaign: Campaign, known: Row[Any]) -> dict[str, Any]:
+    """The facts of a stored campaign of which a further part was found."""
+    facts = _facts(campaign)
+    for name, outermost in (("started_at", min), ("ended_at", max)):
+        facts[name] = outermost(filter(None, (getattr(known, name), facts[name])), default=None)
+    if known.source_id not in campaign.review_ids:
+        facts["source_id"] = known.source_id or campaign.source_id
+    facts["product_ids"] = list(dict.fromkeys([*known.product_ids, *campaign.product_ids]))
+    return facts
+
+
+def _save(
+    connection: Connection,
+    known: Row[Any] | None,
+    campaign: Campaign,
+    facts: dict[str, Any],
+    found: Members,
+) -> int:
     if known is None:
         created = insert(campaigns).returning(campaigns.c.campaign_id)
         campaign_id: int = connection.execute(created, facts).scalar_one()
     else:
-        campaign_id = known
-        connection.execute(update(campaigns).where(campaigns.c.campaign_id == known), facts)
+        campaign_id = known.campaign_id
+        connection.execute(update(campaigns).where(campaigns.c.campaign_id == campaign_id), facts)
+    if found and (known is None or (known.action, facts["action"]) == ("alert", "hide")):
+        outbox.announce_campaign(connection, campaign_id, campaign)
     rows = [{"campaign_id": campaign_id, "seq": seq, "product_id": found[seq]} for seq in found]
     if rows:
         connection.execute(upsert(connection, members).on_conflict_do_nothing(), rows)
@@ -197,7 +278,7 @@ def _recount(connection: Connection, campaign_ids: Sequence[int]) -> None:
         .join_from(members, reviews, members.c.seq == reviews.c.seq)
         .where(members.c.campaign_id == campaigns.c.campaign_id)
     )
-    undecided = size.where(_UNDECIDED)
+    undecided = size.where(_AWAITED)
     counts = {"size": size.scalar_subquery(), "undecided": undecided.scalar_subquery()}
     stale = or_(*(campaigns.c[name] != count for name, count in counts.items()))
     for ids in in_parts(campaign_ids):

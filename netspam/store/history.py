@@ -56,6 +56,7 @@ def record(
         shared
         | {name: getattr(after, name) for name in ("seq", *RECORDED)}
         | {f"previous_{name}": getattr(before, name, None) for name in RECORDED}
+        | {"previous_labelled_by": before and before.labelled_by}
         for before, after in pairs
     ]
     connection.execute(_INSERT, rows)

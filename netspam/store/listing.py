@@ -10,11 +10,12 @@ from sqlalchemy import Connection, Select, case, func, literal_column, select, t
 
 from netspam.findings import Direction, Verdict
 from netspam.store import bulk, cursors
-from netspam.store.records import JudgedReview, Page
+from netspam.store.records import CLOCK_SLACK, JudgedReview, Page
 from netspam.store.tables import (
     UNDATED,
     UNDECIDED,
     campaign_members,
+    now,
     review_time,
     reviews,
 )
@@ -125,19 +126,35 @@ def newest(
     cursor: str | None = None,
     limit: int,
 ) -> Page[JudgedReview]:
-    """A product's or a reviewer's reviews, newest first and undated ones last."""
+    """A product's or a reviewer's reviews: newest first, then undated ones, then future ones."""
     query = _newest(select(reviews), product_id, reviewer_id, verdicts)
+    present = _present()
+    parts = [query.where(review_time <= present), query.where(review_time > present)]
     if cursor:
         time, seq = cursors.decode(cursor, float, int)
         # The first condition is the one that SQLite can seek by.
-        query = query.where(review_time <= time, (review_time < time) | (reviews.c.seq < seq))
-    return cursors.page_of(_fetch(connection, query.limit(limit + 1)), limit, _time_key)
+        onward = query.where(review_time <= time, (review_time < time) | (reviews.c.seq < seq))
+        parts = [onward.where(review_time > present)] if time > present else [onward, parts[1]]
+    found: list[JudgedReview] = []
+    for part in parts:
+        if len(found) <= limit:
+            found += _fetch(connection, part.limit(limit + 1 - len(found)))
+    return cursors.page_of(found, limit, _time_key)
+
+
+def _present() -> float:
+    return (now() + CLOCK_SLACK).timestamp()
 
 
 def trusted_writings(connection: Connection, product_id: str, limit: int) -> Sequence[Any]:
     """The id and the text of the product's latest trusted reviews."""
     columns = select(reviews.c.review_id, func.coalesce(reviews.c.text, reviews.c.title, ""))
-    return bulk.plain_rows(connection, _newest(columns, product_id, None, ["trusted"]).limit(limit))
+    return bulk.plain_rows(
+        connection,
+        _newest(columns.where(review_time <= _present()), product_id, None, ["trusted"]).limit(
+            limit
+        ),
+    )
 
 
 def _newest(

@@ -1,8 +1,8 @@
 """Rows of the store as plain data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass, field, fields
+from datetime import datetime, timedelta
 from typing import Any, Generic, Literal, TypeVar
 
 from netspam.fields import OptionalFields
@@ -10,6 +10,8 @@ from netspam.findings import Direction, Reason, Verdict
 
 Label = Literal["spam", "genuine"]
 Item = TypeVar("Item")
+CLOCK_SLACK = timedelta(hours=14)
+"""A time further ahead is in the future. A local time read as UTC can be ahead by this much."""
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,17 @@ class JudgedReview(Review):
     model_version: int
     earlier_by_author: int | None
     stored_at: datetime
+    machine_written: float | None = None
+    rating_weight: float = 1.0
     seq: int = 0
     revision: int = 0
     labelled_by: str | None = None
     checklist_overrides: dict[str, Any] | None = None
+
+    @property
+    def given(self) -> Review:
+        """The review without its result."""
+        return Review(**{field.name: getattr(self, field.name) for field in fields(Review)})
 
     @classmethod
     def from_row(cls, row: Mapping[Any, Any]) -> "JudgedReview":

@@ -13,6 +13,8 @@ from netspam.store.tables import products, reviews
 from netspam.store.tallies import Tally
 
 _BY_ID = select(reviews).where(reviews.c.review_id == bindparam("review_id"))
+_WEIGHT_STEP = 1.1
+"""A growing alert lowers its weight with each arrival. Members follow in steps, to spare writes."""
 _INSERT = insert(reviews)
 _UPDATE = update(reviews).where(reviews.c.seq == bindparam("target"))
 
@@ -81,6 +83,12 @@ def change(
         relabelled = [after.seq for before, after in pairs if before.label != after.label]
         state.add(connection, edits=len(pairs), labels=len(relabelled))
         campaigns.recount_for(connection, relabelled)
+
+
+def lower_weights(connection: Connection, members: Sequence[JudgedReview], weight: float) -> None:
+    """Give this weight in the ranking to those of the reviews that weigh noticeably more."""
+    heavier = [review for review in members if review.rating_weight > weight * _WEIGHT_STEP]
+    change(connection, [(one, replace(one, rating_weight=weight)) for one in heavier], None)
 
 
 def remove(connection: Connection, gone: Sequence[JudgedReview]) -> None:

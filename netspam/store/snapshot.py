@@ -9,6 +9,7 @@ import pandas as pd
 from sqlalchemy import Connection, Row, select
 
 from netspam.reviews import (
+    EXPECTED,
     OPTIONAL_COLUMNS,
     REVIEW_COLUMNS,
     TIME_COLUMNS,
@@ -16,14 +17,21 @@ from netspam.reviews import (
     review_table,
     stars_of,
 )
-from netspam.store import bulk, history, products, relations, state
+from netspam.store import bulk, history, periods, products, relations, state
 from netspam.store.records import JudgedReview
 from netspam.store.tables import UNDATED, events, now, review_time, reviews, to_json
-from netspam.store.tallies import Tally
+from netspam.store.tallies import TALLIED, Tally
 
 GIVEN = (*REVIEW_COLUMNS, "rating_scale", *OPTIONAL_COLUMNS)
 """The columns that the store and the review table share."""
-MEASURES = ("score", "spamicity", "sentiment_strength", "similarity")
+MEASURES = (
+    "score",
+    "spamicity",
+    "sentiment_strength",
+    "similarity",
+    "machine_written",
+    "rating_weight",
+)
 NOTICEABLE = 0.001
 """Every new review moves every score a little. A smaller move is not worth a write."""
 _EXACT = ("verdict", "sentiment", "looks_like", "earlier_by_author", "model_version", "label")
@@ -38,6 +46,8 @@ class Snapshot:
     """Reviews as they are stored."""
     products: pd.DataFrame
     relations: pd.DataFrame
+    periods: pd.DataFrame
+    """The expected periods."""
 
     @property
     def links(self) -> pd.DataFrame | None:
@@ -51,6 +61,7 @@ def take(connection: Connection) -> Snapshot:
         bulk.read_all(connection, list(reviews.c)),
         products.read_all(connection),
         relations.read_all(connection),
+        periods.read_all(connection),
     )
 
 
@@ -95,6 +106,11 @@ def to_table(
     if len(described.columns):
         frame = frame.join(described, on="product_id")
     return review_table(frame, extra_columns)
+
+
+def with_expected(table: pd.DataFrame, declared: pd.DataFrame) -> pd.DataFrame:
+    """The table with the column that tells the engine of the expected periods, if there are any."""
+    return table.assign(**{EXPECTED: periods.covered(table, declared)}) if len(declared) else table
 
 
 def to_rows(table: pd.DataFrame, extra_columns: tuple[str, ...] = ()) -> pd.DataFrame:
@@ -154,9 +170,10 @@ def rewrite(connection: Connection, before: pd.DataFrame, after: pd.DataFrame) -
         happened = happened.join(before[list(history.RECORDED)].add_prefix("previous_"))
         cause = relabelled[noted].map({True: "labelled", False: "rescored"})
         bulk.insert(connection, events, happened.assign(at=now().timestamp(), cause=cause))
+    if (moved := noted | (before["rating_weight"] != after["rating_weight"])).any():
         tally = Tally()
-        tally.count_all(before[flipped], -1)
-        tally.count_all(before[flipped].assign(verdict=after.loc[flipped, "verdict"]), +1)
+        tally.count_all(before[moved], -1)
+        tally.count_all(before[moved].assign(**after.loc[moved, list(TALLIED)]), +1)
         tally.apply(connection)
     return int(flipped.sum())
 

@@ -19,6 +19,8 @@ from netspam.store.tables import products, verdict_counts
 NO_DAY = -1_000_000
 RANKING_DRIFT = 0.02
 """How far the overall mean may move before every product's `ranking` is worked out again."""
+TALLIED = ("verdict", "label", "rating_weight")
+"""The results that the totals depend on."""
 _DAY = 86_400
 _TOTALS = (
     "review_count",
@@ -27,6 +29,8 @@ _TOTALS = (
     "trusted_count",
     "trusted_rated_count",
     "trusted_star_sum",
+    "discounted_count",
+    "discounted_star_sum",
 )
 
 
@@ -41,28 +45,38 @@ class Tally:
         stars, posted_at = review.stars or 0, review.posted_at
         day = NO_DAY if posted_at is None else int(posted_at.timestamp() // _DAY)
         self._days[day, int(stars + 0.5), review.verdict] += sign
-        totals = sign, sign * bool(stars), sign * round(stars * MILLION)
-        self._add_product(review.product_id, review.verdict, *totals)
+        totals = 1, bool(stars), round(stars * MILLION)
+        discount = bool(stars) * _discount(review.rating_weight, review.label is None)
+        discounts = round(discount * MILLION), round(discount * stars * MILLION)
+        self._add_product(review.product_id, review.verdict, sign, *totals, *discounts)
 
     def count_all(self, rows: pd.DataFrame, sign: int) -> None:
-        """Rows with `product_id`, `verdict`, `stars`, and `posted_at` in seconds."""
+        """Rows with `product_id`, `stars`, `posted_at` in seconds, and the `TALLIED` results."""
         stars = rows["stars"].fillna(0)
+        discount = (stars > 0) * _discount(rows["rating_weight"], rows["label"].isna())
         parts = rows[["product_id", "verdict"]].assign(
             day=(rows["posted_at"] // _DAY).fillna(NO_DAY).astype(int),
             star=(stars + 0.5).astype(int),
-            reviews=sign,
-            rated=sign * (stars > 0),
-            star_sum=sign * np.rint(stars * MILLION).astype(np.int64),
         )
-        by_day = parts.groupby(["day", "star", "verdict"])["reviews"].sum()
+        by_day = sign * parts.groupby(["day", "star", "verdict"]).size()
         self._days.update(dict(zip(by_day.index.tolist(), by_day.tolist(), strict=True)))
-        sums = parts.groupby(["product_id", "verdict"])[["reviews", "rated", "star_sum"]].sum()
+        amounts = {
+            "reviews": 1,
+            "rated": stars > 0,
+            "star_sum": stars * MILLION,
+            "discounted_count": discount * MILLION,
+            "discounted_star_sum": discount * stars * MILLION,
+        }
+        whole = pd.DataFrame(amounts).round().astype(np.int64)
+        sums = whole.groupby([rows["product_id"], rows["verdict"]]).sum()
         for (product_id, verdict), totals in zip(sums.index, sums.to_numpy().tolist(), strict=True):
-            self._add_product(product_id, verdict, *totals)
+            self._add_product(product_id, verdict, sign, *totals)
 
-    def _add_product(self, product_id: str, verdict: str, *totals: int) -> None:
-        names = _TOTALS if verdict == "trusted" else _TOTALS[:3]
-        self._products[product_id].update(dict(zip(names, totals * 2, strict=False)))
+    def _add_product(self, product_id: str, verdict: str, sign: int, *amounts: int) -> None:
+        """The amounts are a count, a count of ratings, their sum, and the two discounts."""
+        totals = amounts[:3] + amounts if verdict == "trusted" else amounts[:3]
+        signed = (sign * total for total in totals)
+        self._products[product_id].update(dict(zip(_TOTALS, signed, strict=False)))
 
     def apply(self, connection: Connection) -> None:
         days = [
@@ -88,6 +102,18 @@ class Tally:
             connection.execute(_reranking(now.ranking_mean), {"ids": ids})
 
 
+def _discount(weight: Any, unlabelled: Any) -> Any:
+    """The share of a trusted review that its product's ranking leaves out. Takes columns too."""
+    return (1 - weight) * unlabelled
+
+
+def ranked_totals(product: Any) -> tuple[Any, Any]:
+    """The weighted sum and count of stars that rank a row of `products`, or `products.c` in SQL."""
+    star_sum = product.trusted_star_sum - product.discounted_star_sum
+    count = product.trusted_rated_count * MILLION - product.discounted_count
+    return star_sum / float(MILLION), count / float(MILLION)
+
+
 @lru_cache(maxsize=1)
 def _reranking(mean: float | None) -> Any:
     chosen = products.c.product_id.in_(bindparam("ids", expanding=True))
@@ -96,9 +122,8 @@ def _reranking(mean: float | None) -> Any:
 
 def ranking_at(mean: float | None) -> Any:
     """Each product's shrunk rating as SQL; 0 without a trusted rating."""
-    count = products.c.trusted_rated_count
-    stars = cast(products.c.trusted_star_sum, Double) / float(MILLION)
-    return case((count > 0, shrunk_rating(stars, cast(count, Double), mean)), else_=0.0)
+    stars, count = (cast(total, Double) for total in ranked_totals(products.c))
+    return case((products.c.trusted_rated_count > 0, shrunk_rating(stars, count, mean)), else_=0.0)
 
 
 _ADDING: dict[tuple[str, str], Any] = {}

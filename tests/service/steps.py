@@ -75,6 +75,9 @@ def assert_consistent(service):
         assert product.star_sum == sum(round(1e6 * (r.stars or 0)) for r in own)
         assert product.trusted_star_sum == sum(round(1e6 * (r.stars or 0)) for r in trusted)
         assert product.trusted_rated_count == sum(r.stars is not None for r in trusted)
+        free = [(1 - r.rating_weight, r.stars) for r in trusted if r.stars and r.label is None]
+        assert product.discounted_count == sum(round(1e6 * share) for share, _ in free)
+        assert product.discounted_star_sum == sum(round(1e6 * (share * s)) for share, s in free)
     days = Counter(
         (
             r.posted_at.timestamp() // 86_400 if r.posted_at else tallies.NO_DAY,

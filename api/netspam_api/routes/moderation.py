@@ -1,17 +1,18 @@
-"""The queue, labels, campaigns and undo."""
+"""The queue, labels, campaigns, expected periods and undo."""
 
 from typing import Annotated, Any, Literal
 
-from fastapi import Query, Request
+from fastapi import Query, Request, Response
 from pydantic import BeforeValidator
 
-from netspam.findings import CampaignKind, Direction, Verdict
-from netspam.service import campaigns, labels, reviews
+from netspam.findings import CampaignAction, Direction, Verdict
+from netspam.service import campaigns, labels, periods, reviews
 from netspam.service.labels import Decision
 from netspam.store.campaigns import StoredCampaign
 from netspam.store.listing import HIDDEN, VERDICTS, QueueFilter
+from netspam.store.periods import ExpectedPeriod
 from netspam.store.records import Label
-from netspam_api.bodies import LabelBody
+from netspam_api.bodies import LabelBody, PeriodBody
 from netspam_api.fields import DEFAULT_LIMIT, Cursor, Limit, PathId, PathNumber, QueryText
 from netspam_api.guard import caller_of, guarded_router, needs, service_of
 from netspam_api.replies import DecisionReply, Event, FullReview, LabelledReview, Listing
@@ -81,16 +82,18 @@ def review_history(request: Request, review_id: PathId) -> Any:
 def list_campaigns(
     request: Request,
     product_id: QueryText = None,
-    kind: CampaignKind | None = None,
+    kind: QueryText = None,
+    action: CampaignAction | None = None,
     is_open: Annotated[bool | None, Query(alias="open")] = None,
     cursor: Cursor = None,
     limit: Limit = DEFAULT_LIMIT,
 ) -> Any:
-    """Found campaigns, the latest first. An open one has members without a label."""
+    """Found campaigns and alerts, the latest first. An open one awaits a moderator."""
     return campaigns.listed(
         service_of(request),
         product_id=product_id or None,
         kind=kind,
+        action=action,
         is_open=is_open,
         cursor=cursor,
         limit=limit,
@@ -105,9 +108,40 @@ def read_campaign(request: Request, campaign_id: PathNumber) -> StoredCampaign:
 
 @router.put("/campaigns/{campaign_id}/label", openapi_extra=_MODERATE)
 def label_campaign(request: Request, campaign_id: PathNumber, body: LabelBody) -> DecisionReply:
-    """Label every member that has no label, and never the source of copies."""
+    """Label every member that has no label, and never the source of copies. Settles an alert."""
     service, by = service_of(request), caller_of(request).name
     return _reply(labels.label_campaign(service, campaign_id=campaign_id, label=body.label, by=by))
+
+
+@router.post(
+    "/expected-periods",
+    openapi_extra=_MODERATE,
+    status_code=201,
+    responses={200: {"model": ExpectedPeriod, "description": "It was already declared."}, 409: {}},
+)
+def declare_period(request: Request, response: Response, body: PeriodBody) -> ExpectedPeriod:
+    """Say that a rush of reviews on a product has an honest cause, in the past or in advance."""
+    period, is_new = periods.declare(service_of(request), **dict(body), by=caller_of(request).name)
+    response.status_code = 201 if is_new else 200
+    return period
+
+
+@router.get("/expected-periods", openapi_extra=_MODERATE, response_model=Listing[ExpectedPeriod])
+def list_periods(
+    request: Request,
+    product_id: QueryText = None,
+    cursor: Cursor = None,
+    limit: Limit = DEFAULT_LIMIT,
+) -> Any:
+    """Expected periods, the latest declared first."""
+    service = service_of(request)
+    return periods.listed(service, product_id=product_id or None, cursor=cursor, limit=limit)
+
+
+@router.delete("/expected-periods/{period_id}", openapi_extra=_MODERATE, status_code=204)
+def remove_period(request: Request, period_id: PathNumber) -> None:
+    """Take an expected period back. A rescoring follows."""
+    periods.remove(service_of(request), period_id=period_id)
 
 
 @router.delete("/decisions/{decision_id:id}", openapi_extra=_MODERATE)

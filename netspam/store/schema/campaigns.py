@@ -17,6 +17,13 @@ campaigns = Table(
     Column("source_id", Id),
     counter("size"),
     counter("undecided"),
+    Column("action", Text, nullable=False, server_default="hide"),
+    Column("member_weight", Double, nullable=False, server_default="1"),
+    # Set when a moderator settles an alert: the label, the last review stored by then, and the
+    # decision that undoes it.
+    Column("settled_as", Text),
+    Column("settled_seq", BigInteger),
+    Column("decision_id", Id),
     sqlite_autoincrement=True,
 )
 

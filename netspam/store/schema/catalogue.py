@@ -21,6 +21,9 @@ products = Table(
     counter("trusted_count"),
     counter("trusted_rated_count"),
     counter("trusted_star_sum"),
+    # What rating weights take off the last two before ranking. This count is in millionths too.
+    counter("discounted_count"),
+    counter("discounted_star_sum"),
     # The shrunk rating at `state.ranking_mean`: near enough to find the best through an index.
     Column("ranking", Double, nullable=False, server_default="0"),
 )

@@ -44,6 +44,9 @@ reviews = Table(
     Column("sentiment_strength", Double),
     Column("similarity", Double),
     Column("looks_like", Text),
+    Column("machine_written", Double),
+    # What the review weighs in its product's ranking while it is trusted and has no label.
+    Column("rating_weight", Double, nullable=False, server_default="1"),
     Column("model_version", Integer, nullable=False),
     Column("stored_at", Moment, nullable=False),
     # Counts changes, so that a slow rescoring does not overwrite a newer decision.
@@ -101,6 +104,7 @@ events = Table(
     Column("previous_label", Text),
     Column("previous_reasons", Json),
     Column("previous_model_version", Integer),
+    Column("previous_labelled_by", Text),
     sqlite_autoincrement=True,
 )
 VERDICT_CHANGED = text("events.verdict <> events.previous_verdict")
