@@ -14,7 +14,7 @@ from sqlalchemy import Connection, Row, func, insert, select, update
 
 from netspam.findings import Campaign
 from netspam.store import cursors, history
-from netspam.store.moderation_tables import deliveries, policy, webhooks
+from netspam.store.schema.moderation import deliveries, policy, webhooks
 from netspam.store.tables import VERDICT_CHANGED, events, now
 
 EventType = Literal[

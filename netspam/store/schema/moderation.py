@@ -2,7 +2,7 @@
 
 from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, text
 
-from netspam.store.tables import Id, Json, Moment, Serial, metadata
+from netspam.store.schema.base import OF_REVIEW, OF_REVIEWER, Id, Json, Moment, Serial, metadata
 
 # One row.
 policy = Table(
@@ -35,8 +35,8 @@ reports = Table(
     "reports",
     metadata,
     Column("report_id", Serial, primary_key=True),
-    Column("seq", BigInteger, nullable=False),
-    Column("reporter_id", Id, nullable=False),
+    Column("seq", BigInteger, nullable=False, info=OF_REVIEW),
+    Column("reporter_id", Id, nullable=False, info=OF_REVIEWER),
     Column("reason", Text),
     Column("created_at", Moment, nullable=False),
     Column("closed_at", Moment),
@@ -50,7 +50,7 @@ appeals = Table(
     "appeals",
     metadata,
     Column("appeal_id", Serial, primary_key=True),
-    Column("seq", BigInteger, nullable=False),
+    Column("seq", BigInteger, nullable=False, info=OF_REVIEW),
     Column("text", Text, nullable=False),
     Column("created_at", Moment, nullable=False),
     Column("status", Id, nullable=False),
@@ -67,8 +67,8 @@ notes = Table(
     "notes",
     metadata,
     Column("note_id", Serial, primary_key=True),
-    Column("seq", BigInteger),
-    Column("reviewer_id", Id),
+    Column("seq", BigInteger, info=OF_REVIEW),
+    Column("reviewer_id", Id, info=OF_REVIEWER),
     Column("text", Text, nullable=False),
     Column("created_by", Text, nullable=False),
     Column("created_at", Moment, nullable=False),
@@ -77,6 +77,7 @@ notes = Table(
 Index("notes_by_review", notes.c.seq)
 Index("notes_by_reviewer", notes.c.reviewer_id)
 
+# An answer outlives its review: sites remove spam, which would leave only the genuine ones.
 spot_checks = Table(
     "spot_checks",
     metadata,
@@ -113,7 +114,7 @@ deliveries = Table(
     Column("webhook_id", BigInteger, nullable=False),
     Column("message_id", Text, nullable=False),
     Column("type", Text, nullable=False),
-    Column("seq", BigInteger),
+    Column("seq", BigInteger, info=OF_REVIEW),
     Column("body", Text, nullable=False),
     Column("attempts", Integer, nullable=False, server_default="0"),
     Column("next_attempt_at", Moment),

@@ -1,0 +1,1 @@
+"""Webhooks: subscribing, the guard on addresses, and delivery."""
