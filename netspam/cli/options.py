@@ -79,6 +79,10 @@ def report_reading(
     counts = [counted(len(reading.table), "review")]
     if reading.repeats:
         counts.append(f"{counted(reading.repeats, 'repeat')} dropped")
+    if reading.replies:
+        counts.append(
+            f"{reading.replies:,} {'reply' if reading.replies == 1 else 'replies'} left out"
+        )
     if len(reading.rejects):
         counts.append(f"{len(reading.rejects):,} rejected")
     say(f"Read {counted(reading.rows_read, 'row')}: {', '.join(counts)}")

@@ -12,16 +12,27 @@ import pyarrow.compute as pc
 
 from netspam.errors import InputError
 from netspam.findings import counted
-from netspam.reading import values
+from netspam.reading import ratings, values
 from netspam.reading.cells import distinct, quoted, strings
-from netspam.reading.dates import read_dates
-from netspam.reading.headers import stated_top
-from netspam.reading.mapping import columns_of
+from netspam.reading.dates import Dates, read_dates
+from netspam.reading.header_words import header_words
+from netspam.reading.headers import key, stated_top
+from netspam.reading.mapping import RESOURCE_NAME, columns_of
 from netspam.reading.options import FIELDS, ReadOptions
-from netspam.reviews import COUNT_COLUMNS, FIVE_STARS, TIME_COLUMNS, TRUTH_COLUMNS, RatingScale
+from netspam.reading.shared_ids import blank_shared_ids
+from netspam.reviews import (
+    COUNT_COLUMNS,
+    FIVE_STARS,
+    TIME_COLUMNS,
+    TRUTH_COLUMNS,
+    RatingScale,
+)
 
 _NO_TEXT = ["No Negative", "No Positive", "There are no comments available for this review"]
 """What Booking.com shows in place of an answer."""
+_DISTINCT_RATINGS = 200
+_TELLING_RATINGS = 10
+"""Fewer ratings may all be 0 or 1, or all be 50 at most, by chance."""
 _LABEL_FIX = "say which is spam with --spam-value, or ignore the column with --column label="
 _OPTIONAL: dict[str, tuple[Callable[[str], Any], str]] = {
     **dict.fromkeys(COUNT_COLUMNS, (values.parse_count, "float")),
@@ -43,7 +54,7 @@ class Conversion:
     ) -> None:
         self._table, self._mapping, self._notes = table, mapping, notes
         # Our own exports are read to the letter, so that importing one changes nothing.
-        self._verbatim = all(mapping.get(name) == name for name in ("review_id", "rating_scale"))
+        self.verbatim = all(mapping.get(name) == name for name in ("review_id", "rating_scale"))
         self.options = replace(options, columns={name: mapping.get(name, "") for name in FIELDS})
         """The options with all that was inferred filled in."""
         self.scale = RatingScale.parse(options.rating_scale) if options.rating_scale else FIVE_STARS
@@ -74,7 +85,10 @@ class Conversion:
             name: pd.array(column, dtype="str") if isinstance(column, pa.ChunkedArray) else column
             for name, column in self._columns.items()
         }
-        return pd.DataFrame(columns, index=pd.RangeIndex(len(self._table)), copy=False)
+        frame = pd.DataFrame(columns, index=pd.RangeIndex(len(self._table)), copy=False)
+        if not self.verbatim:
+            blank_shared_ids(frame, self._mapping, self._notes)
+        return frame
 
     def _cells(self, header: str, joint: str = " ") -> pa.ChunkedArray:
         parts = [self._table[name] for name in columns_of(header, self._table.column_names)]
@@ -114,7 +128,7 @@ class Conversion:
 
     def _text(self, field: str) -> pa.ChunkedArray:
         header = self._mapping[field]
-        if self._verbatim:
+        if self.verbatim:
             cells = strings(self._cells(header))
             return _blanked(cells, pc.equal(cells, ""))
         if field == "text":
@@ -124,6 +138,8 @@ class Conversion:
             placeholders = pa.array(_NO_TEXT, pa.large_string())
             return _joined([_blanked(part, pc.is_in(part, placeholders)) for part in parts], "\n")
         cells = _tidy(strings(self._cells(header)))
+        if field == "product_id" and header == self._mapping.get("review_id"):
+            return pc.replace_substring_regex(cells, RESOURCE_NAME, r"\1")
         if field == "reviewer_id":
             cells = _blanked(cells, pc.match_substring_regex(cells, values.ANONYMOUS))
             if 0 < cells.null_count < len(cells):
@@ -140,6 +156,8 @@ class Conversion:
         header = self._mapping[field]
         try:
             dates = read_dates(self._cells(header), self.options.date_order)
+            if field == "posted_at":
+                self._fill_from_local_time(header, dates)
         except InputError as error:
             raise InputError(f"column {header!r}: {error}") from error
         self._columns[field] = pd.array(dates.times).tz_localize("UTC")
@@ -159,6 +177,21 @@ class Conversion:
                 f"{count} such as 'a week ago' left blank: the file does not say when"
             )
 
+    def _fill_from_local_time(self, header: str, dates: Dates) -> None:
+        """WordPress leaves the GMT column at zero for some rows, and fills its local twin."""
+        twins = (
+            h for h in self._table.column_names if key(header) in (f"{key(h)}gmt", f"{key(h)}utc")
+        )
+        twin = next(twins, None)
+        if twin is None or not len(
+            rows := np.flatnonzero(np.isnat(dates.times) & ~dates.unreadable)
+        ):
+            return
+        local = read_dates(self._table[twin].take(rows), self.options.date_order or dates.order)
+        dates.times[rows] = local.times
+        if count := int((~np.isnat(local.times)).sum()):
+            self._notes.append(f"{counted(count, 'date')} blank in {header!r}, read from {twin!r}")
+
     def _labels(self) -> None:
         header, spam_value = self._mapping["label"], self.options.spam_value
         codes, labels, bad = self._parsed(
@@ -172,9 +205,30 @@ class Conversion:
         self._reject(bad, header, "is neither spam nor genuine")
         self._columns["label"] = pd.array(labels, dtype="str").take(codes)
 
+    def _rating_parser(self, header: str) -> Callable[[str], ratings.Rating | None]:
+        """Thumbs and grades are told by the column as a whole."""
+        codes, texts = distinct(self._cells(header))
+        cells = texts[:_DISTINCT_RATINGS].to_pylist()
+        both_sides = len(set(cells) - {""}) > 1 and len(codes) >= _TELLING_RATINGS
+        given = self.options.rating_scale or "rating_scale" in self._mapping
+        digits = (both_sides or header_words(header).has("thumbs")) and not given
+        if ratings.are_thumbs(cells, digits or self.scale == ratings.THUMBS):
+            if not self.options.rating_scale:
+                self.scale = ratings.THUMBS
+                self.options = replace(self.options, rating_scale=str(self.scale))
+                self._notes.append("ratings are thumbs: down counts as one star, up as five")
+            return self._thumb
+        return ratings.parse_grade if ratings.are_grades(cells) else ratings.parse_rating
+
+    def _thumb(self, cell: str) -> ratings.Rating | None:
+        up = ratings.parse_thumb(cell)
+        return (
+            None if up is None else ratings.Rating(self.scale.high if up else self.scale.low, None)
+        )
+
     def _ratings(self) -> None:
         header = self._mapping["rating"]
-        codes, parsed, bad = self._parsed(header, values.parse_rating)
+        codes, parsed, bad = self._parsed(header, self._rating_parser(header))
         self._reject(bad, header, "is not a rating")
         numbers = np.array([rating.value if rating else np.nan for rating in parsed], float)
         tops = np.array([rating.out_of if rating else None for rating in parsed], float)
@@ -183,18 +237,18 @@ class Conversion:
             rows_per_top = pd.Series(np.bincount(codes, minlength=len(tops))).groupby(tops).sum()
             stated = self.scale.high if self.options.rating_scale else float(rows_per_top.idxmax())
             numbers = np.where(np.isnan(tops) | (tops == stated), numbers, numbers / tops * stated)
-        ratings = numbers[codes]
-        scales = self._scales(ratings, stated)
+        marks = numbers[codes]
+        scales = self._scales(marks, stated)
         bounds = np.array([RatingScale.parse(name) for name in scales.categories]).reshape(-1, 2)
         low, high = bounds[0] if len(bounds) == 1 else bounds[scales.codes].T
-        if (unrated := (ratings == 0) & (low > 0)).any():
-            ratings[unrated] = np.nan
+        if (unrated := (marks == 0) & (low > 0)).any():
+            marks[unrated] = np.nan
             self._notes.append(f"rating 0 read as no rating: {counted(unrated.sum(), 'row')}")
-        off_scale = (ratings < low) | (ratings > high)
+        off_scale = (marks < low) | (marks > high)
         self._reject(off_scale, header, f"is off the scale {self.scale} (see --rating-scale)")
-        self._columns |= {"rating": ratings, "rating_scale": scales}
+        self._columns |= {"rating": marks, "rating_scale": scales}
 
-    def _scales(self, ratings: np.ndarray, stated_top: float | None) -> pd.Categorical:
+    def _scales(self, marks: np.ndarray, stated_top: float | None) -> pd.Categorical:
         if not self.options.rating_scale and "rating_scale" in self._mapping:
             codes, names, bad = self._parsed(self._mapping["rating_scale"], values.parse_scale)
             self._reject(bad, self._mapping["rating_scale"], "is not a scale such as 1-10")
@@ -203,11 +257,17 @@ class Conversion:
                 self.scale = RatingScale.parse(scales.mode().iloc[0])
                 return scales.fillna(str(self.scale)).array
         if not self.options.rating_scale:
-            self.scale = RatingScale.infer(ratings, stated_top)
+            self.scale = RatingScale.infer(marks, stated_top or _tenfold_top(marks))
             self.options = replace(self.options, rating_scale=str(self.scale))
             if self.scale.low > 1:
                 self._notes.append(f"ratings are out of {self.scale.high:g}, in steps of one star")
-        return pd.Categorical.from_codes(np.zeros(len(ratings), np.int8), [str(self.scale)])
+        return pd.Categorical.from_codes(np.zeros(len(marks), np.int8), [str(self.scale)])
+
+
+def _tenfold_top(marks: np.ndarray) -> float | None:
+    """50, if five stars are stored as 10, 20 ... 50, as in TripAdvisor's pages."""
+    tenfold = np.fmax.reduce(marks, initial=0) == 50 and not np.nansum(marks % 10)
+    return 50 if tenfold and (marks > 0).sum() >= _TELLING_RATINGS else None
 
 
 def _check_labels(header: str, cells: list[str], spam_value: str | None) -> None:

@@ -21,12 +21,13 @@ from netspam.reading.cells import (
     column_names,
     spread_limit,
 )
-from netspam.reading.headers import find_header, header_strength
+from netspam.reading.headers import find_header, header_strength, is_data
 from netspam.reading.writing import unguard
 
 _SEPARATORS = ",;\t|"
 _NO_SEPARATOR = "\x1f"
 _HEAD_LINES = 50
+_QUOTED_ROWS = 3
 _HEAD_BYTES = 2**20
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|\Z)")
 
@@ -34,13 +35,18 @@ _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|\Z)")
 def read_delimited(data: bytes, named: Sequence[str] = ()) -> Cells:
     """Cells from UTF-8 text. If `named` holds only numbers, the columns go by number."""
     csv.field_size_limit(2**31 - 1)  # the default would refuse a long review
-    head = [found[0] for found in islice(_LINE.finditer(data, 0, _HEAD_BYTES), _HEAD_LINES)]
+    head = _head(data)
     lines = [line.decode(errors="replace") for line in head]
     by_number = bool(named) and all(name.isdecimal() for name in named)
     separator, place = _layout(lines, () if by_number else named)
+    if b"'" in data[:_HEAD_BYTES] and _has_single_quotes(lines[place:], separator):
+        data = _double_quoted(data, separator)
+        head = _head(data)
+        lines = [line.decode(errors="replace") for line in head]
     headers = _split(lines[place], separator)
+    headerless = not named and len(headers) > 1 and is_data(headers)
     padded = len(headers) > 1 and f"{separator} " in lines[place]
-    if by_number:
+    if by_number or headerless:
         place = place + 1 if header_strength(headers, ()) > 1 else 0
         headers = [str(number + 1) for number in range(len(headers))]
     else:
@@ -58,7 +64,43 @@ def read_delimited(data: bytes, named: Sequence[str] = ()) -> Cells:
     if cells is None:
         cells = _read_untidy(body, headers, separator, place + 1, padded)
     cells.table = pa.table(list(map(unguard, cells.table.columns)), cells.table.column_names)
+    if headerless:
+        cells.notes.append("no header: the columns go by number")
     return cells
+
+
+def _head(data: bytes) -> list[bytes]:
+    return [found[0] for found in islice(_LINE.finditer(data, 0, _HEAD_BYTES), _HEAD_LINES)]
+
+
+def _has_single_quotes(lines: list[str], separator: str) -> bool:
+    """Whether cells are quoted as 'a, b', as Weka and SQL dumps do. `lines` begin at the header."""
+    if not any(line[:1] == "'" or f"{separator}'" in line for line in lines):
+        return False
+    plain = [_split(line, separator) for line in lines if line.strip()]
+    mended = (_double_quoted(line.encode(), separator).decode() for line in lines if line.strip())
+    fitting = sum(len(_split(line, separator)) == len(plain[0]) for line in mended)
+    whole = [row for row in plain if len(row) == len(plain[0])]
+    if fitting != len(whole):
+        return fitting > len(whole) and not any(f'{separator}"' in line for line in lines)
+    # One text in quotes may be a quotation, but not every cell of a column.
+    columns = zip(*whole[1:], strict=True) if len(whole) > _QUOTED_ROWS else ()
+    return any(all(re.fullmatch("'.*'", cell) for cell in cells) for cells in (whole[0], *columns))
+
+
+def _double_quoted(data: bytes, separator: str) -> bytes:
+    ends = re.escape(separator).encode() + rb"\r\n"
+    cell = rb"(?<![^%b])'((?:[^'\\\r\n]|\\.?|''(?![%b]|\Z)|'(?![%b]|\Z))*+)(')?" % (
+        ends,
+        ends,
+        ends,
+    )
+
+    def requoted(found: re.Match[bytes]) -> bytes:
+        text = re.sub(rb"['\\]'", b"'", found[1]).replace(b'"', b'""')
+        return b'"%b"' % text if found[2] else found[0]
+
+    return re.sub(cell, requoted, data)
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -155,9 +197,9 @@ def _records(
 ) -> Iterator[tuple[int, int, list[str] | None]]:
     """Each record's first and last line and its cells. A stray quote spoils one line only."""
     start = 0
-    patience = 10 * len(lines) + 10_000  # keeps a file full of stray quotes from quadratic time
+    lines_to_reread = 10 * len(lines) + 10_000  # or stray quotes would take quadratic time
     while start < len(lines):
-        base, stop = start, len(lines) if patience > 0 else start + 1
+        base, stop = start, len(lines) if lines_to_reread > 0 else start + 1
         rest = map(lines.__getitem__, range(base, stop))
         reader = csv.reader(rest, delimiter=separator, skipinitialspace=padded, strict=True)
         try:
@@ -175,7 +217,7 @@ def _records(
                 continue
         except csv.Error:
             pass
-        patience -= base + reader.line_num - start
+        lines_to_reread -= base + reader.line_num - start
         yield start, start + 1, _mended(lines[start], separator, width)
         start += 1
 

@@ -12,8 +12,9 @@ from netspam.reading import pages, sources
 from netspam.reading.cells import Cells, strings
 from netspam.reading.decoding import to_utf8
 from netspam.reading.delimited import read_delimited
-from netspam.reading.json_records import read_json
+from netspam.reading.json_records import read_document, read_json
 from netspam.reading.options import ReadOptions
+from netspam.reading.xml_records import is_xml, parse_xml
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _JSON = re.compile(
@@ -25,7 +26,7 @@ _MARKUP = re.compile(
 )
 _SCHEMA_ORG = re.compile(rb'"@context"\s*:[^,]{0,40}schema\.org')
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1a]")
-_FORMATS = "CSV, JSON, Parquet, Excel or HTML"
+_FORMATS = "CSV, JSON, XML, Parquet, Excel or HTML"
 
 
 def read_cells(path: str | Path, options: ReadOptions) -> Cells:
@@ -48,14 +49,13 @@ def cells_of_bytes(
 
         return read_parquet(data, allowance)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06", _OLD_EXCEL)):
-        from netspam.reading.workbooks import check_workbook, read_workbook
+        from netspam.reading.workbooks import checked_workbook, read_workbook
 
         if data.startswith(_OLD_EXCEL):
             return read_workbook(data, named)
         archive = sources.open_zip(data)
         if "xl/workbook.xml" in archive.namelist():
-            check_workbook(archive, allowance)
-            return read_workbook(data, named)
+            return read_workbook(checked_workbook(data, archive, allowance), named)
         if is_member:
             raise InputError("is an archive inside an archive; unpack it first")
         names = sources.data_files(archive.namelist())
@@ -70,7 +70,9 @@ def _text_cells(data: bytes, options: ReadOptions, named: list[str]) -> Cells:
     head = data[:4096]
     if head.startswith(b"%PDF") or len(_CONTROL.findall(head)) > 4 + len(head) // 50:
         raise InputError(f"is not a {_FORMATS} file")
-    if _MARKUP.match(head):
+    if is_xml(data):
+        cells = read_document(parse_xml(data), len(data))
+    elif _MARKUP.match(head):
         cells = pages.read_page(data)
     elif _JSON.match(head) or _JSON_AFTER_A_BAD_LINE.match(head):
         linked = pages.read_json_ld(data) if _SCHEMA_ORG.search(head) else None

@@ -41,7 +41,7 @@ _NAMES = {
         comment_post_id place_info_id item_reviewed_id item_reviewed_identifier item_reviewed_sku
         product_external_id product_handle product_sku sku product_asin asins product_code cid
         id_produto id_do_produto id_producto id_del_producto id_produit id_hotel id_product
-        produkt_id artikel_id artikelnummer 商品id 酒店id | post_id handle
+        package_name produkt_id artikel_id artikelnummer 商品id 酒店id | post_id handle
         | product item produto producto produit produkt artikel articulo
         | product_url hotel_url place_url business_url location_url company_url product_link""",
     "rating": """review_rating reviews_rating reviewer_rating reviewer_score review_score
@@ -114,11 +114,17 @@ _WRAPPER = re.compile(r"^(?:reviews?|(?:data|node|attributes|fields|source)(?=\W
 _WRITER = re.compile(r"^(?:guest|customer|client|buyer|travell?er|user|reviewer)(?:'?s\b)?", re.I)
 _STATED_TOP = re.compile(r"[\s(\[]*(?:[01] ?(?:-|to) ?|/ ?|out.of.)(5|10|20|100)[)\]]?$", re.I)
 _DECORATION = re.compile(r"\s*[(\[][^()\[\]\d]*[)\]]$|\.\$\w+$")
+_ELEMENT = re.compile(r"^[a-z]{1,8}:(?=\w)|(?<=\w)[./](?:rendered|#text|_text|__cdata)$")
+"""What XML and its conversions add to a name: `dc:creator`, `content.rendered`."""
 _SECOND_OF_ITS_NAME = re.compile(r"(?:[_ ][xy]|\.\d| \(\d+\))$", re.I)
 _INHERITED = {"id": "product_id", "title": "product_title", "name": "product_name"}
 _INHERITABLE = {"product_id", "reviewer_id", "name", "city", "address", "latitude", "longitude"}
 _LONGEST = 80
 _SEARCHED_ROWS = 50
+_CONVINCING = 4
+"""No row of data has this many listed names, so the search for the header may stop."""
+_NAMED_WEIGHT = 10
+_VALUE = re.compile(r"\d[\d\s.,:/+TZ-]*")
 
 
 class Rank(NamedTuple):
@@ -158,6 +164,8 @@ def meanings(header: str) -> dict[str, Rank]:
         plain = ending.sub("", plain)
     if listed := _INDEX.get(key(header)) or _INDEX.get(key(plain)):
         return listed
+    if _ELEMENT.search(plain):
+        return meanings(_ELEMENT.sub("", plain))
     if writer := _WRITER.match(plain):  # "Guest Comments"
         found = _INDEX.get(key(plain[writer.end() :]), {})
         return {
@@ -185,7 +193,14 @@ def header_strength(row: Sequence[str], named: Iterable[str]) -> int:
     """How much a row looks like the header. Headers that the user named count most."""
     keys = {key(cell): cell for cell in row if 0 < len(cell) <= _LONGEST}
     known = sum(bool(meanings(cell)) for cell in keys.values())
-    return known + 10 * sum(key(header) in keys for header in named if key(header))
+    return known + _NAMED_WEIGHT * sum(key(header) in keys for header in named if key(header))
+
+
+def is_data(row: Sequence[str]) -> bool:
+    """Whether a row holds a number or a date and no listed name, and so is not a header."""
+    cells = [cell.strip() for cell in row if cell.strip()]
+    numbered = cells in ([str(n + first) for n in range(len(cells))] for first in (0, 1))
+    return any(map(_VALUE.fullmatch, cells)) and not numbered and not header_strength(cells, ())
 
 
 def find_header(rows: Sequence[Sequence[str]], named: Sequence[str]) -> tuple[int, tuple[int, int]]:
@@ -194,8 +209,10 @@ def find_header(rows: Sequence[Sequence[str]], named: Sequence[str]) -> tuple[in
     for place, row in enumerate(rows[:_SEARCHED_ROWS]):
         merit = header_strength(row, named), sum(bool(cell.strip()) for cell in row)
         # One known word in a row of data, such as the label "spam", does not make it the header.
-        if merit[0] > best[0] + 1 or (merit[1] > best[1] and merit[0] >= best[0]):
+        # Nor does a value under an unnamed column, such as the index that pandas writes.
+        wider = merit[1] > (best[1] + 1 if best[1] > 1 and is_data(row) else best[1])
+        if merit[0] > best[0] + 1 or (wider and merit[0] >= best[0]):
             best, found = merit, place
-        if best[0] >= 4 + 10 * len(named):
+        if best[0] >= _CONVINCING + _NAMED_WEIGHT * len(named):
             break
     return found, best

@@ -1,33 +1,31 @@
-"""Which column holds which field: headers propose, values decide."""
+"""Which column holds which field: listed headers first, checked against their values."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from netspam.errors import InputError
-from netspam.reading import values
-from netspam.reading.cells import quoted
-from netspam.reading.headers import Rank, is_bare_name, key, meanings
+from netspam.reading import losses, values
+from netspam.reading.choices import AGREED, LINK_ENDINGS, Choices, columns_of
+from netspam.reading.column_profile import MOST
+from netspam.reading.guessing import Guess
+from netspam.reading.header_words import header_words
+from netspam.reading.headers import is_bare_name, key, meanings
+from netspam.reading.name_column import choose_name
 from netspam.reading.options import FIELDS, ReadOptions
-from netspam.reading.sample import Sample
 
-_MAPS_HEADERS = {"totalscore", "publishedatdate", "reviewurl", "placeid"}
-_LINKS = ("url", "link")
-_PLACE_WORDS = (
-    r"(?i)\b(?:h[oô]tel|inn|resort|suites?|motel|hostel|hostal|lodge|pousada|restaurante?|caf[eé]"
-    r"|bar|grill|pizzeria|bistro|apartments?|spa|plaza|palace|gasthof|pension)\b"
-)
+__all__ = ["RESOURCE_NAME", "choose_mapping", "columns_of"]
+
+_DOUBTFUL_LABELS = {"filtered", "isfiltered", "flagged", "class", "category", "target"}
+"""Sites also use these for other things, and export them whether or not they are in use."""
+_READABLE = 0.3
+"""With fewer readable cells, a column holds something else than its header suggests."""
+_SAME_LOCATION = 0.95
+"""A bare "location" is more often the author's home, so it must agree more than a city."""
+RESOURCE_NAME = r"^(?P<product>(?:\w+/[^/]+/)*\w+/[^/]+)/reviews/[^/]+$"
+"""How Google's APIs name a review: `accounts/1/locations/20/reviews/r0`."""
 _SENTIMENTS = {"positive", "negative", "neutral", "pos", "neg", "mixed", "good", "bad"}
-
-
-class MappingError(InputError):
-    """The columns cannot be told apart. `mapping` holds what was settled before that."""
-
-    def __init__(self, message: str, mapping: Mapping[str, str] | None = None) -> None:
-        super().__init__(message)
-        self.mapping = dict(mapping or {})
 
 
 def choose_mapping(table: pa.Table, options: ReadOptions, notes: list[str]) -> dict[str, str]:
@@ -37,99 +35,110 @@ def choose_mapping(table: pa.Table, options: ReadOptions, notes: list[str]) -> d
     return chooser.mapping()
 
 
-def columns_of(header: str, headers: Sequence[str]) -> list[str]:
-    """The column that a user's header names, whatever its case; or those that `A+B` joins."""
-    if header in headers:
-        return [header]
-    if alike := [name for name in headers if key(name) == key(header)]:
-        return alike[:1]
-    if "+" in header:
-        return [name for part in header.split("+") for name in columns_of(part, headers)]
-    raise InputError(f"has no column {header!r}; its columns are {listed(headers)}")
+def _is_aspect(header: str) -> bool:
+    """Whether a rating is for one side of a stay, as "Rating (Service)" is."""
+    words = header_words(re.sub(r"(?i)rating\W?value", "rating", header))
+    return words.has("aspect") and not words.has("overall")
 
 
-def listed(headers: Sequence[str]) -> str:
-    return ", ".join(map(quoted, headers[:30])) + (", ..." if len(headers) > 30 else "")
-
-
-class _Chooser:
-    """A share or an agreement is NaN without evidence, so `not share < x` gives it the doubt."""
-
-    def __init__(self, table: pa.Table, options: ReadOptions, notes: list[str]) -> None:
-        self.sample, self.options, self.notes = Sample(table), options, notes
-        self.headers = table.column_names
-        self.keys = set(map(key, self.headers))
-        self.chosen = {
-            field: header and "+".join(columns_of(header, self.headers))
-            for field, header in options.columns.items()
-        }
-
-    def mapping(self) -> dict[str, str]:
-        return {field: self.chosen[field] for field in FIELDS if self.chosen.get(field)}
-
+class _Chooser(Choices):
     def choose(self) -> None:
         # In this order, because later choices test their candidates against earlier ones.
         steps: dict[str, Callable[[], str | None]] = {
             "text": self._text,
-            "reviewer_id": lambda: self._fullest("reviewer_id"),
+            "reviewer_id": self._reviewer,
             "product_id": self._product,
-            "name": self._name,
+            "name": lambda: choose_name(self),
             "review_id": self._review_id,
             "address": lambda: self._place_detail("address"),
             "city": lambda: self._place_detail("city"),
             "rating": self._rating,
             "label": self._label,
         }
+        self.guesser.unfamiliar = not any(
+            self.candidates(field) or self.chosen.get(field) for field in ("text", "rating")
+        )
         for field in dict.fromkeys((*steps, *FIELDS)):
+            if field == "address":
+                self._guess_product()
             if field not in self.chosen:
                 header = steps[field]() if field in steps else self._first_readable(field)
                 if header:
                     self.chosen[field] = header
-        votes = self._cells_of("helpful_votes")
+        self._guess_the_rest()
+        votes = self.cells_of("helpful_votes")
         if votes is not None and any(map(values.is_vote_pair, votes.dropna().head(20))):
             self.chosen.setdefault("total_votes", self.chosen["helpful_votes"])
 
-    def _candidates(self, field: str) -> dict[str, Rank]:
-        """The free columns whose headers may mean the field, best first."""
-        taken = {*self.chosen.values(), *self.options.extra_columns}
-        free = (header for header in self.headers if header not in taken)
-        ranks = {header: meanings(header)[field] for header in free if field in meanings(header)}
-        return dict(sorted(ranks.items(), key=lambda pair: (pair[1], pair[0] != field, pair[0])))
+    def _guess(self, field: str, guess: Callable[[], Guess]) -> bool:
+        """Take a guess for a field that has no column, unless the user left the field out."""
+        if field in self.chosen:
+            return False
+        header, self.doubtful[field] = guess()
+        if header:
+            self.chosen[field] = header
+        return bool(header)
 
-    def _cells_of(self, field: str) -> pd.Series | None:
-        header = self.chosen.get(field)
-        return self.sample[columns_of(header, self.headers)[0]] if header else None
+    def _guess_product(self) -> None:
+        if "product_id" in self.chosen:
+            return
+        ids = self.cells_of("review_id")
+        if "name" in self.chosen:
+            return
+        if ids is not None and ids.count() and ids.dropna().str.match(RESOURCE_NAME).all():
+            self.chosen["product_id"] = self.chosen["review_id"]
+        elif self._guess("product_id", self.guesser.product):
+            header = self.chosen["product_id"]
+            if "id" not in header_words(header).last and self.guesser.profile(header).words > 1:
+                self.chosen["name"] = header
 
-    def _products(self) -> pd.Series:
-        for field in ("product_id", "name"):
-            if (cells := self._cells_of(field)) is not None:
-                return cells
-        return pd.Series("", index=range(len(self.sample)))
-
-    def _ambiguous(self, doubt: str, *choices: tuple[str, str]) -> MappingError:
-        flags = (f'--column "{field}={header}"' for field, header in choices)
-        return MappingError(f"{doubt}; give {' or '.join(flags)}", self.mapping())
+    def _guess_the_rest(self) -> None:
+        guesser, products = self.guesser, self.products()
+        self._guess("rating", lambda: guesser.rating(products))
+        self._guess("posted_at", guesser.date)
+        self._guess("text", lambda: guesser.text(products))
+        text = self.chosen.get("text")
+        if text and not meanings(columns_of(text, self.headers)[0]):
+            self._guess("title", guesser.title)
+        if not self.is_own_library():
+            self._guess("reviewer_id", lambda: guesser.author(products))
+        free = set(self.free())
+        for field, headers in self.doubtful.items():
+            if unused := [header for header in headers if header in free and field != "title"]:
+                self.notes.append(losses.unused_column(field, unused))
+        if not {"product_id", "name"} & self.mapping().keys():
+            self.notes.append(losses.NO_PRODUCT)
 
     def _leave_out(self, headers: Iterable[str], kind: str) -> None:
         self.notes += [f"left out {header!r}: its values are not {kind}" for header in headers]
 
     def _first_readable(self, field: str) -> str | None:
-        candidates = list(self._candidates(field))
+        candidates = list(self.candidates(field))
         if candidates == [field]:
             return field
         shares = {header: self.sample.readable(header, field) for header in candidates}
-        for least in (0.6, 0.3):
+        for least in (2 * _READABLE, _READABLE):
             if found := next((header for header in shares if shares[header] >= least), None):
                 return found
         if field in candidates:
             return field
         if field == "posted_at":
-            self._leave_out((header for header in shares if shares[header] < 0.3), "dates")
+            self._leave_out((header for header in shares if shares[header] < _READABLE), "dates")
         return None
 
-    def _fullest(self, field: str) -> str | None:
+    def _reviewer(self) -> str | None:
+        candidates = [h for h in self.candidates("reviewer_id") if not self._wrote_the_book(h)]
+        return self._fullest("reviewer_id", candidates)
+
+    def _wrote_the_book(self, header: str) -> bool:
+        if key(header) != "author":
+            return False
+        books = [h for h in self.headers if re.fullmatch(r"book(?:id|title|name)|isbn\d*", key(h))]
+        same = books and self.sample.agreement(header, self.sample[books[0]]) >= AGREED
+        return bool(same) or self.is_own_library()
+
+    def _fullest(self, field: str, candidates: list[str]) -> str | None:
         """The best-named column, unless it is mostly empty and another is not."""
-        candidates = list(self._candidates(field))
         if len(candidates) < 2 or candidates[0] == field:
             return next(iter(candidates), None)
         named = {header: self.sample.named_rows(header) for header in candidates}
@@ -139,18 +148,29 @@ class _Chooser:
         """Candidates that hold words: "Bewertung" may be a text or a rating, "liked" a flag."""
         return [
             header
-            for header in self._candidates(field)
-            if max(self.sample.readable(header, kind) for kind in ("rating", "verified")) < 0.9
+            for header in self.candidates(field)
+            if max(self.sample.readable(header, kind) for kind in ("rating", "verified")) < MOST
         ]
 
+    def _halves(self) -> list[str]:
+        """The columns of likes and dislikes. An unlisted one counts only beside the other."""
+        sides = ("liked", "disliked")
+        known = [next(iter(self._prose(side)), None) for side in sides]
+        both = [
+            header or self.guesser.half(side) for header, side in zip(known, sides, strict=True)
+        ]
+        return [header for header in (both if all(both) else known) if header]
+
     def _text(self) -> str | None:
-        ranks = self._candidates("text")
-        halves = [*self._prose("liked")[:1], *self._prose("disliked")[:1]]
+        ranks = self.candidates("text")
+        halves = self._halves()
         if list(ranks) == ["text"] and not halves:
             return "text"
         prose = self._prose("text")
         if halves and (not prose or ranks[prose[0]].tier > 2):
             return "+".join(halves)
+        if halves and 2 * self.sample[prose[0]].count() < self.sample[halves[0]].count():
+            return "+".join([prose[0], *halves])  # a closing remark that few people made
         if not prose:
             blank = (
                 h for h in ranks if self.sample.filled(h).empty and "rating" not in meanings(h)
@@ -163,144 +183,102 @@ class _Chooser:
             alike = self.sample[rival].str[:20].equals(self.sample[best].str[:20])
             if 2 * length[rival] > length[best] and not alike:
                 doubt = f"both {best!r} and {rival!r} could be the review's text"
-                raise self._ambiguous(doubt, ("text", best), ("text", rival))
+                raise self.ambiguous(doubt, ("text", best), ("text", rival))
         return best
 
     def _product(self) -> str | None:
-        header = self._fullest("product_id")
-        is_named = not all(map(is_bare_name, self._candidates("name")))
-        return None if header and is_named and key(header).endswith(_LINKS) else header
-
-    def _name(self) -> str | None:
-        """A bare "name" may be the place's, the person's or, in schema.org, the review's."""
-        candidates = [h for h in self._candidates("name") if len(self.sample.filled(h))]
-        name = next((header for header in candidates if not is_bare_name(header)), None)
-        for bare in filter(is_bare_name, candidates):
-            products = self.sample[name] if name else self._cells_of("product_id")
-            meaning = self._meaning_of_name(bare, products)
-            if meaning == "name":
-                name = name or bare
-            else:
-                self.chosen.setdefault(meaning, bare)
-        return name or self._title_as_name(named_people=bool(candidates))
-
-    def _meaning_of_name(self, header: str, products: pd.Series | None) -> str:
-        names, reviewers = self.sample[header], self._cells_of("reviewer_id")
-        agreement = np.nan if products is None else self.sample.agreement(header, products)
-        if agreement >= 0.9:
-            return "name"
-        if names.dropna().str.contains("/reviews/").all():  # Google's APIs
-            return "review_id"
-        if "reviewbody" in self.keys and reviewers is not None:
-            return "title"
-        if agreement < 0.9:
-            return "reviewer_id"
-        if names.dropna().str.contains(_PLACE_WORDS).mean() >= 0.3:
-            return "name"
-        if reviewers is not None:
-            beside_an_id = key(self.chosen["reviewer_id"]).endswith(("id", "email", *_LINKS))
-            one_each = names.nunique() >= max(0.7 * reviewers.nunique(), 2)
-            theirs = one_each and not self.sample.agreement(header, reviewers) < 0.9
-            is_ours = self.chosen.get("product_id") == "product_id" and header == "name"
-            return "reviewer_id" if beside_an_id and theirs and not is_ours else "name"
-        for place in (*self._candidates("address"), *self._candidates("latitude")):
-            varies = self.sample.agreement(header, self.sample[place]) < 0.5
-            return "reviewer_id" if varies else "name"
-        if products is not None or self.sample.variety(header) > 0.6:
-            return "reviewer_id"
-        if self.sample.variety(header) <= 0.1 or names.nunique() == 1:
-            return "name"
-        doubt = f"{header!r} could name the reviewer or the product"
-        raise self._ambiguous(doubt, ("reviewer_id", header), ("name", header))
-
-    def _title_as_name(self, named_people: bool) -> str | None:
-        """Google Maps scrapers and shops call the place's name "title"."""
-        titles = list(self._candidates("title"))
-        header = next((title for title in titles if key(title) == "title"), None)
-        if header is None or not self.sample[header].count():
-            return None
-        if named_people and self.keys & _MAPS_HEADERS:
-            return header
-        products = self._cells_of("product_id")
-        if products is None:
-            places = self.sample[header].dropna().str.contains(_PLACE_WORDS).mean() > 0.5
-            return header if places and self.sample.variety(header) <= 0.2 else None
-        if len(titles) == 1 and "product_id" in self.headers:
-            return None
-        one_each = self.sample[header].nunique() >= 0.8 * products.nunique()
-        return header if one_each and self.sample.agreement(header, products) >= 0.95 else None
+        header = self._fullest("product_id", list(self.candidates("product_id")))
+        is_named = not all(map(is_bare_name, self.candidates("name")))
+        return None if header and is_named and key(header).endswith(LINK_ENDINGS) else header
 
     def _review_id(self) -> str | None:
         """A bare "id" that many different reviews share is the product's, as in Datafiniti."""
         found = None
-        for header, rank in self._candidates("review_id").items():
+        for header, rank in self.candidates("review_id").items():
             if header == "review_id":
                 return header
             ids, texts, names = (
                 self.sample[header],
-                self._cells_of("text"),
+                self.cells_of("text"),
                 self.chosen.get("name", ""),
             )
             reviews = pd.DataFrame({"id": ids, "text": ids.index if texts is None else texts})
             reviews = reviews.dropna(subset="id").drop_duplicates()
             if reviews["id"].nunique() >= (0.5 if rank.tier < 2 else 0.8) * len(reviews):
                 found = found or (header if len(reviews) else None)
-            elif names in self.headers and self.sample.agreement(names, ids) >= 0.9:
+            elif names in self.headers and self.sample.agreement(names, ids) >= AGREED:
                 self.chosen.setdefault("product_id", header)
         return found
 
     def _place_detail(self, field: str) -> str | None:
         """A city that varies from review to review is the reviewer's."""
-        products = self._products()
-        for header, rank in self._candidates(field).items():
+        products = self.products()
+        for header, rank in self.candidates(field).items():
             if not len(self.sample.filled(header)):
                 continue
             agreement = self.sample.agreement(header, products)
             places = pd.DataFrame({"of": products, "at": self.sample[header]}).dropna()
             few_branches = len(places.drop_duplicates()) <= 2 * places["of"].nunique()
             if rank.tier > 1 and key(header) == "location":
-                if agreement >= 0.95:
+                if agreement >= _SAME_LOCATION:
                     return header
             elif (
-                field == "address" or self.chosen.get("address") or few_branches or agreement > 0.9
+                field == "address"
+                or self.chosen.get("address")
+                or few_branches
+                or agreement > AGREED
             ):
                 return header
         return None
 
     def _rating(self) -> str | None:
-        ranks = self._candidates("rating")
+        ranks = self.candidates("rating")
         is_ours = "rating" in ranks and {"product_id", "posted_at"} <= set(self.headers)
         if is_ours and not self._is_average("rating") and not ranks.keys() - {"rating", "score"}:
             return "rating"
         shares = {header: self.sample.readable(header, "rating") for header in ranks}
-        usable = [h for h in ranks if shares[h] >= 0.3 and not self.sample.is_fraction(h)]
+        usable = [h for h in ranks if shares[h] >= _READABLE and not self.sample.is_fraction(h)]
         if not usable:
             if "rating" in ranks:
                 return "rating"
-            self._leave_out((header for header in ranks if shares[header] < 0.3), "ratings")
+            self._leave_out((header for header in ranks if shares[header] < _READABLE), "ratings")
             return next(iter(ranks), None) if not len(self.sample) else None
-        products = self._products()
+        products = self.products()
+        if all(map(_is_aspect, usable)) and self.guesser.rating(products).header:
+            return None
+        usable = [header for header in usable if not _is_aspect(header)] or usable
         varying = [header for header in usable if self.sample.agreement(header, products) != 1]
         best, *rivals = varying or usable
         if self._is_average(best):
             fix = f'--column "rating={best}" keeps it'
             self.notes.append(f"left out {best!r}: it looks like the product's average; {fix}")
             return None
+        equals = [header for header in (best, *rivals) if ranks[header].tier == ranks[best].tier]
+        if len(overall := [h for h in equals if header_words(h).has("overall")]) == 1:
+            return overall[0]
         for rival in rivals:
             if ranks[rival].tier == ranks[best].tier and not self.sample.same_order(best, rival):
                 doubt = f"both {best!r} and {rival!r} could be the review's rating"
-                raise self._ambiguous(doubt, ("rating", best), ("rating", rival))
+                raise self.ambiguous(doubt, ("rating", best), ("rating", rival))
         return best
 
     def _is_average(self, header: str) -> bool:
         cells = self.sample[header].dropna()
         if len(cells) < 10 or cells.str.contains(r"^\d[.,](?:[1-46-9]|\d[1-9])").mean() <= 0.5:
             return False
-        return self.sample.agreement(header, self._products()) == 1
+        return self.sample.agreement(header, self.products()) == 1
 
     def _label(self) -> str | None:
-        for header, rank in self._candidates("label").items():
+        for header, rank in self.candidates("label").items():
             words = set(self.sample.filled(header).str.lower())
+            doubtful = key(header) in _DOUBTFUL_LABELS and not self.options.spam_value
+            if doubtful and self.sample.has_one_value(header):
+                if words and self.sample.readable(header, "label") == 1:
+                    fix = f'--column "label={header}" keeps it'
+                    self.notes.append(
+                        f"left out {header!r}: one value throughout is no label; {fix}"
+                    )
+                continue
             if rank.tier == 2:
                 if words and all(map(values.is_label_word, words)):
                     return header

@@ -12,18 +12,32 @@ FIELDS = (*REVIEW_COLUMNS, *OPTIONAL_COLUMNS, *PRODUCT_COLUMNS, "rating_scale")
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """Whatever is left at its default is inferred from the file.
+
+    Args:
+        columns: Field to header. An empty header leaves the field out; `A+B` joins two columns.
+        rating_scale: The lowest and highest rating, such as "1-10".
+        date_order: "dmy" or "mdy".
+        encoding: Such as "cp1250". A byte-order mark overrules it.
+        spam_value: The label that means spam. Every other label then means genuine.
+        extra_columns: Headers of numeric columns to keep under their own names.
+        max_bytes: The largest size accepted, after decompression.
+
+    Example:
+        >>> import pandas as pd
+        >>> from netspam.reading import read_frame
+        >>> options = ReadOptions({"rating": "Q1"}, rating_scale="1-10")
+        >>> print(read_frame(pd.DataFrame({"Q1": [3, 4]}), options).rating_scale)
+        1-10
+    """
+
     columns: Mapping[str, str] = field(default_factory=dict)
-    """Field to header. An empty header leaves the field out; `A+B` joins two columns."""
     rating_scale: str | None = None
     date_order: str | None = None
-    """`dmy` or `mdy`."""
     encoding: str | None = None
     spam_value: str | None = None
-    """The label that means spam. Every other label then means genuine."""
     extra_columns: Sequence[str] = ()
-    """Headers of numeric columns to keep under their own names."""
     max_bytes: int | None = None
-    """The largest size accepted, after decompression."""
 
     def __post_init__(self) -> None:
         for name in self.columns:

@@ -20,6 +20,7 @@ _NEXT_WORDS = re.compile(
     r"(?:next|next page|older|older reviews|more reviews|weiter|nächste|nächste seite|suivant"
     r"|page suivante|siguiente|página siguiente|próxima|próximo|próxima página|seguinte|下一页)"
 )
+_REVIEW_PROPERTY = re.compile(r'[":/](?:reviewBody|reviewRating)"|[":/]\w*Review"\s*[,}\]]')
 _NEXT_SIGNS = " ›»>→"
 
 Node = dict[str, Any]
@@ -59,6 +60,9 @@ def read_json_ld(data: bytes) -> Cells | None:
     text = data.decode()
     one_per_line = re.match(r"\s*\{.*\}\s*\n\s*\{", text)
     if one_per_line:  # read as any JSON Lines, which accounts for every line
+        return None
+    # An export may quote a page's markup for the hotel, and list its reviews in fields of its own.
+    if not _REVIEW_PROPERTY.search(text):
         return None
     reviews = reviews_in([_json_ld(text)])
     return cells_of_reviews(reviews, len(data)) if reviews else None

@@ -14,12 +14,15 @@ import pyarrow as pa
 
 from netspam.errors import InputError
 from netspam.findings import counted
+from netspam.reading import losses
 from netspam.reading.cells import Cells, Reject, flattened, quoted, strings
+from netspam.reading.choices import MappingError, listed
 from netspam.reading.conversion import Conversion
 from netspam.reading.formats import read_cells
-from netspam.reading.mapping import MappingError, choose_mapping, listed
+from netspam.reading.mapping import choose_mapping
 from netspam.reading.options import DEFAULTS, ReadOptions
 from netspam.reading.repeats import settle_repeats
+from netspam.reading.replies import reply_rows
 from netspam.reading.writing import to_json
 from netspam.reviews import RatingScale, review_table
 
@@ -30,7 +33,26 @@ _TOTALS = re.compile(r"(?:grand )?totals?:?|sum|summe|gesamt|average|合计|总�
 
 @dataclass(frozen=True)
 class Reading:
-    """`rows_read` is the table's rows, the repeats and the rejects together."""
+    """A file's reviews, and how they were read.
+
+    Attributes:
+        table: The review table.
+        mapping: The header that each field was read from.
+        headers: All of the file's headers.
+        rating_scale: The scale of most ratings.
+        rows_read: The reviews, repeats, replies and rejects together.
+        repeats: How many rows said the same as an earlier one.
+        rejects: The `line`, `cause` and `row` of each unreadable row.
+        notes: Sentences about what was inferred. Those about a possible loss begin "warning: ".
+        settled: Options that leave nothing to infer, to read more parts of the same data alike.
+        replies: How many rows were answers to a review.
+
+    Example:
+        >>> from netspam.reading import read_frame
+        >>> reading = read_frame(pd.DataFrame({"Hotel": ["Aurora"], "Stars": ["4 of 5"]}))
+        >>> reading.mapping
+        {'rating': 'Stars', 'name': 'Hotel'}
+    """
 
     table: pd.DataFrame
     mapping: dict[str, str]
@@ -39,18 +61,29 @@ class Reading:
     rows_read: int
     repeats: int
     rejects: pd.DataFrame
-    """`line`, `cause` and `row`."""
     notes: list[str]
     settled: ReadOptions = DEFAULTS
-    """Options that leave nothing to infer, to read more parts of the same data alike."""
+    replies: int = 0
 
 
 @dataclass(frozen=True)
 class Preview:
+    """How a file would be read, as `preview` gives it.
+
+    Attributes:
+        headers: All of the file's headers.
+        mapping: The header of each field, as far as it could be settled.
+        rows: The first few rows, a cell for each header.
+        problem: Why the file cannot be read as it is, if so.
+
+    Example:
+        >>> preview("absent.csv").problem
+        'the file: No such file or directory'
+    """
+
     headers: list[str]
     mapping: dict[str, str]
     rows: list[list[str]]
-    """The first few rows, a cell for each header."""
     problem: str | None
 
 
@@ -66,9 +99,20 @@ def read_reviews(
 ) -> pd.DataFrame:
     """Read a file of reviews in any supported format.
 
-    Columns, encoding, rating scale and date order are inferred unless given; `columns` maps a
-    field to its header, such as `{"text": "Comment"}`. Repeated rows are dropped, and unreadable
-    rows are left out with a warning. Raises `InputError` if the file is unreadable or ambiguous.
+    Repeated rows and shops' replies are dropped. Unreadable rows are left out with a warning, and
+    so is a field that seems lost. What is not given is inferred.
+
+    Args:
+        path: A file, a folder, or "-" for standard input.
+        columns: The header of each field, such as `{"text": "Comment"}`.
+        rating_scale: The lowest and highest rating, such as "1-10".
+        date_order: "dmy" or "mdy", for dates such as 03/04/2024.
+        encoding: Such as "cp1250".
+        spam_value: The label that means spam. Every other label then means genuine.
+        extra_columns: Headers of numeric columns to keep.
+
+    Raises:
+        InputError: The file is unreadable or ambiguous.
     """
     spam_value = None if spam_value is None else str(spam_value)
     options = ReadOptions(
@@ -79,6 +123,9 @@ def read_reviews(
         first = reading.rejects.iloc[0]
         count = counted(len(reading.rejects), "unreadable row")
         warnings.warn(f"{path}: {count} left out; line {first.line}: {first.cause}", stacklevel=2)
+    for note in reading.notes:
+        if note.startswith(losses.WARNING):
+            warnings.warn(f"{path}: {note.removeprefix(losses.WARNING)}", stacklevel=2)
     return reading.table
 
 
@@ -146,40 +193,47 @@ def reading_of(cells: Cells, options: ReadOptions) -> Reading:
         _refuse_all(cells.broken)
         raise InputError("holds no reviews")
     mapping = choose_mapping(cells.table, options, notes)
-    check_content(mapping, headers)
+    check_content(mapping, headers, notes)
     conversion = Conversion(cells.table, mapping, options, notes)
     frame, causes = conversion.frame(), conversion.causes
-    usable = usable_rows(frame, cells.table, mapping, causes)
+    replies = reply_rows(cells.table, frame)
+    usable = usable_rows(frame, cells.table, mapping, causes, replies)
     table = review_table(frame if usable.all() else frame[usable], options.extra_columns)
     table, repeats = _without_repeats(table, usable, cells, causes)
     rejects = _rejects(cells, causes)
     if table.empty:
         _refuse_all(rejects)
+    if not conversion.verbatim:
+        notes += losses.mostly_empty(table, mapping)
     return Reading(
         table=table,
         mapping=mapping,
         headers=headers,
         rating_scale=conversion.scale,
-        rows_read=len(table) + repeats + len(rejects),
+        rows_read=len(table) + repeats + len(rejects) + int(replies.sum()),
         repeats=repeats,
         rejects=pd.DataFrame(rejects, columns=Reject._fields),
-        notes=notes,
+        notes=sorted(notes, key=lambda note: note.startswith((losses.WARNING, losses.NO_PRODUCT))),
         settled=conversion.options,
+        replies=int(replies.sum()),
     )
 
 
-def check_content(mapping: dict[str, str], headers: list[str]) -> None:
+def check_content(mapping: dict[str, str], headers: list[str], notes: Sequence[str] = ()) -> None:
     if not mapping.keys() & _CONTENT:
-        raise InputError(
-            f"has no column of review texts or ratings among {listed(headers)};"
-            " name one with --column text=HEADER or --column rating=HEADER"
-        )
+        leads = (n.partition("; ")[2] for n in notes if re.search('--column "(?:text|rating)=', n))
+        fix = next(leads, "name one with --column text=HEADER or --column rating=HEADER")
+        raise InputError(f"has no column of review texts or ratings among {listed(headers)}; {fix}")
 
 
 def usable_rows(
-    frame: pd.DataFrame, cells: pa.Table, mapping: dict[str, str], causes: dict[int, str]
+    frame: pd.DataFrame,
+    cells: pa.Table,
+    mapping: dict[str, str],
+    causes: dict[int, str],
+    replies: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Rows that are reviews. Of the others, all but the empty ones are added to `causes`."""
+    """Rows that are reviews. The others are added to `causes`, unless empty or `replies`."""
     usable = np.zeros(len(frame), bool)
     for field in mapping.keys() & _CONTENT:
         usable |= frame[field].notna().to_numpy()
@@ -197,6 +251,10 @@ def usable_rows(
         has_text = "text" in frame and pd.notna(frame["text"].iloc[last])
         if _TOTALS.fullmatch(first_cell.strip()) and not has_text:
             causes[last] = "is a row of totals"
+    if replies is not None:
+        usable &= ~replies
+        for row in np.flatnonzero(replies).tolist():
+            causes.pop(row, None)
     usable[list(causes)] = False
     return usable
 

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from netspam.reading import values
-from netspam.reading.cells import strings
+from netspam.reading import ratings, values
+from netspam.reading.cells import distinct, strings
 from netspam.reading.dates import read_dates
+from netspam.reading.headers import meanings
 from netspam.reviews import COUNT_COLUMNS, TIME_COLUMNS, TRUTH_COLUMNS
 
 _RUNS, _RUN_ROWS = 20, 100
@@ -17,7 +18,7 @@ _PARSED_CELLS = 200
 _PARSERS: dict[str, Callable[[str], object]] = {
     **dict.fromkeys(COUNT_COLUMNS, values.parse_count),
     "media_count": values.parse_media_count,
-    "rating": values.parse_rating,
+    "rating": ratings.parse_rating,
     "rating_scale": values.parse_scale,
     "label": values.parse_label,
     **dict.fromkeys(TRUTH_COLUMNS, values.parse_truth),
@@ -68,10 +69,17 @@ class Sample:
             readings = [read_dates(pa.chunked_array([cells]), order) for order in ("dmy", "mdy")]
             # "A week ago" counts half: it is a date, but any other date column is better.
             return 1 - min(r.unreadable.sum() + r.relative / 2 for r in readings) / len(cells)
+        parse = _PARSERS.get(field, str)
+        # Under a header such as "comment", "Good" is a text.
+        in_words = field == "rating" and field in meanings(header)
+        if in_words and ratings.are_thumbs(cells, allow_digits=False):
+            parse = ratings.parse_thumb
+        elif in_words and ratings.are_grades(cells):
+            parse = ratings.parse_grade
         read = 0
         for cell in cells:
             with suppress(ValueError):
-                _PARSERS.get(field, str)(cell)
+                parse(cell)
                 read += 1
         return read / len(cells)
 
@@ -85,6 +93,14 @@ class Sample:
     def variety(self, header: str) -> float:
         """Distinct values per filled cell."""
         return self[header].nunique() / max(self[header].count(), 1)
+
+    def has_one_value(self, header: str) -> bool:
+        """Whether every row of the whole table says the same, since a rare value may matter."""
+        if self[header].nunique(dropna=False) > 1:
+            return False
+        return (
+            len({cell.lower() for cell in distinct(self._whole[header])[1].to_pylist()} - {""}) < 2
+        )
 
     def named_rows(self, header: str) -> int:
         """How many rows a column of ids tells anything about."""

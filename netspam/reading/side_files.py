@@ -9,10 +9,10 @@ import pandas as pd
 
 from netspam.errors import InputError
 from netspam.reading.cells import Cells, quoted, strings
+from netspam.reading.choices import listed
 from netspam.reading.conversion import Conversion
 from netspam.reading.formats import read_cells
 from netspam.reading.headers import key, meanings
-from netspam.reading.mapping import listed
 from netspam.reading.options import DEFAULTS, ReadOptions
 from netspam.reading.reader import naming
 from netspam.reviews import RELATION_COLUMNS, RELATION_KINDS

@@ -86,13 +86,13 @@ def data_files(names: list[str]) -> list[str]:
         for name in sorted(names)
         if not name.endswith("/") and not any(part[0] in "._" for part in PurePath(name).parts)
     ]
-    for suffixes in (_DATA_SUFFIXES, _PAGE_SUFFIXES):
+    for suffixes in (_DATA_SUFFIXES, _PAGE_SUFFIXES, {".xml"}):
         if found := [
             n for n in shown if PurePath(n.lower().removesuffix(".gz")).suffix in suffixes
         ]:
             return found
     if len(shown) != 1:
-        raise InputError("holds no CSV, JSON, Parquet, Excel or HTML file")
+        raise InputError("holds no CSV, JSON, XML, Parquet, Excel or HTML file")
     return shown
 
 

@@ -4,13 +4,14 @@ import json
 import math
 import re
 import unicodedata
-from typing import NamedTuple
 
 from netspam.reviews import GENUINE, SPAM, RatingScale
 
-_LONGEST = 200
+LONGEST_VALUE = 200
+"""A longer cell is no number, date or label."""
 _BLANKS = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "nil"}
 _BLANKS |= {"<na>", "\\n", "undefined", "unknown", "not rated", "no rating", "unrated", "k.a."}
+_BLANKS |= {"missing"}
 _YES = {"true", "t", "yes", "y", "1", "ja", "oui", "si", "sim", "wahr", "vrai", "verdadero", "是"}
 _NO = {"false", "f", "no", "n", "0", "nein", "non", "nao", "falsch", "否"}
 _SPAM_WORDS = {SPAM, "fake", "deceptive", "fraud", "fraudulent", "filtered", "flagged", "cg", "yr"}
@@ -18,16 +19,8 @@ _SPAM_WORDS |= {"falsa", "fausse", "gefalscht", "虚假"}
 _GENUINE_WORDS = {GENUINE, "real", "truthful", "ham", "authentic", "legit", "legitimate", "honest"}
 _GENUINE_WORDS |= {"not spam", "non spam", "not fake", "original", "or", "nr", "echt", "真实"}
 _GENUINE_WORDS |= {"authentique", "autentica", "autentico", "genuina", "genuino", "verdadeira"}
-_STAR_WORDS = {"one": 1, "two": 2, "three": 3, "four": 4, "five": 5}
-_NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d{1,3})?"
-_UNIT = (
-    r"(?:stars?|sterne?n?|etoiles?|estrell?as?|stelle|bubbles?"
-    r"|points?|punkten?|pts|颗?星|分|[*★⭐])"
-)
-_RATING = re.compile(
-    rf"(?:(?:rated|rating|scored?|note|nota|bewertet mit)\s?:?\s?)?({_NUMBER})\s?-?{_UNIT}?\s?"
-    rf"(?:(%)|(?:/|out of|of|von|sur|de|em|sobre|su|van)\s?({_NUMBER})\s?{_UNIT}?)?(?: rating)?\.?"
-)
+NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d{1,3})?"
+_MULTIPLES = {"k": 1e3, "mil": 1e3, "tsd": 1e3, "千": 1e3, "万": 1e4, "m": 1e6, "mio": 1e6}
 _VOTES = re.compile(r'\[?\s*"?(\d{1,9})"?\s*(?:/|of|,(?=.*\]))\s*"?(\d{1,9})"?\s*(?:\]|people.*)?')
 _ANONYMOUS = (
     r"an?onym(?:ous|e|er|o|a)?|an[oó]nim[oa]|anônim[oa]|anon|anonymous (?:user|guest|customer)"
@@ -40,16 +33,13 @@ _ANONYMOUS = (
 )
 ANONYMOUS = rf"^(?i:{_ANONYMOUS})$"
 """Names that sites give to everyone who leaves none. "NA" and "null" can be real ids."""
-
-
-class Rating(NamedTuple):
-    value: float
-    out_of: float | None
+MASKED = r"\*\*|^[^ -~]{1,2}\*[^ -~]{0,2}$|^\w\*\w$"
+"""Names such as "K***a" and "张*", which many people share."""
 
 
 def fold(cell: str) -> str:
     """Lower case, without accents, full-width forms or runs of space."""
-    if len(cell) > _LONGEST:
+    if len(cell) > LONGEST_VALUE:
         raise ValueError("too long")
     if not cell.isascii():
         letters = unicodedata.normalize("NFKD", cell.replace("½", ".5"))
@@ -66,30 +56,12 @@ def parse_number(cell: str) -> float | None:
     text = fold(cell).replace("−", "-")
     if is_blank(text):
         return None
-    if not re.fullmatch(_NUMBER, text):
+    if not re.fullmatch(NUMBER, text):
         raise ValueError("not a number")
     number = float(text.replace(",", "."))
     if not math.isfinite(number):
         raise ValueError("not finite")
     return number
-
-
-def parse_rating(cell: str) -> Rating | None:
-    text = fold(cell)
-    if is_blank(text):
-        return None
-    if found := _RATING.fullmatch(text):
-        value, out_of = parse_number(found[1]), parse_number(found[3] or "")
-        if value is None or (out_of is not None and not 1 < out_of <= 1000):
-            raise ValueError("not a scale")
-        return Rating(value, 100 if found[2] else out_of)
-    if re.fullmatch(r"[★⭐*]{1,10}☆*", packed := text.replace(" ", "")):
-        return Rating(len(packed.rstrip("☆")), len(packed) if "☆" in packed else None)
-    if found := re.fullmatch(r"(?:ui_bubble_rating )?bubble_([1-5][05])", text):
-        return Rating(int(found[1]) / 10, 5)
-    if stars := _STAR_WORDS.get(re.sub(" stars?$", "", text)):
-        return Rating(stars, 5)
-    raise ValueError("not a rating")
 
 
 def parse_scale(cell: str) -> str | None:
@@ -132,17 +104,19 @@ def parse_label(cell: str, spam_value: str | None = None) -> str | None:
 
 def is_label_word(cell: str) -> bool:
     """Whether a cell says spam or genuine outright, which 1 and 0 do not."""
-    return len(cell) <= _LONGEST and label_word(cell) in _SPAM_WORDS | _GENUINE_WORDS
+    return len(cell) <= LONGEST_VALUE and label_word(cell) in _SPAM_WORDS | _GENUINE_WORDS
 
 
 def parse_count(cell: str) -> float | None:
-    """A count such as 1,234 or "12 people found this helpful". Of "3/4" or [3, 4], the first."""
+    """A count such as 1,234, 1.4K or "12 people liked this". Of "3/4" or [3, 4], the first."""
     text = fold(cell)
     if found := _VOTES.fullmatch(text):
         return float(found[1])
     if text.startswith("one person"):
         return 1
-    text = re.sub(r"(?<=\d) [a-z].*", "", text)
+    if found := re.match(rf"(\d+(?:[.,]\d+)?) ?({'|'.join(_MULTIPLES)})(?![a-z])", text):
+        return round(float(found[1].replace(",", ".")) * _MULTIPLES[found[2]])
+    text = re.sub(r"(?<=\d)\+?(?: [a-z].*)?$", "", text)
     if re.fullmatch(r"\d{1,3}(?:[,. ']\d{3})+", text):
         text = re.sub(r"\D", "", text)
     count = parse_number(text)
@@ -157,7 +131,7 @@ def parse_total_votes(cell: str) -> float | None:
 
 
 def is_vote_pair(cell: str) -> bool:
-    return _VOTES.fullmatch(cell[:_LONGEST]) is not None
+    return _VOTES.fullmatch(cell[:LONGEST_VALUE]) is not None
 
 
 def parse_media_count(cell: str) -> float | None:

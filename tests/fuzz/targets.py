@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from netspam import InputError
-from netspam.reading import ReadOptions, values
+from netspam.reading import ReadOptions, ratings, values
 from netspam.reading.crawler import retry_after
 from netspam.reading.dates import read_dates
 from netspam.reading.formats import cells_of_bytes
@@ -22,7 +22,7 @@ def cell(data):
         with suppress(ValueError):
             assert 0 <= (parse(text) or 0) < np.inf
     with suppress(ValueError):
-        rating = values.parse_rating(text)
+        rating = ratings.parse_rating(text)
         assert rating is None or np.isfinite(rating.value)
     with suppress(ValueError):
         assert values.parse_label(text) in ("spam", "genuine", None)

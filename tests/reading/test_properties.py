@@ -12,8 +12,8 @@ from netspam.reading import ReadOptions, read_frame
 from netspam.reading.dates import read_dates
 from netspam.reading.delimited import read_delimited
 from netspam.reading.formats import cells_of_bytes
+from netspam.reading.ratings import parse_rating
 from netspam.reading.reader import reading_of
-from netspam.reading.values import parse_rating
 from netspam.reading.writing import csv_chunks
 from netspam.reviews import review_table
 from tests.fuzz import targets

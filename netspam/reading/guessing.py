@@ -1,0 +1,222 @@
+"""Columns for the fields that no listed header names, by the header's words and the values.
+
+A column is taken when its words and values agree, or when its values alone leave no doubt and its
+words do not speak against it. A column that only might hold the field is named in a warning.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import pandas as pd
+
+from netspam.reading.column_profile import PLACE_WORDS, ColumnProfile
+from netspam.reading.header_words import HeaderWords, header_words, is_reply
+from netspam.reading.headers import PARENT, meanings
+from netspam.reading.sample import Sample
+
+_DOUBTFUL, _BY_VALUES, _BY_WORDS = range(3)
+_LEAST_FILL = 0.5
+"""An author, product or date that most rows lack is more likely something else."""
+_TELLING_ROWS = 5
+"""From this many rows on, a column with one value is a constant and not a coincidence."""
+
+Merit = tuple[float, ...]
+"""How sure a guess is, then what settles ties. Larger is better."""
+
+
+class Guess(NamedTuple):
+    header: str | None
+    """The column to take."""
+    doubtful: list[str]
+    """Otherwise, the columns to name in a warning, best first."""
+
+
+class Guesser:
+    """Judges the columns that `free` returns at the time of each question."""
+
+    def __init__(self, sample: Sample, free: Callable[[], Iterable[str]]) -> None:
+        self._sample, self._free = sample, free
+        self._profiles: dict[str, ColumnProfile] = {}
+        self.unfamiliar = False
+        """No listed header gave a text or rating, so an unknown header is no sign of an extra."""
+
+    def profile(self, header: str) -> ColumnProfile:
+        if header not in self._profiles:
+            self._profiles[header] = ColumnProfile(self._sample, header)
+        return self._profiles[header]
+
+    def text(self, products: pd.Series) -> Guess:
+        def merit(header: str, words: HeaderWords) -> Merit | None:
+            about_another = words.has("product", "outlet", "person") and not words.has("review")
+            if words.last & {"id", "name", "title", "count", "other"} or words.has("link"):
+                return None
+            column = self.profile(header)
+            named = bool(words.last & {"text", "review"}) or words.has("review")
+            if not (column.is_prose or (named and column.is_wording)) or column.is_answer:
+                return None
+            if self._is_constant(header, products):
+                return None
+            size = column.words * column.fill * column.variety
+            if words.has("response", "other") or (about_another and not words.has("person")):
+                return _DOUBTFUL, size
+            if named:
+                return _BY_WORDS, words.has("review"), size
+            return _BY_VALUES if not about_another and column.variety > 0.2 else _DOUBTFUL, size
+
+        return self._best(merit, "text")
+
+    def half(self, topic: str) -> str | None:
+        """The column of what the reviewer `liked`, or of what they `disliked`."""
+
+        def merit(header: str, words: HeaderWords) -> Merit | None:
+            side = "disliked" if words.has("disliked") else "liked"
+            if not words.has(topic) or side != topic or words.has("link", "other", "id"):
+                return None
+            column = self.profile(header)
+            return (_BY_WORDS, column.words) if column.is_wording else None
+
+        return self._best(merit).header
+
+    def title(self) -> Guess:
+        def merit(header: str, words: HeaderWords) -> Merit | None:
+            if "title" not in words.last or words.has("product", "outlet", "person", "other"):
+                return None
+            return (_BY_WORDS, -words.unknown) if self.profile(header).is_wording else None
+
+        return self._best(merit, "title")
+
+    def rating(self, products: pd.Series) -> Guess:
+        def merit(header: str, words: HeaderWords) -> Merit | None:
+            if words.has("average", "id", "link", "other") or "count" in words.last:
+                return None
+            column = self.profile(header)
+            if self._is_constant(header, products):
+                return None
+            if not column.marks:
+                asked = words.has("thumbs") and not words.has("count")
+                stated = column.is_thumbs(asked) and column.share("(?i)thumb|recommend|👍|👎")
+                rated = words.has("rating") and column.is_thumbs(False)
+                thumbs = stated or rated or (asked and column.is_thumbs(True))
+                return (_BY_VALUES, -1, -words.unknown) if thumbs else None
+            if words.has("rating") or (words.has("overall") and column.is_plain_rating):
+                if words.has("aspect") and not words.has("overall"):
+                    return (_DOUBTFUL, 1)
+                whole = words.has("overall") and not words.has("aspect")
+                return _BY_WORDS, whole, words.has("review"), -words.unknown
+            if not column.is_plain_rating or words.has("count", "person", "product", "date"):
+                return None
+            if words.has("aspect"):
+                return (_DOUBTFUL, 0)
+            sure = self.unfamiliar or not column.is_numeric or len(set(column.marks)) >= 3
+            return _BY_VALUES if sure else _DOUBTFUL, not column.is_numeric
+
+        return self._best(merit, "rating", refuse_ties=True)
+
+    def date(self) -> Guess:
+        def merit(header: str, words: HeaderWords) -> Merit | None:
+            if words.has("other_time", "link") or "id" in words.last:
+                return None
+            column = self.profile(header)
+            named = words.has("date", "created", "updated")
+            stamp = column.is_unix_time
+            serial = named and column.share(r"^(?:[34]\d{4}(?:\.\d+)?|20\d{6})$") == 1
+            if not (column.is_written_date or ((stamp or serial) and column.reads_as_date)):
+                return None
+            of_another = words.has("person", "product", "outlet", "response", "visit")
+            if (of_another and not words.has("review", "text")) or column.fill < _LEAST_FILL:
+                return (_DOUBTFUL,)
+            if column.distinct == 1 and len(column.cells) >= _TELLING_ROWS:
+                return (_DOUBTFUL,)  # the day of the export
+            if named:
+                first = words.has("created") - words.has("updated")
+                return _BY_WORDS, first, words.has("review"), not stamp, column.distinct
+            return (_BY_VALUES if self.unfamiliar or not stamp else _DOUBTFUL), column.distinct
+
+        return self._best(merit, "posted_at")
+
+    def product(self) -> Guess:
+        def merit(header: str, words: HeaderWords) -> Merit | None:
+            if words.has("person", "other", "count", "link", "rating", "text", "given_name"):
+                return None
+            column = self.profile(header)
+            names_it = words.last & {"product", "outlet", "id", "name", "title"}
+            if words.has("product", "outlet") and names_it and not words.has("visit"):
+                if not column.is_identifier or ("review" in words.topics and "id" in words.last):
+                    return None
+                if column.fill < _LEAST_FILL or (column.distinct == 1 and not self.unfamiliar):
+                    return (_DOUBTFUL, 1)
+                return _BY_WORDS, words.has("product"), -words.unknown, "id" in words.last
+            if not column.is_few_names:
+                return None
+            proper = column.share(PLACE_WORDS) >= 0.3 or column.share(r"^[A-Z]\S* [A-Z]") >= 0.5
+            sure = self.unfamiliar or proper or column.is_grouped
+            opaque = words.topics <= {"name", "title", "id"}
+            return (_BY_VALUES if sure and opaque else _DOUBTFUL), 0, proper, column.is_grouped
+
+        return self._best(merit, "product_id", inherited=True, refuse_ties=True)
+
+    def author(self, products: pd.Series) -> Guess:
+        def merit(header: str, words: HeaderWords) -> Merit | None:
+            if words.has("other", "count", "link", "rating", "product", "outlet", "aspect"):
+                return None
+            column = self.profile(header)
+            if words.has("person") and words.last & {"person", "id", "name"}:
+                is_id = "id" in words.last
+                if not (column.is_names or (is_id and column.is_identifier)):
+                    return None
+                if self._is_constant(header, products):
+                    return None
+                # People who share a first name, or one of a few words, are not one account.
+                shared = words.has("given_name") or (column.variety < 0.1 and not is_id)
+                sure = column.fill >= _LEAST_FILL and not shared
+                return _BY_WORDS if sure else _DOUBTFUL, is_id, -words.unknown, column.distinct
+            if not words.topics <= {"name", "given_name", "review"} or not column.is_many_names:
+                return None
+            sure = (self.unfamiliar or words.has("name")) and not words.has("given_name")
+            return _BY_VALUES if sure else _DOUBTFUL, words.has("name")
+
+        return self._best(merit, "reviewer_id", refuse_ties=True)
+
+    def _is_constant(self, header: str, products: pd.Series) -> bool:
+        """Whether a column describes the product: its reviews all agree in it."""
+        cells = self._sample[header]
+        further = cells.count() - products[cells.notna()].nunique()
+        return further >= _TELLING_ROWS and self._sample.agreement(header, products) == 1
+
+    def _best(
+        self,
+        merit: Callable[[str, HeaderWords], Merit | None],
+        field: str | None = None,
+        *,
+        inherited: bool = False,
+        refuse_ties: bool = False,
+    ) -> Guess:
+        merits = {}
+        for header in self._free():
+            words = header_words(header.removeprefix(PARENT))
+            if words.has("private") or is_reply(header) or header == "(file)":
+                continue
+            if header.startswith(PARENT) and not inherited:
+                continue
+            if (found := merit(header, words)) is None:
+                continue
+            # A listed header was judged already, for this field or for another.
+            listed = field and meanings(header) and found[0] < _BY_WORDS
+            if listed and field not in meanings(header):
+                found = (_DOUBTFUL, *found[1:])
+            merits[header] = found
+        ranked = sorted(merits, key=merits.__getitem__, reverse=True)
+        if not ranked or merits[ranked[0]][0] == _DOUBTFUL:
+            return Guess(None, ranked)
+        best, *rivals = ranked
+        ties = [header for header in rivals if merits[header] == merits[best]]
+        if refuse_ties and not all(self._says_the_same(best, tie) for tie in ties):
+            return Guess(None, ranked)
+        return Guess(best, [])
+
+    def _says_the_same(self, one: str, other: str) -> bool:
+        """Whether two columns go one to one, as an id and a name do, on evidence of repeats."""
+        pairs = (one, other), (other, one)
+        if all(header_words(header).has("person", "product") for header in (one, other)):
+            return not any(self._sample.agreement(a, self._sample[b]) < 1 for a, b in pairs)
+        return all(self._sample.agreement(a, self._sample[b]) == 1 for a, b in pairs)
