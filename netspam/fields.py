@@ -48,13 +48,14 @@ class OptionalFields:
         "The author bought the product or stayed there.",
         """verified_purchase is_verified verified_buyer verified_owner is_verified_purchase
         did_purchase verified_stay verificado compra_verificada verifie achat_verifie verifiziert
-        verifizierter_kauf""",
+        verifizierter_kauf steam_purchase""",
         shown_to="visitors",
     )
     language: str | None = _field(
         "text",
         "The language of the text, such as `en`.",
-        "lang language_code original_language review_language locale idioma langue sprache lingua",
+        """lang language_code original_language review_language locale idioma langue sprache lingua
+        reviewer_language""",
         shown_to="visitors",
     )
     reviewer_joined_at: datetime | None = _field(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from netspam.errors import InputError
-from netspam.reading.values import ANONYMOUS
+from netspam.reading.values import ANONYMOUS, MASKED
 from netspam.reviews import PRODUCT_COLUMNS, SOLE_PRODUCT, RatingScale, derive_review_id
 from netspam.service.context import Service
 from netspam.store.products import ProductDetails
@@ -49,6 +49,9 @@ def submission(service: Service, given: Mapping[str, Any]) -> Submission:
         seconds = values["posted_at"].timestamp() // 1 if "posted_at" in values else None
         author = values.get("reviewer_id")
         values["review_id"] = derive_review_id(author, product_id, rating, seconds, text, title)
+    # After the id is derived, as in files: "K***a" and "M***7" may write the same words.
+    if re.search(MASKED, values.get("reviewer_id", "")):
+        del values["reviewer_id"]
     details = {name: given[name] for name in PRODUCT_COLUMNS if given.get(name) not in (None, "")}
     return Submission(Review(**values), ProductDetails(**details) if details else None)
 
