@@ -45,6 +45,8 @@ class History:
     product_first_time: float | None = None
     linked: Sequence[KnownReview] = ()
     """Others that share an identifier with it."""
+    expected: bool = False
+    """Whether it falls in a period that a moderator declared as expected."""
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from netspam.scoring.history import (
     History,
     KnownReview,
 )
-from netspam.store import bulk, copies
+from netspam.store import bulk, copies, periods
 from netspam.store.records import Review
 from netspam.store.state import MILLION
 from netspam.store.tables import UNDATED, copy_keys, products, review_time, reviews, state
@@ -93,6 +93,7 @@ _TOTALS = select(
     _limited(_FIRST.order_by(review_time), 1).scalar_subquery(),
     _OWN_STARS.exists(),
     _OWN_STARS.scalar_subquery(),
+    periods.covers(_PRODUCT, bindparam("seconds", type_=Double)),
 ).outerjoin_from(state, products, products.c.product_id == _PRODUCT)
 
 
@@ -109,8 +110,8 @@ def history_of(connection: Connection, review: Review) -> tuple[History, int]:
         if known.time and known.time % 1:
             known = known._replace(time=known.time // 1)
         groups[row[0]].append(known)
-    totals: Any = connection.execute(_TOTALS, ids).one()
-    version, count, rated, star_sum, first, stored, own = totals
+    totals: Any = connection.execute(_TOTALS, ids | {"seconds": before - 1}).one()
+    version, count, rated, star_sum, first, stored, own, expected = totals
     if own is not None:
         rated, star_sum = rated - 1, star_sum - round(own * MILLION)
     history = History(
@@ -118,5 +119,6 @@ def history_of(connection: Connection, review: Review) -> tuple[History, int]:
         product_reviews=(count or 0) - bool(stored),
         product_stars=star_sum / MILLION / rated if rated else None,
         product_first_time=None if first is None else first // 1,
+        expected=bool(expected),
     )
     return history, version
