@@ -23,6 +23,7 @@ from netspam.reading.cells import quoted, strings
 from netspam.reading.conversion import Conversion
 from netspam.reading.reader import filled_cells, naming, usable_rows
 from netspam.reading.repeats import settle_repeats
+from netspam.reading.replies import reply_rows
 from netspam.reading.writing import to_json
 from netspam.reviews import derive_review_ids, review_table
 from netspam.scoring.preparation import TextSample, distinct_corpus
@@ -76,7 +77,9 @@ def read_rows(job: Job, parts: Parts, input_format: InputFormat, part: int) -> R
         frame, causes = conversion.frame(), conversion.causes
         if conversion.options.date_order != input_format.options.date_order:
             raise InputError("a few dates are written otherwise; give --date-order dmy or mdy")
-        usable = usable_rows(frame, cells, mapping, causes)
+        if (replies := reply_rows(cells, frame)).any():
+            notes.append(f"replies to reviews left out: {counted(replies.sum(), 'row')}")
+        usable = usable_rows(frame, cells, mapping, causes, replies)
         frame = frame if usable.all() else frame[usable]
         reviews = review_table(frame, job.settings.extra_columns)
     unnamed = frame["review_id"].isna().to_numpy() if "review_id" in frame else usable[usable]
