@@ -7,8 +7,10 @@ from datetime import datetime
 from netspam.service.context import Service
 from netspam.service.errors import NotFoundError
 from netspam.service.jobs import rescore_soon
-from netspam.store import jobs, listing, relations, reviews
+from netspam.service.moderation import policy
+from netspam.store import erasure, jobs, listing, relations, reviews, rules
 from netspam.store.records import JudgedReview, Page
+from netspam.store.schema.base import OF_REVIEWER
 from netspam.store.tables import now
 
 
@@ -63,7 +65,7 @@ def add_relations(service: Service, *, links: Iterable[tuple[str, str, str]]) ->
 
 
 def erase(service: Service, *, reviewer_id: str) -> int:
-    """Remove the reviewer's reviews, history and links; returns the number of reviews.
+    """Remove the reviewer's reviews and all else that names them; returns how many reviews.
 
     An upload cannot be searched before it is read. So drafts are dropped, and waiting imports
     are told to leave the reviewer out; their files go when they end.
@@ -72,9 +74,11 @@ def erase(service: Service, *, reviewer_id: str) -> int:
         written = reviews.by_reviewer(connection, reviewer_id)
         reviews.remove(connection, written)
         links = relations.remove_reviewer(connection, reviewer_id)
+        others = erasure.delete_rows(connection, OF_REVIEWER, [reviewer_id])
+        others += rules.remove_on_author(connection, reviewer_id)
         rejects = jobs.erase_from_rejects(connection, reviewer_id)
         uploads = [j for j in jobs.having(connection, "draft", *jobs.WAITING) if j.kind == "import"]
-        if not (written or links or rejects or uploads):
+        if not (written or links or others or rejects or uploads):
             raise NotFoundError("reviewer", reviewer_id)
         for draft in (job for job in uploads if job.status == "draft"):
             error = "dropped because a reviewer was erased; upload the file again"
@@ -84,5 +88,6 @@ def erase(service: Service, *, reviewer_id: str) -> int:
         jobs.note_erasure(connection, waiting, reviewer_id)
         # The reasons of other reviews may rest on the erased ones.
         rescore_soon(service, connection)
+    policy.forget(service)
     service.database.checkpoint()
     return len(written)

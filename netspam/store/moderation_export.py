@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
+from functools import partial
+from typing import Any, get_args
 
 from sqlalchemy import Connection, Table, insert, select
 
+from netspam.store import rules
 from netspam.store.database import in_parts
+from netspam.store.rules import Action, Field
+from netspam.store.schema import moderation as tables
 from netspam.store.tables import Moment, reviews
 
 Record = dict[str, Any]
@@ -26,7 +30,7 @@ def read(connection: Connection, table: Table, *conditions: Any) -> list[Record]
 
 
 def restore(
-    connection: Connection, table: Table, records: Sequence[Record], key: Sequence[str]
+    connection: Connection, records: Sequence[Record], *, table: Table, key: Sequence[str]
 ) -> int:
     """Add the records whose review is stored and whose `key` is not; returns how many."""
     seqs = _seqs(connection, [r["review_id"] for r in records if r.get("review_id") is not None])
@@ -66,3 +70,40 @@ def _seqs(connection: Connection, review_ids: Sequence[str]) -> dict[str, int]:
     query = select(*reviews.c["review_id", "seq"])
     parts = (query.where(reviews.c.review_id.in_(part)) for part in in_parts(review_ids))
     return {row.review_id: row.seq for part in parts for row in connection.execute(part)}
+
+
+def read_rules(connection: Connection) -> list[Record]:
+    return read(connection, tables.rules, tables.rules.c.stage != "ending")
+
+
+def restore_rules(connection: Connection, records: Sequence[Record]) -> None:
+    """The import applies them to its own reviews, and a running server to the others."""
+    for record in records:
+        if record["action"] not in get_args(Action) or record["field"] not in get_args(Field):
+            raise ValueError("a rule has an unknown action or field")
+    fresh = [record | {"stage": "applying"} for record in records]
+    if restore(connection, fresh, table=tables.rules, key=("action", "field", "value")):
+        rules.put_policy(connection)
+
+
+def read_template(connection: Connection) -> list[str]:
+    return [own] if (own := rules.statement_template(connection)) else []
+
+
+def restore_template(connection: Connection, records: Sequence[str]) -> None:
+    if rules.statement_template(connection) is None:
+        text = _value(tables.policy.c.statement_template, records[0])
+        rules.put_policy(connection, statement_template=text)
+
+
+def _section(table: Table, *key: str) -> tuple[str, Any, Any]:
+    return table.name, partial(read, table=table), partial(restore, table=table, key=key)
+
+
+ABOUT_REVIEWS = (
+    _section(tables.reports, "seq", "reporter_id"),
+    _section(tables.appeals, "seq", "created_at"),
+    _section(tables.notes, "seq", "reviewer_id", "created_at"),
+    _section(tables.spot_checks, "seq"),
+)
+"""Each section's name, and the functions that read and restore it."""

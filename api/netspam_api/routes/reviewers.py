@@ -2,12 +2,12 @@
 
 from fastapi import Request
 
-from netspam.service import reviewers
+from netspam.service import labels, reviewers
 from netspam.service.reviewers import Profile
-from netspam_api.bodies import RelationsBody
+from netspam_api.bodies import LabelBody, RelationsBody
 from netspam_api.fields import PathId
-from netspam_api.guard import guarded_router, needs, service_of
-from netspam_api.replies import Reply
+from netspam_api.guard import caller_of, guarded_router, needs, service_of
+from netspam_api.replies import DecisionReply, Reply
 
 router = guarded_router("reviewers")
 
@@ -23,9 +23,18 @@ def read_reviewer(request: Request, reviewer_id: PathId) -> Profile:
     return reviewers.profile(service_of(request), reviewer_id=reviewer_id)
 
 
+@router.put("/reviewers/{reviewer_id:id}/label", openapi_extra=needs("moderate"))
+def label_reviewer(request: Request, reviewer_id: PathId, body: LabelBody) -> DecisionReply:
+    """Label each of the author's reviews that has no label. A rule covers their future ones."""
+    service, by = service_of(request), caller_of(request).name
+    decision = labels.label_author(service, reviewer_id=reviewer_id, label=body.label, by=by)
+    review_ids = [review.review_id for review in decision.reviews]
+    return DecisionReply(decision_id=decision.decision_id, review_ids=review_ids)
+
+
 @router.delete("/reviewers/{reviewer_id:id}", openapi_extra=needs("admin"), status_code=204)
 def erase_reviewer(request: Request, reviewer_id: PathId) -> None:
-    """Erase a reviewer's reviews, history and links, also from waiting uploads."""
+    """Erase a reviewer's reviews, appeals, reports, notes, rules and links, also from uploads."""
     reviewers.erase(service_of(request), reviewer_id=reviewer_id)
 
 

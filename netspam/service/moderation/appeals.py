@@ -46,9 +46,9 @@ def decide(
             raise ConflictError(f"appeal {appeal_id} was {appeal.status}; label its review instead")
         review = stored_review(connection, appeal.review_id)
         if decision == "granted":
-            labels.decide(service, connection, [(review, "genuine")], "appeal", by)
+            labels.decide(service, connection, [(review, "genuine", by)], "appeal", by)
         elif review.verdict != "trusted":
-            labels.decide(service, connection, [(review, "spam")], "appeal", by)
+            labels.decide(service, connection, [(review, "spam", by)], "appeal", by)
         answer = (reason or "").strip() or DEFAULT_REASONS[decision]
         appeals.decide(connection, appeal_id, decision, answer, by)
         facts = {"appeal_id": appeal_id, "review_id": review.review_id, "decision": decision}

@@ -96,7 +96,7 @@ def settled_rows(policy: Policy, rows: pd.DataFrame, results: pd.DataFrame) -> p
 def arriving_rows(policy: Policy, rows: pd.DataFrame) -> pd.DataFrame:
     """`on_arrival` for scored rows that are about to be stored."""
     if not policy.rules and not policy.shadow:
-        return rows
+        return rows.assign(shadow_verdict=pd.Series(index=rows.index, dtype="str"))
     found = {}
     if policy.rules:
         fields = rows.filter([*EXACT_FIELDS, "title", "text"]).to_dict("index")

@@ -32,6 +32,13 @@ def upgrade() -> None:
 
 
 def _policy() -> None:
+    op.add_column("reviews", sa.Column("shadow_verdict", sa.Text))
+    op.add_column("reviews", sa.Column("rule_id", sa.BigInteger))
+    worst_first = ["shadow_verdict", "score", "seq"]
+    op.create_index(
+        "reviews_in_shadow", "reviews", worst_first, **_where("shadow_verdict IS NOT NULL")
+    )
+    op.create_index("reviews_by_rule", "reviews", ["rule_id"], **_where("rule_id IS NOT NULL"))
     policy = op.create_table(
         "policy",
         _required("version", sa.BigInteger),
