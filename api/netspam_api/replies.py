@@ -61,6 +61,9 @@ class Result(Reply):
     review_id: str
     score: float
     verdict: Verdict
+    shadow_verdict: Verdict | None = Field(
+        None, description="In shadow mode, what `verdict` would have been. Otherwise null."
+    )
     spamicity: float | None
     sentiment: Literal["positive", "negative", "neutral", "unknown"] | None
     sentiment_strength: float | None

@@ -21,7 +21,7 @@ from netspam.scoring.preparation import distinct_corpus, relation_table
 from netspam.service.catalogue import product_of, stored_product
 from netspam.service.context import Service
 from netspam.signals import FeatureTable
-from netspam.store import audits, campaigns, cursors, products, snapshot, state
+from netspam.store import audits, campaigns, cursors, products, shadow, snapshot, state
 from netspam.store.campaigns import StoredCampaign
 
 if TYPE_CHECKING:
@@ -128,7 +128,7 @@ def of_product(service: Service, *, product_id: str) -> ProductAudit:
         found = campaigns.listed(connection, product_id=product_id, limit=_CAMPAIGNS_LISTED)
         text_models = service.detector(connection, totals.live_model).fitted.text_models
     table = snapshot.to_table(rows, products.as_frame([product]))
-    table = table.join(rows[["verdict", "earlier_by_author"]])
+    table = table.join(rows["earlier_by_author"]).assign(verdict=shadow.judged_in(rows))
     inspection = inspect_product(product_id, table, text_models=text_models)
     unaudited = {"status": NOT_ENOUGH_EVIDENCE} if inspection.status != "analysed" else {}
     row = _row(product, audited.findings, audited.rank) if audited else _row(product, unaudited)
@@ -161,7 +161,7 @@ def _refreshed(service: Service) -> Row[Any]:
     table = snapshot.to_table(stored.rows, stored.products)
     corpus, rows, _ = distinct_corpus(table, service.settings)
     hidden = np.zeros(len(corpus), bool)
-    hidden[rows] = stored.rows["verdict"] != "trusted"
+    hidden[rows] = shadow.judged_in(stored.rows) != "trusted"
     links = relation_table(stored.links)
     audit = audit_features(
         FeatureTable(corpus, text_models, relations=links), hidden, service.settings

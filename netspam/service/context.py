@@ -36,6 +36,11 @@ class Service:
         self._loaded: tuple[int, SpamDetector] | None = None
         self._loading = threading.Lock()
         migrate(self.database)
+        if settings.shadow:
+            # Only a starting server ends shadow mode; see `moderation.mode`.
+            from netspam.service.moderation import mode
+
+            mode.switch(self, to_shadow=True)
 
     def __enter__(self) -> Self:
         return self

@@ -8,6 +8,7 @@ from netspam.reviews import COUNT_COLUMNS
 from netspam.service import judging, labels
 from netspam.service.context import Service
 from netspam.service.intake import same_content
+from netspam.service.moderation import policy
 from netspam.store import campaigns
 from netspam.store.records import JudgedReview, Review
 
@@ -39,6 +40,9 @@ def judge_edit(
         checklist_overrides=before.checklist_overrides,
         rating_weight=min(judged.rating_weight, before.rating_weight),
     )
+    if before.rule_id is not None:
+        ruled = replace(after, rule_id=before.rule_id)
+        after = replace(after, rule_id=policy.current(service, connection).rule_id_for(ruled))
     return labels.with_label(service, connection, after, label), found
 
 

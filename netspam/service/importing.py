@@ -19,7 +19,21 @@ from netspam.service import export_sections, rescoring, training
 from netspam.service.batches import ImportBatch, with_rejects
 from netspam.service.context import Progress, Service, quietly
 from netspam.service.export_format import CARRIED
-from netspam.store import bulk, copies, jobs, models, products, relations, reviews, snapshot, state
+from netspam.service.moderation import policy
+from netspam.service.moderation.policy import Policy
+from netspam.service.moderation.verdicts import arriving_rows
+from netspam.store import (
+    bulk,
+    copies,
+    jobs,
+    models,
+    products,
+    relations,
+    reviews,
+    shadow,
+    snapshot,
+    state,
+)
 from netspam.store.products import ProductDetails
 from netspam.store.records import JudgedReview
 from netspam.store.snapshot import Snapshot, unequal
@@ -106,6 +120,9 @@ def import_batch(
             state.mark_trained(connection, *marks)
     own = np.concatenate([position[position >= 0], new_seqs.index.to_numpy(int)])
     verdicts = results["verdict"].iloc[own].value_counts()
+    with service.database.read() as connection:
+        if policy.current(service, connection).rules:
+            verdicts = shadow.judged_verdicts(connection, seqs[own]).value_counts()
     summary = {
         "rows_read": reading.rows_read,
         "added": len(new_seqs),
@@ -174,7 +191,8 @@ def _overwrite(
     for part in rescoring.in_turns(len(by_seq), quietly, ""):
         with service.database.write() as connection:
             found = reviews.with_seqs(connection, list(by_seq)[part])
-            pairs = [(review, _overwritten(review, by_seq[review.seq])) for review in found]
+            in_force = policy.current(service, connection)
+            pairs = [(one, _overwritten(one, by_seq[one.seq], in_force)) for one in found]
             reviews.change(connection, pairs, "edited")
     with service.database.read() as connection:
         again = snapshot.take(connection)
@@ -184,10 +202,11 @@ def _overwrite(
     return replace(stored, rows=rows.mask(gone, stored.rows).astype(stored.rows.dtypes))
 
 
-def _overwritten(review: JudgedReview, content: dict[str, Any]) -> JudgedReview:
+def _overwritten(review: JudgedReview, content: dict[str, Any], in_force: Policy) -> JudgedReview:
     """As in an edit, a genuine label goes with the content that it was given for."""
     dropped = {"label": None, "labelled_by": None} if review.label == GENUINE else {}
-    return replace(review, **content | dropped)
+    changed = replace(review, **content | dropped)
+    return replace(changed, rule_id=in_force.rule_id_for(changed))
 
 
 def _labels(
@@ -242,6 +261,7 @@ def _append(
             arrived |= set(meanwhile["review_id"])
             chunk = _not_erased(connection, job_id, rows.iloc[part], "reviewer_id")
             chunk = chunk[~chunk["review_id"].isin(arrived)] if arrived else chunk
+            chunk = arriving_rows(policy.current(service, connection), chunk)
             with bulk.indexes_afterwards(connection, reviews_table) if alone else nullcontext():
                 seqs = snapshot.append(connection, chunk)
             if keys is not None:

@@ -16,6 +16,8 @@ from netspam.scoring.history import History, KnownReview, NewReview
 from netspam.scoring.reasons import BASELINE
 from netspam.service import jobs, labels
 from netspam.service.context import Service
+from netspam.service.moderation import policy, verdicts
+from netspam.service.moderation.policy import Policy
 from netspam.store import campaigns, neighbours, reviews
 from netspam.store.records import JudgedReview, Review
 from netspam.store.tables import now
@@ -32,22 +34,27 @@ class Arrival(NamedTuple):
     history: History
     detector: SpamDetector
     model_version: int
+    policy: Policy
 
 
 def judge(
     service: Service, connection: Connection, review: Review
 ) -> tuple[JudgedReview, Findings]:
     """The review with its result, and the campaigns that it belongs to. Stores nothing."""
-    return decide(gather(service, connection, review))
+    # What may be stored goes by the rules as they are now, not as they were a moment ago.
+    return decide(gather(service, connection, review, policy.current(service, connection)))
 
 
-def gather(service: Service, connection: Connection, review: Review) -> Arrival:
+def gather(
+    service: Service, connection: Connection, review: Review, in_force: Policy | None = None
+) -> Arrival:
     history, version = neighbours.history_of(connection, review)
-    return Arrival(review, history, service.detector(connection, version), version)
+    in_force = in_force or policy.recent(service, connection)
+    return Arrival(review, history, service.detector(connection, version), version, in_force)
 
 
 def decide(arrival: Arrival) -> tuple[JudgedReview, Findings]:
-    review, history, detector, version = arrival
+    review, history, detector, version, in_force = arrival
     found = detector.judge(_for_engine(review), history)
     judged = JudgedReview(
         **vars(review),
@@ -64,7 +71,7 @@ def decide(arrival: Arrival) -> tuple[JudgedReview, Findings]:
         model_version=version,
         stored_at=now(),
     )
-    return judged, found.campaigns
+    return verdicts.on_arrival(in_force, judged, history.product_stars), found.campaigns
 
 
 def dated(review: Review) -> Review:
@@ -76,7 +83,9 @@ def act_on(service: Service, connection: Connection, found: Findings) -> None:
     """Record the campaigns and act on their earlier members, without waiting for a rescoring."""
     for campaign, cause in found:
         members = reviews.with_ids(connection, campaign.review_ids)
-        free = [one for one in members if one.verdict == "trusted" and one.label is None]
+        # By the score, since a rule or shadow mode may stand between that and the verdict.
+        threshold = service.settings.suspect_threshold
+        free = [one for one in members if one.score < threshold and one.label is None]
         held = []
         if campaign.action == "hide":
             held = [(one, _held(service, connection, one, cause)) for one in free]

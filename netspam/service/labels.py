@@ -1,25 +1,17 @@
-"""Moderators' decisions: on a review, on a whole campaign, and undoing either."""
+"""Moderators' decisions: on reviews, on an author, on a whole campaign, and undoing each."""
 
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-import pyarrow as pa
 from sqlalchemy import Connection
 
-from netspam.corpus import Corpus
-from netspam.findings import Direction
-from netspam.reviews import SPAM
-from netspam.scoring.policy import DIRECTIONS, direction_codes, verdict_of
-from netspam.scoring.reasons import LABEL, MARKED_AS_SPAM
 from netspam.service import jobs
 from netspam.service.context import Service
 from netspam.service.errors import NotFoundError
-from netspam.signals import FeatureTable
-from netspam.store import campaigns, history, products, reviews
+from netspam.service.moderation import policy, verdicts
+from netspam.store import campaigns, history, reports, reviews, spot_checks
 from netspam.store.records import JudgedReview, Label
-from netspam.store.state import MILLION
 
 
 @dataclass(frozen=True)
@@ -36,7 +28,26 @@ def label_review(service: Service, *, review_id: str, label: Label | None, by: s
         review = reviews.get(connection, review_id)
         if review is None:
             raise NotFoundError("review", review_id)
-        return _decide(service, connection, [(review, label, by)], "labelled", by)
+        return decide(service, connection, [(review, label, by)], "labelled", by)
+
+
+def label_reviews(
+    service: Service, *, review_ids: Sequence[str], label: Label | None, by: str
+) -> Decision:
+    """One decision on a selection. Those that have been removed meanwhile are left out."""
+    with service.database.write() as connection:
+        found = reviews.with_ids(connection, list(set(review_ids)))
+        return decide(service, connection, [(one, label, by) for one in found], "labelled", by)
+
+
+def label_author(service: Service, *, reviewer_id: str, label: Label, by: str) -> Decision:
+    """Label the author's reviews that have no label yet. A rule covers their future ones."""
+    with service.database.write() as connection:
+        written = reviews.by_reviewer(connection, reviewer_id)
+        if not written:
+            raise NotFoundError("reviewer", reviewer_id)
+        wanted = [(one, label, by) for one in written if one.label is None]
+        return decide(service, connection, wanted, "labelled", by)
 
 
 def label_campaign(service: Service, *, campaign_id: int, label: Label, by: str) -> Decision:
@@ -49,7 +60,7 @@ def label_campaign(service: Service, *, campaign_id: int, label: Label, by: str)
             raise NotFoundError("campaign", campaign_id)
         members = reviews.with_seqs(connection, campaigns.undecided_seqs(connection, campaign_id))
         wanted = [(one, label, by) for one in members]
-        decision = _decide(service, connection, wanted, "labelled", by)
+        decision = decide(service, connection, wanted, "labelled", by)
         if decision.decision_id:
             campaigns.settle(connection, campaign_id, label, decision.decision_id)
         return decision
@@ -67,10 +78,10 @@ def undo(service: Service, *, decision_id: str, by: str) -> Decision:
             if review.label == events[review.seq].label
         ]
         campaigns.unsettle(connection, decision_id)
-        return _decide(service, connection, standing, "undone", by)
+        return decide(service, connection, standing, "undone", by)
 
 
-def _decide(
+def decide(
     service: Service,
     connection: Connection,
     wanted: Sequence[tuple[JudgedReview, Label | None, str | None]],
@@ -78,15 +89,18 @@ def _decide(
     by: str,
 ) -> Decision:
     """`wanted` holds each review with the label and the `labelled_by` that it is to have."""
-    pairs, standing = [], []
+    pairs, standing, in_force = [], [], policy.current(service, connection)
     for review, label, labelled_by in wanted:
         # Confirming an imported label makes it the moderator's, and undoing that gives it back.
         changes_hands = (labelled_by is None) != (review.labelled_by is None)
         if label != review.label or (label and changes_hands):
-            after = replace(with_label(service, connection, review, label), labelled_by=labelled_by)
+            after = replace(review, label=label, labelled_by=labelled_by)
+            after = verdicts.again(service, connection, in_force, after)
             pairs.append((review, after))
             review = after
         standing.append(review)
+    reports.close(connection, [review.seq for review in standing if review.label])
+    spot_checks.answer(connection, standing)
     if not pairs:
         return Decision(None, standing)
     decision_id = uuid.uuid4().hex
@@ -100,22 +114,5 @@ def with_label(
     service: Service, connection: Connection, review: JudgedReview, label: Label | None
 ) -> JudgedReview:
     """The review under this label, with the verdict and the explanation that follow."""
-    verdict = verdict_of(review.score, label, service.settings)
-    reasons = [found for found in review.reasons if found["code"] != LABEL]
-    reasons = [MARKED_AS_SPAM.copy(), *reasons] if label == SPAM else reasons
-    direction = (
-        None if verdict == "trusted" else review.looks_like or _direction(connection, review)
-    )
-    return replace(review, label=label, verdict=verdict, reasons=reasons, looks_like=direction)
-
-
-def _direction(connection: Connection, review: JudgedReview) -> Direction:
-    stars, gap = np.nan if review.stars is None else review.stars, np.nan
-    product = products.get(connection, review.product_id)
-    if product and product.rated_count:
-        gap = stars - product.star_sum / MILLION / product.rated_count
-    polarity = {"positive": 1, "negative": -1}.get(review.sentiment or "", 0)
-    row = np.zeros(1, np.int64)
-    alone = Corpus(row, row > 0, row, np.array([stars]), row, row, pa.nulls(1), frozenset())
-    known = {"star_gap": np.array([gap]), "sentiment_polarity": np.array([polarity], float)}
-    return DIRECTIONS[direction_codes(FeatureTable(alone, values=known), row)[0]]
+    standing = policy.current(service, connection)
+    return verdicts.again(service, connection, standing, replace(review, label=label))

@@ -12,6 +12,8 @@ from netspam.corpus import UNLABELLED
 from netspam.reviews import GENUINE, SPAM
 from netspam.service import audit
 from netspam.service.context import Progress, Service, quietly
+from netspam.service.moderation import policy
+from netspam.service.moderation.verdicts import settled_rows
 from netspam.store import campaigns, snapshot, state
 from netspam.store.jobs import Job
 from netspam.store.snapshot import Snapshot
@@ -95,6 +97,8 @@ def results_of(assessment: "Assessment", table: pd.DataFrame, version: int) -> p
 def write_changes(
     service: Service, rows: pd.DataFrame, results: pd.DataFrame, progress: Progress
 ) -> dict[str, int]:
+    with service.database.read() as connection:
+        results = settled_rows(policy.current(service, connection), rows, results)
     changed = snapshot.differs(rows, results)
     before, after = rows[changed], results[changed]
     verdicts = 0

@@ -11,6 +11,7 @@ from netspam.service import editing, jobs, judging, labels
 from netspam.service.context import Service
 from netspam.service.errors import ConflictError, NotFoundError
 from netspam.service.intake import Submission, same_content, submission
+from netspam.service.moderation import policy
 from netspam.store import history, listing, products, reviews
 from netspam.store.database import in_parts
 from netspam.store.listing import QueueFilter
@@ -96,7 +97,7 @@ def edit(service: Service, *, review_id: str, given: Mapping[str, Any], by: str)
         after, found = editing.judge_edit(service, connection, before, review)
         if after.label != before.label:
             after = replace(after, labelled_by=before.labelled_by or by)
-        if after.verdict != "trusted" and not same_content(before, review):
+        if after.judged_verdict != "trusted" and not same_content(before, review):
             # Only a rescoring can tell whether the edit has removed the cause.
             jobs.rescore_soon(service, connection)
         reviews.change(connection, [(before, after)], "edited", by=by)
@@ -113,6 +114,7 @@ def queue(
     service: Service, *, wanted: QueueFilter, cursor: str | None = None, limit: int
 ) -> Page[JudgedReview]:
     with service.database.read() as connection:
+        wanted = replace(wanted, in_shadow=policy.recent(service, connection).shadow)
         return listing.queue(connection, wanted, cursor, limit)
 
 

@@ -12,7 +12,18 @@ from netspam.store import cursors
 from netspam.store.records import JudgedReview, Label, Page
 from netspam.store.tables import VERDICT_CHANGED, events, now, reviews
 
-Cause = Literal["imported", "submitted", "edited", "labelled", "undone", "campaign", "rescored"]
+Cause = Literal[
+    "imported",
+    "submitted",
+    "edited",
+    "labelled",
+    "undone",
+    "campaign",
+    "rescored",
+    "rule",
+    "mode",
+    "appeal",
+]
 RECORDED = ("verdict", "score", "label", "reasons", "model_version")
 _INSERT = insert(events)
 

@@ -41,6 +41,8 @@ class QueueFilter:
     """A reason's code."""
     search: str | None = None
     """Words that must all stand in the text, the title or the ids, in any letter case."""
+    in_shadow: bool = False
+    """Whether `verdicts` are those that the reviews would have."""
 
     def sifts(self) -> bool:
         return bool(self.labelled or self.looks_like or self.star or self.reason or self.search)
@@ -92,7 +94,7 @@ def _worst(query: Select[Any], wanted: QueueFilter, after: Any, count: int) -> S
     if after:
         query = query.where(tuple_(reviews.c.score, reviews.c.seq) < tuple_(*after))
     if wanted.labelled is False:
-        held = "trusted" not in wanted.verdicts
+        held = "trusted" not in wanted.verdicts and not wanted.in_shadow
         query = query.where(UNDECIDED if held else reviews.c.label.is_(None))
     narrowed = [
         reviews.c[name] == value
@@ -103,18 +105,19 @@ def _worst(query: Select[Any], wanted: QueueFilter, after: Any, count: int) -> S
         members = campaign_members.c.campaign_id == wanted.campaign_id
         narrowed.append(reviews.c.seq.in_(select(campaign_members.c.seq).where(members)))
     order = reviews.c.score.desc(), reviews.c.seq.desc()
+    verdict = reviews.c.shadow_verdict if wanted.in_shadow else reviews.c.verdict
     if narrowed:
-        query = query.where(*narrowed, _unindexed_verdict().in_(wanted.verdicts))
+        query = query.where(*narrowed, _unindexed(verdict).in_(wanted.verdicts))
         return query.order_by(*order).limit(count)
     # The worst of each verdict come straight off the index, and only those are merged.
-    tops = [query.where(reviews.c.verdict == v).order_by(*order) for v in set(wanted.verdicts)]
+    tops = [query.where(verdict == v).order_by(*order) for v in set(wanted.verdicts)]
     merged = union_all(*(top.limit(count).subquery().select() for top in tops)).subquery()
     return select(merged).order_by(merged.c.score.desc(), merged.c.seq.desc()).limit(count)
 
 
-def _unindexed_verdict() -> Any:
+def _unindexed(verdict: Any) -> Any:
     # Keeps the planner off the index of verdicts, which spans the whole store.
-    return reviews.c.verdict.concat(literal_column("''"))
+    return verdict.concat(literal_column("''"))
 
 
 def newest(
@@ -164,7 +167,7 @@ def _newest(
         query = query.where(reviews.c.product_id == product_id)
     else:
         query = query.where(reviews.c.reviewer_id == reviewer_id)
-    query = query.where(_unindexed_verdict().in_(verdicts))
+    query = query.where(_unindexed(reviews.c.verdict).in_(verdicts))
     return query.order_by(review_time.desc(), reviews.c.seq.desc())
 
 

@@ -59,10 +59,17 @@ class JudgedReview(Review):
     stored_at: datetime
     machine_written: float | None = None
     rating_weight: float = 1.0
+    shadow_verdict: Verdict | None = None
+    rule_id: int | None = None
     seq: int = 0
     revision: int = 0
     labelled_by: str | None = None
     checklist_overrides: dict[str, Any] | None = None
+
+    @property
+    def judged_verdict(self) -> Verdict:
+        """What moderators go by: the verdict, or in shadow mode the one that it would be."""
+        return self.shadow_verdict or self.verdict
 
     @property
     def given(self) -> Review:

@@ -34,7 +34,15 @@ MEASURES = (
 )
 NOTICEABLE = 0.001
 """Every new review moves every score a little. A smaller move is not worth a write."""
-_EXACT = ("verdict", "sentiment", "looks_like", "earlier_by_author", "model_version", "label")
+_EXACT = (
+    "verdict",
+    "shadow_verdict",
+    "sentiment",
+    "looks_like",
+    "earlier_by_author",
+    "model_version",
+    "label",
+)
 _REWRITTEN = (*MEASURES, *_EXACT, "reasons")
 
 

@@ -19,7 +19,7 @@ from netspam.store.tables import products, verdict_counts
 NO_DAY = -1_000_000
 RANKING_DRIFT = 0.02
 """How far the overall mean may move before every product's `ranking` is worked out again."""
-TALLIED = ("verdict", "label", "rating_weight")
+TALLIED = ("verdict", "shadow_verdict", "label", "rating_weight")
 """The results that the totals depend on."""
 _DAY = 86_400
 _TOTALS = (
@@ -46,14 +46,16 @@ class Tally:
         day = NO_DAY if posted_at is None else int(posted_at.timestamp() // _DAY)
         self._days[day, int(stars + 0.5), review.verdict] += sign
         totals = 1, bool(stars), round(stars * MILLION)
-        discount = bool(stars) * _discount(review.rating_weight, review.label is None)
+        applies = review.label is None and review.shadow_verdict is None
+        discount = bool(stars) * _discount(review.rating_weight, applies)
         discounts = round(discount * MILLION), round(discount * stars * MILLION)
         self._add_product(review.product_id, review.verdict, sign, *totals, *discounts)
 
     def count_all(self, rows: pd.DataFrame, sign: int) -> None:
         """Rows with `product_id`, `stars`, `posted_at` in seconds, and the `TALLIED` results."""
         stars = rows["stars"].fillna(0)
-        discount = (stars > 0) * _discount(rows["rating_weight"], rows["label"].isna())
+        applies = rows["label"].isna() & rows["shadow_verdict"].isna()
+        discount = (stars > 0) * _discount(rows["rating_weight"], applies)
         parts = rows[["product_id", "verdict"]].assign(
             day=(rows["posted_at"] // _DAY).fillna(NO_DAY).astype(int),
             star=(stars + 0.5).astype(int),
@@ -102,9 +104,9 @@ class Tally:
             connection.execute(_reranking(now.ranking_mean), {"ids": ids})
 
 
-def _discount(weight: Any, unlabelled: Any) -> Any:
+def _discount(weight: Any, applies: Any) -> Any:
     """The share of a trusted review that its product's ranking leaves out. Takes columns too."""
-    return (1 - weight) * unlabelled
+    return (1 - weight) * applies
 
 
 def ranked_totals(product: Any) -> tuple[Any, Any]:

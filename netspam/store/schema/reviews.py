@@ -39,6 +39,10 @@ reviews = Table(
     Column("labelled_by", Text),
     Column("score", Double, nullable=False),
     Column("verdict", Text, nullable=False),
+    # In shadow mode every review has one: what `verdict` would have been.
+    Column("shadow_verdict", Text),
+    # The rule that it comes under, also while a label overrules that.
+    Column("rule_id", BigInteger),
     Column("spamicity", Double),
     Column("sentiment", Text),
     Column("sentiment_strength", Double),
@@ -74,6 +78,14 @@ Index(
     sqlite_where=UNDECIDED,
     postgresql_where=UNDECIDED,
 )
+_SHADOW, _RULED = text("shadow_verdict IS NOT NULL"), text("rule_id IS NOT NULL")
+Index(
+    "reviews_in_shadow",
+    *reviews.c["shadow_verdict", "score", "seq"],
+    sqlite_where=_SHADOW,
+    postgresql_where=_SHADOW,
+)
+Index("reviews_by_rule", reviews.c.rule_id, sqlite_where=_RULED, postgresql_where=_RULED)
 
 copy_keys = Table(
     "copy_keys",
