@@ -1,6 +1,7 @@
 """Every error as an RFC 9457 problem."""
 
 import errno
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
@@ -8,10 +9,10 @@ from typing import Any
 import orjson
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.routing import iter_route_contexts
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
-from starlette.routing import Match
 
 from netspam.errors import NetSpamError
 from netspam.service.errors import ConflictError, NotFoundError, StoredModelError, TooLargeError
@@ -105,13 +106,12 @@ def install(app: FastAPI) -> None:
 
 def _allowed_methods(request: Request) -> str:
     """The router names only the methods of the first route on the path."""
-    target = {name: request.scope.get(name, "") for name in ("type", "path", "root_path")}
-    allowed = {
-        method
-        for method in ("GET", "POST", "PUT", "PATCH", "DELETE")
-        for route in request.app.routes
-        if route.matches({**target, "method": method, "headers": []})[0] is Match.FULL
-    }
+    by_pattern: defaultdict[str, set[str]] = defaultdict(set)
+    for route in iter_route_contexts(request.app.routes):
+        if route.path and route.methods and route.path_regex.match(request.scope["path"]):
+            by_pattern[route.path] |= route.methods
+    # As in OpenAPI, /reviews/check wins over /reviews/{id}.
+    allowed = by_pattern[min(by_pattern, key=lambda pattern: pattern.count("{"), default="")]
     return ", ".join(sorted(allowed | {"HEAD"} if "GET" in allowed else allowed))
 
 

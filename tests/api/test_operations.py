@@ -58,6 +58,7 @@ def test_head_is_answered_as_get_and_allow_names_every_method(client, service):
         "/healthz": "GET, HEAD",
         "/v1/reviews": "GET, HEAD, POST",
         "/v1/reviews/a%2Fb": "DELETE, GET, HEAD, PUT",
+        "/v1/reviews/check": "POST",
         "/v1/rescorings": "POST",
     }
     assert {path: client.patch(path).headers["Allow"] for path in allowed} == allowed

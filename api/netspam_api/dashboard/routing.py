@@ -86,7 +86,7 @@ class PageRoute(APIRoute):
 
 
 def show_missing_pages(app: FastAPI) -> None:
-    """A browser that asks for no known address gets a page; everyone else, a problem as ever."""
+    """A browser that asks for no known address gets a page; other clients get a JSON problem."""
     as_problem: Any = app.exception_handlers[HTTPException]
 
     @app.exception_handler(HTTPStatus.NOT_FOUND)
