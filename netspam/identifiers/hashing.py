@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 IDENTIFIERS = ("ip", "device_id", "email", "payment_id", "booking_id")
+INSIDERS, INSIDER_ROLE, PAST_LINK = "insiders", "insider_role", "past_link"
 PREFIX = "nsh1:"
 THROWAWAY = ":t"
 DIGITS = 16

@@ -5,7 +5,8 @@ Addresses are only parsed. Nothing here looks one up or connects to it.
 
 import re
 import unicodedata
-from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
+from ipaddress import ip_network
+from socket import AF_INET, AF_INET6, inet_pton
 
 # Not `is_private`, which also covers the ranges kept for documentation: examples must link.
 _NOT_PUBLIC = [
@@ -16,8 +17,7 @@ _NOT_PUBLIC = [
     )
 ]
 _NOT_PUBLIC_V4 = [(int(block.netmask), int(block.network_address)) for block in _NOT_PUBLIC]
-_PUBLIC_V6 = ip_network("2000::/3")
-_NAT64 = ip_network("64:ff9b::/96")
+_CARRY_V4 = [inet_pton(AF_INET6, prefix)[:12] for prefix in ("::ffff:0:0", "64:ff9b::")]
 _WITH_PORT = re.compile(r"\[(.+)\](?::\d+)?|([\d.]+):\d+")
 _PADDED = re.compile(r"\b0+(?=\d)")
 
@@ -56,29 +56,29 @@ def address(value: str) -> tuple[str, str] | None:
     True
     """
     for part in value[:_LONGEST].split(","):
-        parsed = _parsed(part.strip())
-        if isinstance(parsed, IPv6Address):
-            if parsed in _PUBLIC_V6:
-                return parsed.packed[:8].hex(), parsed.packed[:6].hex()
-        elif parsed is not None:
-            number = int(parsed)
+        packed = _packed(part.strip())
+        if len(packed) == 16 and packed[0] >> 5 == 1:  # 2000::/3, all that is public of IPv6
+            return packed[:8].hex(), packed[:6].hex()
+        if len(packed) == 4:
+            number = int.from_bytes(packed)
             if all(number & mask != start for mask, start in _NOT_PUBLIC_V4):
-                return f"{number:08x}", f"{number >> 8:06x}"
+                return packed.hex(), packed[:3].hex()
     return None
 
 
-def _parsed(text: str) -> IPv4Address | IPv6Address | None:
+def _packed(text: str) -> bytes:
+    """The address's bytes, or none. `inet_pton` parses ten times as fast as `ipaddress`."""
     if with_port := _WITH_PORT.fullmatch(text):
         text = with_port[1] or with_port[2]
     try:
         if text.isdecimal():  # as MySQL's INET_ATON stores it
-            return IPv4Address(int(text))
-        parsed = ip_address(text if ":" in text else _PADDED.sub("", text))
-    except ValueError:
-        return None
-    if isinstance(parsed, IPv6Address) and (parsed.ipv4_mapped or parsed in _NAT64):
-        return IPv4Address(parsed.packed[-4:])
-    return parsed
+            return int(text).to_bytes(4)
+        if ":" not in text:
+            return inet_pton(AF_INET, _PADDED.sub("", text))
+        packed = inet_pton(AF_INET6, text)
+    except (OSError, OverflowError, ValueError):
+        return b""
+    return packed[12:] if packed[:12] in _CARRY_V4 else packed
 
 
 def mailbox(value: str) -> str | None:

@@ -2,7 +2,8 @@
 
 Two reviews are linked on a feature when they share a level above zero. Everything about the
 links follows from how many reviews have each combination of levels, so time is linear in the
-reviews, and the counts of separate partitions add up.
+reviews, and the counts of separate partitions add up. The metapaths through a device, a mailbox
+and so on are in `identifiers.metapaths`; `spamicity_of` joins the two.
 """
 
 from collections.abc import Callable
@@ -13,8 +14,12 @@ import numpy as np
 
 from netspam.findings import Reason, reason
 from netspam.groups import ratio
+from netspam.identifiers import metapaths
+from netspam.identifiers.links import LINKS
+from netspam.identifiers.sharing import Sharing
 from netspam.methods.base import Method, Opinion, State
 from netspam.signals import SIGNALS, FeatureTable, Scope, signal
+from netspam.signals.identifiers import shared_keys
 
 FEATURES = ("bst", "nr", "etf", "dev", "acs", "mcs", "pp1", "res")
 DEFAULT_DEVIATION = 0.63
@@ -23,6 +28,8 @@ _SHIFTS = np.arange(len(FEATURES)) * _BITS
 _LEVEL_MASK = 2**_BITS - 1
 _DEVIATION_STEPS = 100
 _ALL = slice(None)
+STRENGTH = "strength."
+"""Begins the names under which a cluster hands a partition its `link_strengths`."""
 
 
 @dataclass(frozen=True)
@@ -177,11 +184,57 @@ def fit_network(tally: np.ndarray, count: CensusTaker, levels: int, spam_labels:
 def relinked(network: State, count: CensusTaker) -> State:
     """The network of other reviews, linked among themselves, with the fitted weights."""
     deviation, levels = network["deviation"], network["levels"]
-    return network_of(count(deviation, levels, False), network["weights"], deviation, levels)
+    return network | network_of(
+        count(deviation, levels, False), network["weights"], deviation, levels
+    )
+
+
+def link_weights(
+    available: frozenset[str], sharings: list[Sharing], label: np.ndarray, priors: np.ndarray
+) -> dict[str, float]:
+    """The weight of each identifier's metapath. `priors` are those without labels."""
+    weights = {link.name: metapaths.UNLEARNED_WEIGHT for link in LINKS if link.field in available}
+    for sharing in sharings:
+        # As with the eight, labels teach a weight only once two spam reviews are linked.
+        taught = metapaths.weight_of(sharing, (label == 1).astype(float))
+        weights[sharing.link.name] = taught or metapaths.weight_of(sharing, priors)
+    return weights
+
+
+def with_links(network: State, features: FeatureTable) -> State:
+    """The network, with weights for the identifiers that the feature table has."""
+    corpus, sharings = features.corpus, features.shared(shared_keys)
+    priors = priors_of(features, network["deviation"], False) if sharings else np.zeros(0)
+    weights = link_weights(corpus.available, sharings, corpus.label, priors)
+    return network | {"links": weights} if weights else network
+
+
+def weights_of(network: State) -> dict[str, float]:
+    """By the metapath's name in capitals: the eight, and those of the identifiers in use."""
+    eight = dict(zip(FEATURES, network["weights"].tolist(), strict=True))
+    return {name.upper(): weight for name, weight in (eight | network.get("links", {})).items()}
+
+
+def link_strengths(features: FeatureTable) -> dict[str, np.ndarray]:
+    told = {n.removeprefix(STRENGTH): v for n, v in features.values.items() if STRENGTH in n}
+    weights, size = features.network.get("links", {}), len(features.corpus)
+    return told or metapaths.strengths(features.shared(shared_keys), weights, size)
+
+
+def joined(of_features: np.ndarray, strengths: dict[str, np.ndarray]) -> np.ndarray:
+    """Spamicity from the eight features' and the identifiers' links, as independent chances."""
+    if not strengths:
+        return of_features
+    return of_features - (1 - of_features) * np.expm1(-sum(strengths.values()))
 
 
 def spamicity_of(features: FeatureTable) -> np.ndarray:
-    """Each review's spamicity in `features.network`, which must have counted it."""
+    """Each review's spamicity over all metapaths."""
+    return joined(features.shared(feature_spamicity), features.shared(link_strengths))
+
+
+def feature_spamicity(features: FeatureTable) -> np.ndarray:
+    """Over the eight features in `features.network`, which must have counted the reviews."""
     network = features.network
     signatures = signatures_of(features, network["deviation"], network["levels"])
     return network["spamicity"][network["signatures"].searchsorted(signatures)]
@@ -194,8 +247,11 @@ def spamicity_of(features: FeatureTable) -> np.ndarray:
     says="its spamicity in the review network is {value:.1f} times the average",
 )
 def spamicity(features: FeatureTable) -> np.ndarray:
-    """Relative, because the level of spamicity follows the share of reviews labelled spam."""
-    return (features.shared(spamicity_of) / (features.network["mean"] or np.nan)).round(4)
+    """Relative, because the level of spamicity follows the share of reviews labelled spam.
+
+    Saved models read it by name, so it stays that of the eight features.
+    """
+    return (features.shared(feature_spamicity) / (features.network["mean"] or np.nan)).round(4)
 
 
 class FittedLinks:
@@ -224,7 +280,20 @@ class FittedLinks:
 
 
 def explain_links(features: FeatureTable, rows: np.ndarray) -> list[list[Reason]]:
-    """Each review's spamicity, shared out over its features by level times weight."""
+    """Each review's spamicity, shared out over its metapaths."""
+    explained, links = _explain_features(features, rows), features.shared(link_strengths)
+    added = (features.shared(spamicity_of) - features.shared(feature_spamicity))[rows]
+    for link in (link for link in LINKS if link.name in links):
+        shares = added * np.nan_to_num(ratio(links[link.name], sum(links.values())))[rows]
+        for at in np.flatnonzero(shares.round(4)):
+            message = f"other accounts share its {link.noun}"
+            explained[at].append(reason(f"shared_{link.name}", shares[at], message))
+            explained[at].sort(key=lambda given: -given["weight"])
+    return explained
+
+
+def _explain_features(features: FeatureTable, rows: np.ndarray) -> list[list[Reason]]:
+    """By level times weight."""
     network = features.network
     level = levels_of(signatures_of(features, network["deviation"], network["levels"])[rows])
     strength = level * network["weights"]
@@ -237,16 +306,16 @@ def explain_links(features: FeatureTable, rows: np.ndarray) -> list[list[Reason]
             if weights[f] > 0
         ]
         for row, weights in zip(
-            rows, shares * features.shared(spamicity_of)[rows, None], strict=True
+            rows, shares * features.shared(feature_spamicity)[rows, None], strict=True
         )
     ]
 
 
 class NetSpam(Method):
-    """Ranks by spamicity alone. It seldom reaches 0.5, so it ranks but hardly ever hides."""
+    """Ranks by spamicity alone, which seldom reaches 0.5 unless accounts share identifiers."""
 
     name = "netspam"
-    reason_codes = FEATURES
+    reason_codes = (*FEATURES, *(f"shared_{link.name}" for link in LINKS))
 
     def fit(self, features: FeatureTable) -> State:
         return {}

@@ -1,8 +1,24 @@
 """Hashed identifiers and insiders."""
 
+import secrets
+
+import sqlalchemy as sa
+from alembic import op
+
 revision = "0003"
 down_revision = "0002"
 
+Id = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
+
 
 def upgrade() -> None:
-    pass
+    secret = op.create_table("identifier_secret", sa.Column("secret", sa.Text, nullable=False))
+    op.bulk_insert(secret, [{"secret": secrets.token_urlsafe(32)}])
+    op.create_table(
+        "insiders",
+        sa.Column("product_id", Id, nullable=False),
+        sa.Column("field", sa.Text, nullable=False),
+        sa.Column("value", Id, nullable=False),
+    )
+    op.create_index("insiders_by_product", "insiders", ["product_id"])
+    op.create_index("insiders_by_value", "insiders", ["value"])
