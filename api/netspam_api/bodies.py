@@ -13,6 +13,7 @@ from pydantic import (
     ValidatorFunctionWrapHandler,
     WrapValidator,
     create_model,
+    field_validator,
     model_validator,
 )
 
@@ -22,6 +23,8 @@ from netspam.store.records import Label
 from netspam_api.fields import FIELD_TYPES, Amenities, Id, Moment, Number, ShortText, Text
 
 MAX_RELATIONS = 10_000
+UNREADABLE = object()
+"""Stands for a value that is left out with a warning."""
 
 
 class _Body(BaseModel):
@@ -67,7 +70,7 @@ _OptionalFields: Any = create_model("_OptionalFields", **_OPTIONAL)
 
 
 class ReviewBody(_OptionalFields, ProductBody):
-    """It needs a text or a rating. Other fields are ignored, unless `extra_columns` names them."""
+    """It needs a text or a rating. Fields may also have the names that files use."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -82,6 +85,15 @@ class ReviewBody(_OptionalFields, ProductBody):
     text: Text | None = None
     title: Text | None = None
     label: Label | None = Field(None, description="Storing one needs the scope moderate.")
+
+    @field_validator("invited", mode="wrap", check_fields=False)
+    @classmethod
+    def _never_refused(cls, value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        """The first release ignored this field, whatever it held."""
+        try:
+            return validate(value)
+        except ValidationError:
+            return UNREADABLE
 
 
 def _or_its_error(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:

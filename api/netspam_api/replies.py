@@ -13,6 +13,7 @@ from netspam.store.records import Label
 from netspam_api.problems import Problem
 
 Item = TypeVar("Item")
+_WARNINGS = "Fields of this request that were ignored or doubtful."
 
 
 class Reply(BaseModel):
@@ -74,6 +75,7 @@ class Result(Reply):
     machine_written: float | None = Field(
         description="From 0 to 1: how much the text reads like a model's. Null if unknown."
     )
+    warnings: list[str] = Field([], description=_WARNINGS)
 
 
 class FullReview(_ShownToSite, Result, TrustedReview):
@@ -117,6 +119,7 @@ class Batch(Reply):
 class Filtered(Reply):
     trusted: list[TrustedReview]
     hidden_ids: list[str]
+    warnings: list[str] = Field([], description=_WARNINGS)
 
 
 class DecisionReply(Reply):

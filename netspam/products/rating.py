@@ -13,7 +13,8 @@ def shrunk_rating(star_sum: Any, count: Any, overall_mean: float | None) -> Any:
     """The trusted rating, pulled toward the mean by as much as its evidence is thin.
 
     `star_sum` and `count` cover a product's trusted, rated reviews, and `overall_mean` those of
-    all products, so hidden reviews have no effect. They may be numbers, arrays or SQL columns.
+    all products, so hidden reviews have no effect. Each review counts by its rating weight. The
+    arguments may be numbers, arrays or SQL columns.
 
     The anchor lies below the mean. At the mean itself, one five-star review would beat any number
     of reviews that average the mean, however high that is.
@@ -28,7 +29,7 @@ def mean_rating(star_sum: float, count: int) -> float | None:
 
 
 def ranking_key(
-    product_id: str, star_sum: float, count: int, overall_mean: float | None
-) -> tuple[bool, float, int, str]:
+    product_id: str, star_sum: float, count: float, overall_mean: float | None
+) -> tuple[bool, float, float, str]:
     """Sorts the best product first, and products without a trusted rating last."""
     return count == 0, -round(shrunk_rating(star_sum, count, overall_mean), 9), -count, product_id

@@ -21,7 +21,7 @@ from netspam.scoring.preparation import distinct_corpus, relation_table
 from netspam.service.catalogue import product_of, stored_product
 from netspam.service.context import Service
 from netspam.signals import FeatureTable
-from netspam.store import audits, campaigns, cursors, products, shadow, snapshot, state
+from netspam.store import audits, campaigns, cursors, periods, products, shadow, snapshot, state
 from netspam.store.campaigns import StoredCampaign
 
 if TYPE_CHECKING:
@@ -127,7 +127,8 @@ def of_product(service: Service, *, product_id: str) -> ProductAudit:
         rows = snapshot.latest_rows(connection, "product_id", product_id, INSPECTED)
         found = campaigns.listed(connection, product_id=product_id, limit=_CAMPAIGNS_LISTED)
         text_models = service.detector(connection, totals.live_model).fitted.text_models
-    table = snapshot.to_table(rows, products.as_frame([product]))
+        declared = periods.read_all(connection)
+    table = snapshot.with_expected(snapshot.to_table(rows, products.as_frame([product])), declared)
     table = table.join(rows["earlier_by_author"]).assign(verdict=shadow.judged_in(rows))
     inspection = inspect_product(product_id, table, text_models=text_models)
     unaudited = {"status": NOT_ENOUGH_EVIDENCE} if inspection.status != "analysed" else {}

@@ -12,7 +12,8 @@ from netspam.reading.values import ANONYMOUS, MASKED
 from netspam.reviews import PRODUCT_COLUMNS, SOLE_PRODUCT, RatingScale, derive_review_id
 from netspam.service.context import Service
 from netspam.store.products import ProductDetails
-from netspam.store.records import Review
+from netspam.store.records import CLOCK_SLACK, Review
+from netspam.store.tables import now
 
 REVIEW_FIELDS = tuple(field.name for field in fields(Review))
 _NOBODY = re.compile(rf"{ANONYMOUS}|^$")
@@ -64,6 +65,20 @@ def _extras(service: Service, given: Mapping[str, Any]) -> dict[str, float]:
                 raise InputError(f"{name}: must be a number")
             extras[name] = float(value)
     return extras
+
+
+def doubts(review: Review) -> list[str]:
+    """Values that are kept as they were sent, but are probably a mistake."""
+    found = []
+    present = now() + CLOCK_SLACK
+    if review.posted_at and review.posted_at > present:
+        found.append("posted_at: is in the future; until then the review is listed last")
+    joined = review.reviewer_joined_at
+    if joined and joined > (review.posted_at + CLOCK_SLACK if review.posted_at else present):
+        found.append("reviewer_joined_at: is after the review was posted")
+    if review.total_votes is not None and (review.helpful_votes or 0) > review.total_votes:
+        found.append("helpful_votes: is more than total_votes")
+    return found
 
 
 def same_words(one: str | None, other: str | None) -> bool:

@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 from netspam.fields import OPTIONAL_FIELDS
 from netspam.findings import Campaign, Reason, reason
 from netspam.logistic import logit
+from netspam.reviews import EXPECTED
 from netspam.scoring.detector import SpamDetector
 from netspam.scoring.history import History, KnownReview, NewReview
 from netspam.scoring.reasons import BASELINE
@@ -55,7 +56,7 @@ def gather(
 
 def decide(arrival: Arrival) -> tuple[JudgedReview, Findings]:
     review, history, detector, version, in_force = arrival
-    found = detector.judge(_for_engine(review), history)
+    found = detector.judge(_for_engine(review, history.expected), history)
     judged = JudgedReview(
         **vars(review),
         score=found.score,
@@ -113,8 +114,8 @@ def _held(
     )
 
 
-def _for_engine(review: Review) -> NewReview:
-    details: dict[str, Any] = {"title": review.title}
+def _for_engine(review: Review, expected: bool) -> NewReview:
+    details: dict[str, Any] = {"title": review.title, EXPECTED: expected or None}
     for name, field in OPTIONAL_FIELDS.items():
         value = getattr(review, name)
         details[name] = _seconds(value) if field.kind == "time" else value

@@ -90,6 +90,9 @@ def edit(service: Service, *, review_id: str, given: Mapping[str, Any], by: str)
         changes = submission(service, vars(before.given) | dict(given) | fixed)
         extras = {**(before.extras or {}), **(changes.review.extras or {})} or None
         review = replace(changes.review, extras=extras)
+        if "reviewer_id" not in given:
+            # It stays even if it is a name that intake now takes for anonymous.
+            review = replace(review, reviewer_id=before.reviewer_id)
         if changes.product:
             products.describe(connection, {review.product_id: changes.product}, keep_known=True)
         if all(getattr(before, n) == value for n, value in vars(review).items() if n != "label"):

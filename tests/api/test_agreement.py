@@ -3,6 +3,9 @@
 import pandas as pd
 import pytest
 
+from netspam.products.audit import audit_products
+from netspam.report.document import report_html
+from netspam.scoring.detector import SpamDetector
 from netspam.synthetic import generate
 from tests.service.steps import TEXT, assert_consistent, import_frame, run_jobs
 
@@ -109,3 +112,12 @@ def test_replacing_the_text_drops_a_genuine_label_and_keeps_a_spam_one(client, s
     labels = [client.get(f"/v1/reviews/{name}").json()["label"] for name in frame["review_id"]]
     assert labels == [None, "spam"]
     assert_consistent(service)
+
+
+def test_the_report_counts_the_reviews_that_an_import_stores(service):
+    reviews = generate(3, 20).reviews
+    # The same content under another id is a second review; under the same id it is not.
+    frame = pd.concat([reviews, reviews[:2].assign(review_id=["x", "y"]), reviews[:5]])
+    assessment = SpamDetector().fit_assess(frame)
+    html = report_html(assessment, audit_products(assessment), source="reviews.csv")
+    assert f">{import_frame(service, frame).summary['added']}</dd>" in html
