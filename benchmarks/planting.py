@@ -1,11 +1,14 @@
-"""Campaigns and honest surges planted among real reviews, with real texts."""
+"""Campaigns planted among real reviews, with real texts. Each method returns the new reviews."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-DAY = pd.Timedelta(days=1)
+DAY, SECOND = pd.Timedelta(days=1), pd.Timedelta(seconds=1)
+COVER = "cover-"
+"""Starts the id of a planted review that only gives its account a past."""
+_LOOK_ALIKES = dict(zip("aceopxy", "\u0430\u0441\u0435\u043e\u0440\u0445\u0443", strict=True))
 
 
 @dataclass
@@ -26,38 +29,112 @@ class Planter:
         return cls(reviews[~spare], stock, random)
 
     def __post_init__(self) -> None:
-        self._products = self.background.groupby("product_id").agg(
+        products = self.background.groupby("product_id").agg(
             mean=("rating", "mean"), first=("posted_at", "min"), last=("posted_at", "max")
         )
-        self._products = self._products[
-            self._products["last"] - self._products["first"] > 120 * DAY
-        ]
+        self._products = products[products["last"] - products["first"] > 120 * DAY]
+        self._texts = {
+            high: self.stock.loc[(self.stock["rating"] > 3) == high, "text"].tolist()
+            for high in (False, True)
+        }
         self._planted = 0
         self._used: list[str] = []
 
-    def burst(self, size: int, days: int, stars: float, mean_at_most: float = 5) -> pd.DataFrame:
-        product = self._take_product(mean_at_most)
-        return self._rows(product, [stars] * size, self._moment(product), days)
+    def burst(self, size: int, days: int, stars: float, milder: float = 0) -> pd.DataFrame:
+        """New accounts on one product. The share `milder` of them is one star less extreme."""
+        product = self.take_product()
+        softened = np.arange(size) < round(milder * size)
+        ratings = stars + softened * (1 if stars < 3 else -1)
+        return self.rows(product, ratings, self.moment(product), days)
 
-    def honest_surge(self, size: int, days: int) -> pd.DataFrame:
-        """New accounts, but with the product's usual ratings."""
-        product = self._take_product()
-        usual = self.background.loc[self.background["product_id"] == product, "rating"]
-        return self._rows(product, self.random.choice(usual, size), self._moment(product), days)
+    def aged_boost(self, size: int, days: int) -> pd.DataFrame:
+        """Each account has reviewed some other product, from a month to a year before."""
+        boost = self.burst(size, days, 5)
+        products = self.random.choice(self._products.index.drop(self._used), size)
+        start = boost["posted_at"].min() - 365 * DAY
+        cover = self.rows(products, self.random.choice([3, 4, 5], size), start, 335)
+        cover = cover.assign(review_id=COVER + cover["review_id"], reviewer_id=boost["reviewer_id"])
+        return pd.concat([boost, cover])
 
-    def copies(self, size: int, days: int) -> pd.DataFrame:
-        """One text on as many products as accounts, with a tenth of its words changed in each."""
-        long_enough = self.stock["text"].str.count(" ").between(30, 200)
-        words = self._take_texts(long_enough, 1)[0].split()
+    def flood(self, size: int, days: int, stars: float = 1) -> pd.DataFrame:
+        rows = self.burst(size, days, stars)
+        return rows.assign(reviewer_id=rows["reviewer_id"].iloc[0])
+
+    def spree(self, size: int, minutes: int) -> pd.DataFrame:
+        products = self.random.choice(self._products.index, size, replace=False)
+        ratings = self.random.choice([4, 5], size)
+        rows = self.rows(products, ratings, self.moment(products[0]), 1)
+        later = self.random.integers(60 * minutes, size=size) * SECOND
+        return rows.assign(
+            reviewer_id=rows["reviewer_id"].iloc[0], posted_at=rows["posted_at"] + later
+        )
+
+    def copies(self, size: int, days: int, look_alikes: float = 0) -> pd.DataFrame:
+        """One text on as many products as accounts, with a tenth of its words changed in each.
+
+        `look_alikes` is the share of the letters that could be Cyrillic and are.
+        """
+        while not 30 <= len(words := self._text(5).split()) <= 200:
+            pass
         products = self.random.choice(self._products.index, size)
-        rows = self._rows(products, [5.0] * size, self._moment(products[0]), days, texts=False)
-        return rows.assign(text=[self._edited(words) for _ in range(size)])
+        rows = self.rows(products, [5] * size, self.moment(products[0]), days)
+        return rows.assign(
+            text=[self._disguised(self._edited(words), look_alikes) for _ in products]
+        )
 
-    def ring(self, size: int, days: int, products: int = 5) -> pd.DataFrame:
+    def ring(self, size: int, days: int, products: int = 5, posts: int = 1) -> pd.DataFrame:
         """New accounts that each give five stars to the same products, within `days` on each."""
-        targets = [self._take_product() for _ in range(products)]
-        parts = [self._rows(each, [5.0] * size, self._moment(each), days) for each in targets]
+        starts = {
+            each: self.moment(each) for each in (self.take_product() for _ in range(products))
+        }
+        parts = [self.rows(each, [5] * size, starts[each], days) for each in [*starts] * posts]
         return pd.concat([part.assign(reviewer_id=parts[0]["reviewer_id"]) for part in parts])
+
+    def pool(self, size: int, days: int, products: int = 8, each: int = 3) -> pd.DataFrame:
+        """A broker's accounts, each on a few of the clients."""
+        clients = [self.take_product() for _ in range(products)]
+        start = self._products.loc[clients, "last"].min() - days * DAY
+        parts = [
+            self.rows(self.random.choice(clients, each, replace=False), [5] * each, start, days)
+            for _ in range(size)
+        ]
+        return pd.concat([part.assign(reviewer_id=part["reviewer_id"].iloc[0]) for part in parts])
+
+    def launch(self, size: int, days: int) -> pd.DataFrame:
+        """Five stars before the first real guest, on a product whose guests give at most four."""
+        product = self.take_product(mean_at_most=4)
+        start = self._products.loc[product, "first"] - days * DAY
+        return self.rows(product, [5] * size, start, days)
+
+    def take_product(self, mean_at_most: float = 5) -> str:
+        free = self._products.drop(self._used)
+        product = self.random.choice(free.index[free["mean"] <= mean_at_most])
+        self._used.append(product)
+        return product
+
+    def moment(self, product: str) -> pd.Timestamp:
+        first, last = self._products.loc[product, ["first", "last"]]
+        return first + int(self.random.integers(60, (last - first).days)) * DAY
+
+    def rows(self, product, stars, start: pd.Timestamp, days: int) -> pd.DataFrame:
+        """A review for each rating, by an account of its own."""
+        names = [f"planted-{self._planted + n}" for n in range(len(stars))]
+        self._planted += len(stars)
+        return pd.DataFrame(
+            {
+                "review_id": names,
+                "reviewer_id": names,
+                "product_id": product,
+                "rating": np.asarray(stars, float),
+                "posted_at": start + self.random.integers(days, size=len(stars)) * DAY,
+                "text": [self._text(rating) for rating in stars],
+            }
+        )
+
+    def _text(self, stars: float) -> str | None:
+        """One that suits the rating, or another when those run out. None is used twice."""
+        texts = self._texts[stars > 3] or self._texts[stars <= 3]
+        return texts.pop() if texts else None
 
     def _edited(self, words: list[str]) -> str:
         edited = list(words)
@@ -66,36 +143,9 @@ class Planter:
             edited[at : at + 1] = ([other], [], [edited[at], other])[self.random.integers(3)]
         return " ".join(edited)
 
-    def _take_product(self, mean_at_most: float = 5) -> str:
-        free = self._products.drop(self._used)
-        product = self.random.choice(free.index[free["mean"] <= mean_at_most])
-        self._used.append(product)
-        return product
-
-    def _moment(self, product: str) -> pd.Timestamp:
-        first, last = self._products.loc[product, ["first", "last"]]
-        return first + int(self.random.integers(60, (last - first).days)) * DAY
-
-    def _take_texts(self, suitable: pd.Series, count: int) -> list[str]:
-        """Suitable texts first, and others when those run out. None is used twice."""
-        chosen = suitable.sort_values(ascending=False, kind="stable").index[:count]
-        texts = self.stock.loc[chosen, "text"].tolist()
-        self.stock = self.stock.drop(chosen)
-        return texts
-
-    def _rows(self, product, stars, start: pd.Timestamp, days: int, texts=True) -> pd.DataFrame:
-        names = [f"planted-{self._planted + n}" for n in range(len(stars))]
-        self._planted += len(stars)
-        alike = (self.stock["rating"] - np.mean(stars)).abs() <= 1
-        return pd.DataFrame(
-            {
-                "review_id": names,
-                "reviewer_id": names,
-                "product_id": product,
-                "rating": stars,
-                "posted_at": [
-                    start + int(n) * DAY for n in self.random.integers(days, size=len(stars))
-                ],
-                "text": self._take_texts(alike, len(stars)) if texts else None,
-            }
+    def _disguised(self, text: str, share: float) -> str:
+        swapped = self.random.random(len(text)) < share
+        pairs = zip(text, swapped, strict=True)
+        return "".join(
+            _LOOK_ALIKES.get(letter, letter) if swap else letter for letter, swap in pairs
         )

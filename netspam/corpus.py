@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from netspam.fields import fields_of
-from netspam.groups import Groups, Timeline, mix
+from netspam.groups import Groups, Timeline, grouped, mix
 from netspam.reviews import (
     COUNT_COLUMNS,
     EXPECTED,
@@ -26,6 +26,8 @@ from netspam.reviews import (
 )
 
 UNLABELLED = -1
+SCRAPED_REPEATS = 3
+"""So often may a scraper meet one review, on several pages or sites."""
 _HASH_BATCH = 65_536
 
 
@@ -142,7 +144,13 @@ class Corpus:
         """
         author = np.where(self.anonymous, -1, self.reviewer)
         alone = np.where(self.text_hash == 0, np.arange(len(self)), -1)
-        return mix(author, self.time, self.stars, self.text_hash, alone)
+        writing = mix(author, self.time, self.stars, self.text_hash, alone)
+        # With no author and no time, only their number tells copies from a scraper's repeats.
+        bare = np.flatnonzero(self.anonymous & np.isnan(self.time) & (self.text_hash != 0))
+        if len(bare) > SCRAPED_REPEATS:
+            for rows in grouped(mix(writing[bare], self.product[bare]), SCRAPED_REPEATS + 1):
+                writing[bare[rows]] += np.arange(len(rows), dtype=np.uint64)
+        return writing
 
 
 def available_columns(table: pd.DataFrame) -> frozenset[str]:

@@ -71,10 +71,11 @@ def run_edges(keys: np.ndarray) -> np.ndarray:
     return is_edge.nonzero()[0]
 
 
-def grouped(keys: np.ndarray) -> list[np.ndarray]:
-    """The positions of each distinct key, by rising key."""
+def grouped(keys: np.ndarray, fewest: int = 1) -> list[np.ndarray]:
+    """The positions of each key that stands at least `fewest` times, by rising key."""
     order = np.argsort(keys, kind="stable")
-    return np.split(order, run_edges(keys[order])[1:-1]) if len(keys) else []
+    edges = run_edges(keys[order])
+    return [order[edges[at] : edges[at + 1]] for at in np.flatnonzero(np.diff(edges) >= fewest)]
 
 
 def spread(hashes: np.ndarray, count: int) -> np.ndarray:
@@ -140,11 +141,16 @@ class Timeline:
     def __init__(self, codes: np.ndarray, seconds: np.ndarray) -> None:
         self.size = len(codes)
         dated = np.flatnonzero(~np.isnan(seconds))
-        keys = (codes[dated].astype(np.int64, copy=False) << _TIME_BITS) + _TIME_OFFSET
-        keys += seconds[dated].astype(np.int64)
+        keys = self.keys_of(codes[dated], seconds[dated])
         order = np.argsort(keys)
         self.rows = dated[order].astype(np.int32)
         self.keys = keys[order]
+
+    @staticmethod
+    def keys_of(codes: np.ndarray, seconds: np.ndarray) -> np.ndarray:
+        keys = (codes.astype(np.int64, copy=False) << _TIME_BITS) + _TIME_OFFSET
+        keys += seconds.astype(np.int64)
+        return keys
 
     def _places(self, shift: int) -> np.ndarray:
         def search(keys: np.ndarray) -> np.ndarray:

@@ -1,42 +1,227 @@
-"""Boosts and bombs: bursts that move a product's rating."""
+"""Boosts, bombs and other surges: which bursts are told to a moderator, and which are hidden.
+
+An honest cause, such as a sale or a bad week, brings a spread of ratings, and tends to recur. So
+a burst is hidden only if its excess is one extreme rating, which the product's own ratings do not
+explain and which its other bursts do not resemble. Timing and rating never give `spam`.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netspam.campaigns.burst_scan import INPUTS, Burst, bursts_of
+from netspam.campaigns.burst_scan import (
+    ANY,
+    BOTTOM,
+    FEWEST_MEMBERS,
+    HIGH,
+    INPUTS,
+    SIDES,
+    SURGE,
+    TOP,
+    Scan,
+    Side,
+    Windows,
+    possible_starts,
+    reviews_by_day,
+)
+from netspam.campaigns.counts import beta_binomial_tail
 from netspam.campaigns.description import days_spanned, rating_words
 from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step
 from netspam.campaigns.registry import Context, Kind
+from netspam.campaigns.tally import Tally
+from netspam.groups import DAY, grouped
+from netspam.reviews import SOLE_PRODUCT
 from netspam.signals import FeatureTable, Scope
 
-# A surge is tested anew with each arrival, so until it has this many members, its ratings must
-# be far less likely than in a file.
-_GROWN, _EARLY_CHANCE = 10, 0.002
+FEWEST_USUAL_RATINGS = 3
+# Below this many times the expected count, most of an alert's reviews would be the usual ones.
+_ALERT_FACTOR = 2.5
+# A burst that moves the mean of its days by less, in stars, gains nobody anything.
+_SMALLEST_SHIFT = 0.05
+# Except that so many times the usual praise lifts a product in a ranking by its number alone.
+_SWELLING_FACTOR = 15
+# The mean of a few dozen mixed ratings is off by this much anyway.
+_MIXED_NOISE = 0.15
+# A product with so many other bursts of half the strength gets its reviews in batches.
+_HABITUAL_BURSTS = 3
+_COMPARABLE = 0.5
+# To be hidden, a review must be four times likelier part of the excess than a usual one.
+_HIDE_FACTOR = 5
+_HIDE_STRENGTH, _FEWEST_HIDDEN = 18.0, 8
+_LEAST_SHARE_OF_EXCESS = 0.8
+# An honest crowd rates differently from the usual guests, so their ratings count as only so many.
+_CROWD_LIKENESS = 12
+_LIKELIEST_BY_CHANCE = 0.15
+# A shorter past, in days, says too little about a product's usual pace.
+_SHORTEST_PAST = 30
+_MOSTLY_NEW = 0.8
+_ALERT_WEIGHT = 1.0
+
+
+@dataclass(frozen=True)
+class Burst:
+    rows: np.ndarray
+    """All the product's reviews in the window, oldest first."""
+    start: float
+    end: float
+    usual_per_month: float
+    usual_stars: float
+    stars: float
+    side: Side
+    """The ratings that best account for the excess."""
+    expected: float
+    """How many reviews with those ratings there would have been anyway."""
+    excess: np.ndarray
+    """The reviews with those ratings whose timing nothing explains."""
+    step: Step = Step.RANK
+
+    @property
+    def shift(self) -> float:
+        """The mean rating in the window less the usual one."""
+        return self.stars - self.usual_stars
+
+    @property
+    def suspect(self) -> bool:
+        return self.step == Step.SUSPECT
+
+    @property
+    def members(self) -> np.ndarray:
+        """The reviews that are hidden."""
+        return self.excess if self.suspect else self.excess[:0]
+
+
+def bursts_of(features: FeatureTable) -> list[Burst]:
+    """The bursts of a whole corpus, the harmless ones too."""
+    return features.shared(_bursts_in_corpus)
+
+
+def _bursts_in_corpus(features: FeatureTable) -> list[Burst]:
+    return _bursts(features, reviews_by_day(features), possible_starts(features))
+
+
+def _bursts(features: FeatureTable, site: Tally | None, starts: np.ndarray) -> list[Burst]:
+    if not len(starts):
+        return []
+    scan = Scan(features, site)
+    windows = scan.surges(starts)
+    if windows is None:
+        return []
+    strengths, bursts = windows.strengths, []
+    for own in grouped(scan.line.group_start[windows.start]):
+        found = [_by_itself(features, scan, windows, at, strengths[:, at]) for at in own]
+        # Earlier attacks excuse nothing, so only bursts that may be honest are precedents.
+        may_be_honest = np.array([not burst.suspect for burst in found])
+        for at, burst in zip(own, found, strict=True):
+            strength = strengths[SIDES.index(burst.side)]
+            alike = (strength[own] >= _COMPARABLE * strength[at]) & may_be_honest & (own != at)
+            most = Step.RANK if alike.sum() >= _HABITUAL_BURSTS else Step.ALERT
+            bursts.append(replace(burst, step=min(burst.step, most)) if alike.any() else burst)
+    return bursts
+
+
+def _by_itself(
+    features: FeatureTable, scan: Scan, windows: Windows, at: int, strengths: np.ndarray
+) -> Burst:
+    corpus, line = scan.corpus, scan.line
+    start, stop = windows.start[at : at + 1], windows.stop[at : at + 1]
+    (low,), (high,) = scan.around(start, stop)
+    rows, usual = line.rows[start[0] : stop[0]], line.rows[np.r_[low : start[0], stop[0] : high]]
+    index = int(strengths.argmax())
+    side, counts, expected = SIDES[index], windows.counts[:, at], windows.expected[:, at]
+    burst = Burst(
+        rows=rows,
+        start=float(corpus.time[rows[0]]),
+        end=float(corpus.time[rows[-1]]),
+        usual_per_month=30 * float(scan.usual_rate(start, stop)[0]),
+        usual_stars=_mean_stars(scan, usual, FEWEST_USUAL_RATINGS),
+        stars=_mean_stars(scan, rows, 1),
+        side=side,
+        expected=float(expected[index]),
+        excess=rows[side.holds(corpus.stars[rows]) & ~scan.explained[rows]],
+    )
+    push = burst.shift if side.high == 5 else -burst.shift
+    if side is ANY:
+        push = abs(push) - _MIXED_NOISE
+    unusual = strengths[index] >= SURGE and counts[index] >= _ALERT_FACTOR * expected[index]
+    swells = side in (TOP, HIGH) and counts[index] >= _SWELLING_FACTOR * expected[index]
+    if not (unusual and (push >= _SMALLEST_SHIFT or swells) and not np.isnan(push)):
+        return burst
+    hides = (
+        side in (TOP, BOTTOM)
+        and push >= _SMALLEST_SHIFT
+        and strengths[index] >= _HIDE_STRENGTH
+        and counts[index] >= _HIDE_FACTOR * expected[index]
+        and counts[index] >= _LEAST_SHARE_OF_EXCESS * (counts[-1] - expected[-1])
+        and np.ptp(corpus.time[usual]) >= _SHORTEST_PAST * DAY
+        and corpus.strings["product_id"][rows[0]].as_py() != SOLE_PRODUCT
+        and _beyond_chance(counts[index], counts[-1], expected[index] / expected[-1], len(usual))
+    )
+    if hides and len(members := _far_beyond_usual(features, burst, usual)) >= _FEWEST_HIDDEN:
+        return replace(burst, excess=members, step=Step.SUSPECT)
+    return replace(burst, step=Step.ALERT)
+
+
+def _mean_stars(scan: Scan, rows: np.ndarray, fewest: int) -> float:
+    rows = rows[~np.isnan(scan.corpus.stars[rows])]
+    voices = scan.voice[rows].astype(float)
+    if round(voices.sum(), 4) < fewest:
+        return np.nan
+    return round(float(voices @ scan.corpus.stars[rows] / voices.sum()), 4)
+
+
+def _beyond_chance(count: float, total: float, share: float, usual_ratings: int) -> bool:
+    sureness = min(usual_ratings + 4, _CROWD_LIKENESS)
+    return beta_binomial_tail(count, total, share, sureness) <= _LIKELIEST_BY_CHANCE
+
+
+def _far_beyond_usual(features: FeatureTable, burst: Burst, usual: np.ndarray) -> np.ndarray:
+    """Spares regulars in a burst of new accounts, and the reverse, unless they surge too."""
+    is_new = ~(features["earlier_by_author"][burst.excess] > 0)
+    usually_new = ((~(features["earlier_by_author"][usual] > 0)).sum() + 0.5) / (len(usual) + 1)
+    kept = np.zeros(len(is_new), bool)
+    for accounts, share in ((is_new, usually_new), (~is_new, 1 - usually_new)):
+        if accounts.sum() >= max(3, _HIDE_FACTOR * burst.expected * share):
+            kept |= accounts
+    return burst.excess[kept]
 
 
 class Bursts(Kind):
-    codes = ("boost", "bomb")
+    codes = ("boost", "bomb", "surge")
+    evidence = Evidence.TIMING
     scope = Scope.PRODUCT
     needs = ("posted_at", "rating")
     uses = INPUTS
 
+    def tally(self, features: FeatureTable) -> Tally:
+        return reviews_by_day(features)
+
     def find(self, features: FeatureTable, context: Context) -> list[Finding]:
-        return [
-            _finding(features, burst)
-            for burst in bursts_of(features)
-            if burst.suspect
-            if not context.arriving or len(burst.members) >= _GROWN or burst.chance <= _EARLY_CHANCE
-        ]
+        if context.arriving and not _worth_a_scan(features):
+            return []
+        bursts = _bursts(features, context.site, possible_starts(features))
+        return [_finding(features, burst) for burst in bursts if burst.step > Step.RANK]
+
+
+def _worth_a_scan(features: FeatureTable) -> bool:
+    """A busy product's last reviews show too little of its past: it waits for a rescoring."""
+    corpus = features.corpus
+    ago = corpus.time[0] - corpus.time[corpus.product == corpus.product[0]]
+    recent = (ago >= 0) & (ago < _SHORTEST_PAST * DAY)
+    return bool(recent.sum() >= FEWEST_MEMBERS and (ago >= _SHORTEST_PAST * DAY).any())
 
 
 def _finding(features: FeatureTable, burst: Burst) -> Finding:
-    stars, time = features.corpus.stars[burst.members], features.corpus.time[burst.members]
-    accounts = " from new accounts" if burst.new_accounts >= 0.8 else ""
-    usual = burst.usual_per_month
+    rows, usual = burst.excess, burst.usual_per_month
+    stars, time = features.corpus.stars[rows], features.corpus.time[rows]
+    rating = "" if burst.side is ANY else f" {rating_words(stars)}"
+    mostly_new = (features["earlier_by_author"][rows] == 0).mean() >= _MOSTLY_NEW
     pace = f"{usual:,.0f} a month" if usual >= 0.95 else f"{max(12 * usual, 1):.0f} a year"
     message = (
-        f"{len(stars):,} {rating_words(stars)} reviews{accounts} in {days_spanned(time)}; "
-        f"this product usually gets {pace}, with a mean of {burst.usual_stars:.1f} stars"
+        f"{len(rows):,}{rating} reviews{' from new accounts' * bool(mostly_new)} in "
+        f"{days_spanned(time)}; this product usually gets {pace}, with a mean of "
+        f"{burst.usual_stars:.1f} stars"
     )
-    weight = float(np.clip(len(stars) / 2 - 0.5, 2, HEAVIEST))
-    code = "boost" if burst.shift > 0 else "bomb"
-    return Finding(code, Evidence.TIMING, Step.SUSPECT, burst.members, weight, message)
+    code = "surge" if burst.side is ANY else "boost" if burst.side.high == 5 else "bomb"
+    weight = min(len(rows) / 2 - 0.5, HEAVIEST) if burst.suspect else _ALERT_WEIGHT
+    share = round(burst.expected / len(rows), 4)
+    return Finding(code, Evidence.TIMING, burst.step, rows, weight, message, member_weight=share)

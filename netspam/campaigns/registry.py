@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from netspam.campaigns.finding import Finding
+from netspam.campaigns.finding import Evidence, Finding
 from netspam.campaigns.tally import Tally
 from netspam.groups import Groups, grouped, mix, spread
 from netspam.signals import SIGNALS, FeatureTable, Scope
@@ -39,6 +39,7 @@ class Kind:
 
     codes: ClassVar[tuple[str, ...]]
     """The reason codes of its findings. They are stored, and so last."""
+    evidence: ClassVar[Evidence]
     scope: ClassVar[Scope]
     needs: ClassVar[tuple[str, ...]] = ()
     """The columns and signals without which it is off."""

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netspam.campaigns.burst_scan import poisson_llr
+from netspam.campaigns.counts import poisson_llr
 from netspam.campaigns.description import accounts_and_products
 from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step
+from netspam.campaigns.graphs import triangle_components
 from netspam.campaigns.registry import Candidates, Columns, Context, GroupKind
 from netspam.groups import DAY, Groups, Timeline, grouped, mix, ranges, ratio, run_edges
 from netspam.signals import FeatureTable, Scope
@@ -22,6 +23,8 @@ FEWEST_REVIEWS = 12
 _SMALLEST_OVERLAP = 0.2
 _SMALLEST_UNDATED_OVERLAP = 0.6
 _LONGEST_RECORD = 100
+# More reviews of one product than this are a flood.
+_MOST_REPEATS = 3
 # A product's window holds about this many reviewers, so that a meeting says as much anywhere.
 _USUAL_CROWD = 6
 _LARGEST_CROWD = 120
@@ -53,6 +56,7 @@ class Pairs:
 
 class Rings(GroupKind):
     codes = ("ring",)
+    evidence = Evidence.COORDINATION
     needs = ("reviewer_id",)
     uses = ("reviewer_reviews", "reviews_of_same_product", "times_shown")
     candidates_scope = Scope.PRODUCT
@@ -78,9 +82,12 @@ class Rings(GroupKind):
         if not len(pairs["account"]):
             return pairs
         dated = "posted_at" in context.available
+        account, other = pairs["account"], pairs["other"]
         close = close_pairs(
-            pairs["account"], pairs["other"], *records, corpus_size=context.reviews, dated=dated
+            account, other, pairs["product"], *records, corpus_size=context.reviews, dated=dated
         )
+        # Each review meets itself, and so a member's further reviews stay at hand.
+        close |= (account == other) & np.isin(account, account[close])
         return {name: values[close] for name, values in pairs.items()}
 
     def join(self, columns: Columns, context: Context) -> list[np.ndarray]:
@@ -99,7 +106,9 @@ class Rings(GroupKind):
 def meetings(features: FeatureTable) -> Meetings:
     corpus, record = features.corpus, features["reviewer_reviews"]
     eligible = (record >= FEWEST_PRODUCTS) & (record <= _LONGEST_RECORD)
-    eligible &= (features["times_shown"] == 1) & (features["reviews_of_same_product"] == 1)
+    eligible &= (features["times_shown"] == 1) & (
+        features["reviews_of_same_product"] <= _MOST_REPEATS
+    )
     eligible &= ~((corpus.stars > 2.25) & (corpus.stars < 3.75))
     time = corpus.time if "posted_at" in corpus.available else np.zeros(len(corpus))
     side = corpus.product * 2 + (corpus.stars < 3)
@@ -118,6 +127,7 @@ def meetings(features: FeatureTable) -> Meetings:
 def close_pairs(
     account: np.ndarray,
     other: np.ndarray,
+    product: np.ndarray,
     record: np.ndarray,
     other_record: np.ndarray,
     *,
@@ -130,6 +140,10 @@ def close_pairs(
     lengths = np.diff(run_edges(pair[order]))
     shared = np.empty(len(pair))
     shared[order] = np.repeat(lengths, lengths)
+    # Accounts that post twice meet four times on a product, which counts once.
+    often = np.flatnonzero((shared >= FEWEST_PRODUCTS) & (account != other))
+    times = Groups.of(mix(pair[often], product[often])).size
+    shared[often] = Groups.of(pair[often]).sum(1 / times).round()
     overlap = _SMALLEST_OVERLAP if dated else _SMALLEST_UNDATED_OVERLAP
     close = (shared >= FEWEST_PRODUCTS) & (account != other)
     close &= shared >= overlap * np.maximum(record, other_record)
@@ -144,28 +158,18 @@ def close_pairs(
 
 def rings_among(pairs: Pairs, corpus_size: int) -> list[np.ndarray]:
     """The reviews of each group of accounts that is close throughout, not just a chain."""
-    if not len(pairs.account):
+    met = pairs.account != pairs.other
+    one, two = triangle_components(pairs.account[met], pairs.other[met])
+    inside = np.flatnonzero(met)[one == two]
+    if not len(inside):
         return []
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    accounts, ends = np.unique(np.r_[pairs.account, pairs.other], return_inverse=True)
-    one, two = np.split(ends, 2)
-    links = coo_array((np.ones(len(ends)), (ends, np.r_[two, one])), (len(accounts),) * 2).tocsr()
-    links = (links > 0).astype(np.int32)
-    in_triangle = (links @ links).multiply(links).tocsr()
-    ring_of = connected_components(in_triangle, directed=False)[1]
-    inside = ring_of[one] == ring_of[two]
-
-    reviews, first = np.unique(
-        np.r_[pairs.review[inside], pairs.other_review[inside]], return_index=True
-    )
-    author = np.r_[one[inside], two[inside]][first]
-    product = np.tile(pairs.product[inside], 2)[first]
-    ring = ring_of[author]
+    # A place is an account on a product, however often it posted there.
+    accounts, products = np.r_[pairs.account[inside], pairs.other[inside]], pairs.product[inside]
+    places, first = np.unique(mix(accounts, np.tile(products, 2)), return_index=True)
+    ring, product = np.tile(one[one == two], 2)[first], np.tile(products, 2)[first]
     on_product = Groups.of(mix(ring, product)).size
     kept = on_product >= FEWEST_ACCOUNTS
-    kept &= Groups(author).sum(kept) >= FEWEST_PRODUCTS
+    kept &= Groups.of(accounts[first]).sum(kept) >= FEWEST_PRODUCTS
     rings = Groups(ring)
     size = rings.sum(kept)
     # The mean number of members on a product: three, unless the ring is more than a chain.
@@ -173,4 +177,8 @@ def rings_among(pairs: Pairs, corpus_size: int) -> list[np.ndarray]:
     kept &= (size >= FEWEST_REVIEWS) & (density >= FEWEST_ACCOUNTS)
     # A panel that writes most of a site's reviews has nobody to be compared with.
     kept &= size <= corpus_size / 2
-    return [reviews[kept][members] for members in grouped(ring[kept])]
+    reviews, first = np.unique(np.r_[pairs.review, pairs.other_review], return_index=True)
+    place = mix(np.r_[pairs.account, pairs.other][first], np.tile(pairs.product, 2)[first])
+    member = np.isin(place, places[kept])
+    ring_of = ring[places.searchsorted(place[member])]
+    return [reviews[member][members] for members in grouped(ring_of)]

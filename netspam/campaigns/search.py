@@ -1,6 +1,6 @@
 """Running every kind on one feature table: a whole corpus, or a new review and its neighbours."""
 
-from netspam.campaigns.finding import Campaigns
+from netspam.campaigns.finding import Campaigns, Evidence
 from netspam.campaigns.registry import KINDS, Context, Kind
 from netspam.campaigns.tally import Tally
 from netspam.signals import FeatureTable
@@ -13,6 +13,11 @@ def kinds_for(available: frozenset[str]) -> list[Kind]:
 
 def reason_codes() -> tuple[str, ...]:
     return tuple(code for name in sorted(KINDS) for code in KINDS[name].codes)
+
+
+def evidence_of(code: str) -> Evidence | None:
+    """The kind of evidence behind a reason code; None for a signal's."""
+    return next((kind.evidence for kind in KINDS.values() if code in kind.codes), None)
 
 
 def find_campaigns(features: FeatureTable) -> Campaigns:

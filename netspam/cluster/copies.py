@@ -12,7 +12,8 @@ from netspam.groups import spread
 from netspam.signals.copies import GROUP_KEYS
 from netspam.signals.wording import tokens_of
 from netspam.text import copies
-from netspam.text.sketches import PAIR_BITS, sketch
+from netspam.text.look_alikes import sketch_undisguised
+from netspam.text.sketches import PAIR_BITS
 
 BANDS, SKETCHES, EDGES, COMPONENTS = "bands", "sketches", "edges", "components"
 BY_COMPONENT, _GROUPS = "by-component", "copy-groups"
@@ -37,7 +38,7 @@ def find_all(workers: Workers, job: Job) -> None:
 def send_bands(job: Job, features: PartitionFeatures, part: int) -> None:
     """Only keys travel. The few sketches whose key is shared are fetched later."""
     texts, firsts = np.unique(features.corpus.text_hash, return_index=True)
-    sketches = sketch(features.shared(tokens_of), firsts)
+    sketches = sketch_undisguised(features.corpus.text, features.shared(tokens_of), firsts)
     kept = {
         "text": texts,
         "pairs": pa.FixedSizeListArray.from_arrays(sketches.pairs.ravel(), _WORDS),

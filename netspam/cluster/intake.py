@@ -17,7 +17,7 @@ from netspam.cluster.plan import Side
 from netspam.corpus import Corpus, available_columns
 from netspam.errors import InputError
 from netspam.findings import counted
-from netspam.groups import spread
+from netspam.groups import mix, spread
 from netspam.reading import ReadOptions, read_labels
 from netspam.reading.cells import quoted, strings
 from netspam.reading.conversion import Conversion
@@ -156,8 +156,10 @@ def _author_targets(job: Job, reviews: pd.DataFrame) -> np.ndarray:
     targets = _targets(job, reviews["reviewer_id"])
     anonymous = reviews["reviewer_id"].isna().to_numpy()
     if anonymous.any():
-        writing = Corpus.from_table(reviews[anonymous]).writing
-        targets[anonymous] = spread(writing, job.shuffle.partitions)
+        corpus = Corpus.from_table(reviews[anonymous])
+        content = mix(corpus.time, corpus.stars, corpus.text_hash)
+        bare = np.where(corpus.text_hash == 0, np.arange(len(corpus)), -1)
+        targets[anonymous] = spread(mix(content, bare), job.shuffle.partitions)
     return targets
 
 

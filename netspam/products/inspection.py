@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from netspam.campaigns.burst_scan import Burst, bursts_of
+from netspam.campaigns.bursts import Burst, bursts_of
 from netspam.corpus import Corpus
 from netspam.findings import Campaign, counted
 from netspam.groups import DAY, Groups, ratio

@@ -31,6 +31,8 @@ def distinct_corpus(
     bare = corpus.anonymous & (corpus.text_hash == 0)
     author = np.where(corpus.anonymous, -1 - rows * bare, corpus.reviewer)
     keys = mix(author, corpus.product, corpus.time, corpus.stars, corpus.text_hash)
+    if (corpus.anonymous & np.isnan(corpus.time)).any():
+        keys = np.where(corpus.anonymous, mix(corpus.writing, corpus.product), keys)
     if np.diff(np.sort(keys)).all():
         return corpus, rows, labels
     # Of a set of repeats, a labelled one stands for all.

@@ -7,7 +7,7 @@ from netspam.signals.registry import Scope, signal
 from netspam.signals.wording import tokens_of
 from netspam.text import copies
 from netspam.text.copies import CopyGroups
-from netspam.text.sketches import sketch
+from netspam.text.look_alikes import sketch_undisguised
 
 __all__ = ["GROUP_KEYS", "CopyGroups", "copy_group_keys", "copy_groups"]
 GROUP_KEYS = "copy_group"
@@ -30,7 +30,7 @@ def _find_groups(features: FeatureTable) -> CopyGroups:
     if corpus.text.null_count >= count - 1:
         return groups
     texts, firsts, back = np.unique(corpus.text_hash, return_index=True, return_inverse=True)
-    sketches = sketch(features.shared(tokens_of), firsts)
+    sketches = sketch_undisguised(corpus.text, features.shared(tokens_of), firsts)
     keys, owner = copies.band_rows(sketches)
     edges = copies.confirmed_edges(keys, owner, texts, sketches.pairs, sketches.detail)
     if not len(edges.first) and len(texts) == count:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netspam.corpus import SCRAPED_REPEATS
 from netspam.groups import Groups, mix
 from netspam.text.sketches import LEAST_DETAIL, Sketches, resemblance
 
@@ -21,7 +22,6 @@ _PAIRS_AT_ONCE = 1 << 16
 _BOILERPLATE_WRITINGS = 5
 _BOILERPLATE_SPREAD = 0.7
 _BOILERPLATE_RATINGS = 4
-_SCRAPED_REPEATS = 3
 
 
 class Edges(NamedTuple):
@@ -152,7 +152,7 @@ def describe_groups(
     # One author's repeats on one product, or on all its variants, are noise. So are a few that
     # lack a name: a scraper that meets a review on several sites garbles its date and author.
     named = members.sum(new_author & ~anonymous)
-    several_authors = (named > 1) | (authors > _SCRAPED_REPEATS)
+    several_authors = (named > 1) | (authors > SCRAPED_REPEATS)
     copied = several_authors | _under_different_products(members, product, writing)
     if stars is not None:
         unedited = members.max(verbatim) >= 0.9 * writings
