@@ -11,7 +11,7 @@ import numpy as np
 from netspam.campaigns.counts import poisson_llr
 from netspam.campaigns.tally import Tally
 from netspam.corpus import Corpus
-from netspam.groups import DAY, Groups
+from netspam.groups import DAY, Groups, Timeline
 from netspam.reviews import EXPECTED
 from netspam.signals import FeatureTable
 
@@ -74,9 +74,8 @@ def reviews_by_day(features: FeatureTable) -> Tally:
     return Tally.of(time // DAY, np.ones(len(time)))
 
 
-def possible_starts(features: FeatureTable) -> np.ndarray:
+def possible_starts(features: FeatureTable, line: Timeline) -> np.ndarray:
     """The positions in the product timeline that could open a window with enough reviews."""
-    line = features.corpus.product_timeline
     positions = np.arange(len(line.rows))
     ahead = np.minimum(positions + FEWEST_MEMBERS - 1, len(positions) - 1)
     opening = line.keys[ahead] - line.keys < WINDOW_DAYS[-1] * DAY
@@ -101,9 +100,9 @@ class Windows(NamedTuple):
 class Scan:
     """Counts in windows of the product timeline, against the time around them."""
 
-    def __init__(self, features: FeatureTable, site: Tally | None) -> None:
+    def __init__(self, features: FeatureTable, line: Timeline, site: Tally | None) -> None:
         self.corpus = corpus = features.corpus
-        self.line = line = corpus.product_timeline
+        self.line = line
         self.explained = timing_explained(corpus)
         self._site = site
         # An author's repeats on one product count once together.

@@ -18,18 +18,21 @@ from netspam.campaigns.burst_scan import (
     SIDES,
     SURGE,
     TOP,
+    WINDOW_DAYS,
     Scan,
     Side,
     Windows,
     possible_starts,
     reviews_by_day,
+    timing_explained,
 )
 from netspam.campaigns.counts import beta_binomial_tail
 from netspam.campaigns.description import days_spanned, rating_words
 from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step
 from netspam.campaigns.registry import Context, Kind
 from netspam.campaigns.tally import Tally
-from netspam.groups import DAY, grouped
+from netspam.corpus import Corpus
+from netspam.groups import DAY, Timeline, grouped
 from netspam.reviews import SOLE_PRODUCT
 from netspam.signals import FeatureTable, Scope
 
@@ -96,13 +99,14 @@ def bursts_of(features: FeatureTable) -> list[Burst]:
 
 
 def _bursts_in_corpus(features: FeatureTable) -> list[Burst]:
-    return _bursts(features, reviews_by_day(features), possible_starts(features))
+    return _bursts(features, features.corpus.product_timeline, reviews_by_day(features))
 
 
-def _bursts(features: FeatureTable, site: Tally | None, starts: np.ndarray) -> list[Burst]:
+def _bursts(features: FeatureTable, line: Timeline, site: Tally | None) -> list[Burst]:
+    starts = possible_starts(features, line)
     if not len(starts):
         return []
-    scan = Scan(features, site)
+    scan = Scan(features, line, site)
     windows = scan.surges(starts)
     if windows is None:
         return []
@@ -196,18 +200,21 @@ class Bursts(Kind):
         return reviews_by_day(features)
 
     def find(self, features: FeatureTable, context: Context) -> list[Finding]:
-        if context.arriving and not _worth_a_scan(features):
-            return []
-        bursts = _bursts(features, context.site, possible_starts(features))
+        corpus = features.corpus
+        line = _recent_line(corpus, context) if context.arriving else corpus.product_timeline
+        bursts = _bursts(features, line, context.site) if line else []
         return [_finding(features, burst) for burst in bursts if burst.step > Step.RANK]
 
 
-def _worth_a_scan(features: FeatureTable) -> bool:
-    """A busy product's last reviews show too little of its past: it waits for a rescoring."""
-    corpus = features.corpus
-    ago = corpus.time[0] - corpus.time[corpus.product == corpus.product[0]]
-    recent = (ago >= 0) & (ago < _SHORTEST_PAST * DAY)
-    return bool(recent.sum() >= FEWEST_MEMBERS and (ago >= _SHORTEST_PAST * DAY).any())
+def _recent_line(corpus: Corpus, context: Context) -> Timeline | None:
+    """The timeline of the new review's product, unless it cannot show a burst with that review."""
+    at_hand = (corpus.product == corpus.product[0]) & (corpus.time >= context.complete_since)
+    ago = corpus.time[0] - corpus.time[at_hand]
+    recent = np.count_nonzero(ago < WINDOW_DAYS[-1] * DAY)
+    # A busy product's last reviews show too little of its past: it waits for a rescoring.
+    if recent < FEWEST_MEMBERS or ago.max() < _SHORTEST_PAST * DAY or timing_explained(corpus)[0]:
+        return None
+    return Timeline(corpus.product, np.where(at_hand, corpus.time, np.nan))
 
 
 def _finding(features: FeatureTable, burst: Burst) -> Finding:

@@ -29,9 +29,11 @@ class Context:
     """In the whole corpus; on arrival, in the feature table."""
     available: frozenset[str]
     site: Tally | None = None
-    """The kind's own `tally` of the whole corpus. On arrival there may be none."""
+    """The kind's own `tally` of the whole corpus. None on arrival."""
     arriving: bool = False
     """True if row 0 is a new review and the other rows are its stored neighbours."""
+    complete_since: float = -np.inf
+    """On arrival, the time from which all of the new review's product is at hand."""
 
 
 class Kind:

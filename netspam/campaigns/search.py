@@ -2,7 +2,6 @@
 
 from netspam.campaigns.finding import Campaigns, Evidence
 from netspam.campaigns.registry import KINDS, Context, Kind
-from netspam.campaigns.tally import Tally
 from netspam.signals import FeatureTable
 
 
@@ -28,12 +27,11 @@ def find_campaigns(features: FeatureTable) -> Campaigns:
     return Campaigns(found, size)
 
 
-def find_on_arrival(features: FeatureTable, tallies: dict[str, Tally]) -> Campaigns:
-    """The findings about row 0. `tallies` are those that the store can give, by kind."""
+def find_on_arrival(features: FeatureTable, complete_since: float) -> Campaigns:
+    """The findings about row 0."""
     size, available = len(features.corpus), features.corpus.available
-    found = []
+    context, found = Context(size, available, None, True, complete_since), []
     for kind in kinds_for(available):
         if kind.on_arrival:
-            context = Context(size, available, tallies.get(kind.codes[0]), arriving=True)
             found += [each for each in kind.find(features, context) if 0 in each.rows]
     return Campaigns(found, size)

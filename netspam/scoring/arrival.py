@@ -12,6 +12,7 @@ from netspam.corpus import Corpus
 from netspam.groups import DAY
 from netspam.methods import State
 from netspam.methods.metapath import FittedLinks, signatures_of
+from netspam.reviews import EXPECTED
 from netspam.scoring.combiner import Scorer
 from netspam.scoring.history import (
     PRODUCT_HISTORY,
@@ -49,8 +50,10 @@ class OnlineScorer:
         self._scorer = Scorer(learned, "arrival")
 
     def judge(self, new: NewReview, history: History) -> Judgement:
+        if history.expected:
+            new = NewReview(new.review, new.details | {EXPECTED: True})
         features = self.features(new, history)
-        campaigns = find_on_arrival(features, {})
+        campaigns = find_on_arrival(features, _complete_since(history))
         opinion = self._scorer.opinion(features, campaigns, NEW)
         score, first = float(opinion.suspicion[0]), np.zeros(1, np.int64)
         verdict = verdict_of(score, new.review.label, self._settings)
@@ -89,9 +92,12 @@ class OnlineScorer:
         for review in read:
             known.setdefault(review.review_id, review)
         texts = [review.text for review in known.values()]
-        for review in (*history.by_reviewer, *history.of_product):
+        for review in (*history.by_reviewer, *history.of_product, *history.linked):
             known.setdefault(review.review_id, review)
-        known |= {review.review_id: review for review in history.linked}
+        for review in (*history.of_product, *history.linked):
+            if review.details:
+                details = {**(known.get(review.review_id, review).details or {}), **review.details}
+                known[review.review_id] = review._replace(details=details)
         reviews = list(known.values())
         texts += [None] * (len(reviews) - len(texts))
         features = FeatureTable(self._corpus(new, reviews, texts), self._text_models)
@@ -148,6 +154,13 @@ def _codes(keys: list[object] | tuple[object, ...]) -> np.ndarray:
     return np.fromiter(map(codes.__getitem__, keys), np.int64, len(keys))
 
 
+def _complete_since(history: History) -> float:
+    """A full list may lack some reviews of its oldest moment, and of the new review's own."""
+    if len(history.of_product) < PRODUCT_HISTORY or history.of_product[-1].time is None:
+        return -np.inf
+    return history.of_product[-1].time + 1
+
+
 def _fill_in_product(features: FeatureTable, history: History) -> None:
     """Give the signals that span a product's whole life their values from the store's totals."""
     corpus, stored = features.corpus, history.product_reviews
@@ -155,9 +168,8 @@ def _fill_in_product(features: FeatureTable, history: History) -> None:
     if features.has("product_age") and history.product_first_time is not None:
         age = np.maximum(corpus.time[own] - history.product_first_time, 0) / DAY
         features["product_age"][own] = age
-        # A history that is not full belongs to a backdated review and has all earlier ones.
-        if len(history.of_product) >= PRODUCT_HISTORY:
-            features["earlier_of_product"][0] += stored - (own.sum() - 1)
+        if history.product_earlier is not None and not np.isnan(corpus.time[0]):
+            features["earlier_of_product"][0] = history.product_earlier
     if features.has("product_stars") and history.product_stars is not None:
         stars = history.product_stars if np.isnan(corpus.stars[0]) else corpus.stars[0]
         features["product_stars"][own] = (history.product_stars * stored + stars) / (stored + 1)

@@ -34,9 +34,12 @@ class History:
     """Stored reviews around a new one. Lists are newest first, may overlap, and leave it out."""
 
     by_reviewer: Sequence[KnownReview] = ()
-    """The author's last `REVIEWER_HISTORY`; only the first `TEXT_HISTORY` need their text."""
+    """The author's last `REVIEWER_HISTORY`; only the first `TEXT_HISTORY` need their text.
+
+    Where too few of a full list are strictly earlier than the new review, as many again follow.
+    """
     of_product: Sequence[KnownReview] = ()
-    """The product's last `PRODUCT_HISTORY` up to the new review's time; texts likewise."""
+    """The product's last `PRODUCT_HISTORY` up to the new review's time; the rest likewise."""
     lookalikes: Sequence[KnownReview] = ()
     """Up to `LOOKALIKES` that share a key of `netspam.text.copy_keys` with it, with texts."""
     product_reviews: int = 0
@@ -45,6 +48,8 @@ class History:
     product_first_time: float | None = None
     linked: Sequence[KnownReview] = ()
     """Others that share an identifier with it."""
+    product_earlier: int | None = None
+    """How many of the product's reviews are strictly earlier. Needed if `of_product` is full."""
     expected: bool = False
     """Whether it falls in a period that a moderator declared as expected."""
 

@@ -10,14 +10,17 @@ from sqlalchemy import (
     Text,
     bindparam,
     cast,
+    false,
     func,
     literal_column,
     null,
+    or_,
     select,
     type_coerce,
     union_all,
 )
 
+from netspam.reviews import EXPECTED
 from netspam.scoring.history import (
     LOOKALIKES,
     PRODUCT_HISTORY,
@@ -26,14 +29,21 @@ from netspam.scoring.history import (
     History,
     KnownReview,
 )
+from netspam.signals.lookback import AUTHOR_LOOKBACK, PRODUCT_LOOKBACK
 from netspam.store import bulk, copies, periods
 from netspam.store.records import Review
 from netspam.store.state import MILLION
 from netspam.store.tables import UNDATED, copy_keys, products, review_time, reviews, state
 
 _LATEST = 1e12
+_BY_REVIEWER, _OF_PRODUCT, _LOOKALIKES = range(3)
 _OWN, _PRODUCT = bindparam("review_id", type_=Text), bindparam("product_id", type_=Text)
 _SECONDS = type_coerce(reviews.c.posted_at, Double)
+_MOMENT = bindparam("moment", type_=Double)
+_EXPLAINED = or_(
+    reviews.c.invited, reviews.c.verified, periods.covers(reviews.c.product_id, _SECONDS)
+)
+_TIMING_EXPLAINED = {EXPECTED: True}
 
 
 def _limited(query: Any, count: int, skip: int = 0) -> Any:
@@ -53,6 +63,7 @@ def _newest(group: int, condition: Any, count: int, texts: int) -> list[Any]:
                 _SECONDS.label("seconds"),
                 *reviews.c["label", "earlier_by_author"],
                 writing.label("writing"),
+                (_EXPLAINED if group == _OF_PRODUCT else false()).label("explained"),
             )
             .where(condition, reviews.c.review_id != _OWN)
             .order_by(review_time.desc(), reviews.c.seq.desc())
@@ -67,8 +78,8 @@ def _newest(group: int, condition: Any, count: int, texts: int) -> list[Any]:
 def _neighbours(bands: int) -> Any:
     by_reviewer = reviews.c.reviewer_id == bindparam("reviewer_id")
     of_product = (reviews.c.product_id == _PRODUCT) & (review_time < bindparam("before"))
-    parts = _newest(0, by_reviewer, REVIEWER_HISTORY, TEXT_HISTORY)
-    parts += _newest(1, of_product, PRODUCT_HISTORY, TEXT_HISTORY)
+    parts = _newest(_BY_REVIEWER, by_reviewer, REVIEWER_HISTORY, TEXT_HISTORY)
+    parts += _newest(_OF_PRODUCT, of_product, PRODUCT_HISTORY, TEXT_HISTORY)
     if bands:
         sharing = [
             select(copy_keys.c.seq)
@@ -77,10 +88,26 @@ def _neighbours(bands: int) -> Any:
             for band in range(bands)
         ]
         seqs = union_all(*(_limited(q, LOOKALIKES).subquery().select() for q in sharing))
-        parts += _newest(2, reviews.c.seq.in_(seqs), LOOKALIKES, LOOKALIKES)
+        parts += _newest(_LOOKALIKES, reviews.c.seq.in_(seqs), LOOKALIKES, LOOKALIKES)
     return union_all(*(part.subquery().select() for part in parts))
 
 
+@cache
+def _strictly_earlier(group: int) -> Any:
+    by_reviewer = reviews.c.reviewer_id == bindparam("reviewer_id")
+    own = reviews.c.product_id == _PRODUCT if group == _OF_PRODUCT else by_reviewer
+    count = PRODUCT_HISTORY if group == _OF_PRODUCT else REVIEWER_HISTORY
+    parts = _newest(group, own & (review_time < _MOMENT), count, TEXT_HISTORY)
+    return union_all(*(part.subquery().select() for part in parts))
+
+
+def _count(condition: Any) -> Any:
+    own = (reviews.c.product_id == _PRODUCT) & (reviews.c.review_id != _OWN)
+    return select(func.count()).where(own, condition).scalar_subquery()
+
+
+# Counted from the newest end, which is short unless the review is backdated.
+_NOT_EARLIER = _count(review_time >= _MOMENT) + _count(review_time == literal_column(repr(UNDATED)))
 _FIRST = select(_SECONDS).where(
     reviews.c.product_id == _PRODUCT, review_time > literal_column(repr(UNDATED))
 )
@@ -93,7 +120,8 @@ _TOTALS = select(
     _limited(_FIRST.order_by(review_time), 1).scalar_subquery(),
     _OWN_STARS.exists(),
     _OWN_STARS.scalar_subquery(),
-    periods.covers(_PRODUCT, bindparam("seconds", type_=Double)),
+    periods.covers(_PRODUCT, _MOMENT),
+    _NOT_EARLIER,
 ).outerjoin_from(state, products, products.c.product_id == _PRODUCT)
 
 
@@ -104,21 +132,39 @@ def history_of(connection: Connection, review: Review) -> tuple[History, int]:
     before = review.posted_at.timestamp() // 1 + 1 if review.posted_at else _LATEST
     values = ids | {"reviewer_id": review.reviewer_id, "before": before}
     values |= {f"key{band}": key for band, key in enumerate(keys)}
-    groups: tuple[list[KnownReview], list[KnownReview], list[KnownReview]] = [], [], []
-    for row in sorted(bulk.plain_rows(connection, _neighbours(len(keys)), values), reverse=True):
-        known = KnownReview(*row[3:])
-        if known.time and known.time % 1:
-            known = known._replace(time=known.time // 1)
-        groups[row[0]].append(known)
-    totals: Any = connection.execute(_TOTALS, ids | {"seconds": before - 1}).one()
-    version, count, rated, star_sum, first, stored, own, expected = totals
+    groups = _fetch(connection, _neighbours(len(keys)), values)
+    values["moment"] = before - 1
+    for group, full, lookback in (
+        (_BY_REVIEWER, REVIEWER_HISTORY, AUTHOR_LOOKBACK),
+        (_OF_PRODUCT, PRODUCT_HISTORY, PRODUCT_LOOKBACK),
+    ):
+        # Reviews of the same moment, or later ones, may have crowded out those that signals read.
+        found = groups[group]
+        if len(found) == full and (found[-lookback - 1].time or UNDATED) >= before - 1:
+            earlier = _fetch(connection, _strictly_earlier(group), values)[group]
+            groups[group] = [one for one in found if (one.time or UNDATED) >= before - 1] + earlier
+    totals: Any = connection.execute(_TOTALS, ids | {"moment": before - 1}).one()
+    version, count, rated, star_sum, first, stored, own, expected, not_earlier = totals
     if own is not None:
         rated, star_sum = rated - 1, star_sum - round(own * MILLION)
     history = History(
-        *groups,
+        by_reviewer=groups[_BY_REVIEWER],
+        of_product=groups[_OF_PRODUCT],
+        lookalikes=groups[_LOOKALIKES],
         product_reviews=(count or 0) - bool(stored),
         product_stars=star_sum / MILLION / rated if rated else None,
         product_first_time=None if first is None else first // 1,
+        product_earlier=(count or 0) - bool(stored) - not_earlier,
         expected=bool(expected),
     )
     return history, version
+
+
+def _fetch(connection: Connection, query: Any, values: dict[str, Any]) -> list[list[KnownReview]]:
+    groups: list[list[KnownReview]] = [[], [], []]
+    for row in sorted(bulk.plain_rows(connection, query, values), reverse=True):
+        known = KnownReview._make((*row[3:-1], _TIMING_EXPLAINED if row[-1] else None))
+        if known.time and known.time % 1:
+            known = known._replace(time=known.time // 1)
+        groups[row[0]].append(known)
+    return groups
