@@ -16,6 +16,7 @@ from protego import Protego
 
 from netspam.errors import InputError
 from netspam.reading.pages import Row, decode_page, parse_page
+from netspam.reading.proxies import ProxyTransport
 from netspam.reading.robots import MAX_ROBOTS_BYTES, ROBOT_NAME, parse_robots
 
 MAX_PAGE_BYTES = 10 * 2**20
@@ -23,16 +24,26 @@ REQUEST_SECONDS = 30
 _MAX_REDIRECTS = 5
 _ATTEMPTS = 4
 _BUSY = {429, 500, 502, 503, 504}
-_BARREN_PAGES = 3
+_MAX_STALE_PAGES = 3
+_GZIP = b"\x1f\x8b"
+_PIECE_BYTES = 4096
 
 
 @dataclass
 class Crawl:
+    """What `crawl` found.
+
+    Attributes:
+        reviews: A flat record for each review, repeats included.
+        pages: How many pages were fetched.
+        size: Their bytes together.
+        stopped: Why the crawl ended before the last page, if it did.
+    """
+
     reviews: list[Row] = field(default_factory=list)
     pages: int = 0
     size: int = 0
     stopped: str | None = None
-    """Why the crawl ended before the last page, if it did."""
 
 
 class _Reply(NamedTuple):
@@ -57,7 +68,9 @@ def crawl(
 
     async def run() -> None:
         headers = {"User-Agent": ROBOT_NAME, "Accept-Encoding": "gzip"}
-        async with httpx.AsyncClient(headers=headers, timeout=None) as client:
+        async with httpx.AsyncClient(
+            headers=headers, timeout=None, transport=ProxyTransport()
+        ) as client:
             site = _Site(client, start, delay, max_seconds)
             await _follow(site, found, max_pages, encoding, on_page)
 
@@ -80,9 +93,9 @@ async def _follow(
     encoding: str | None,
     on_page: Callable[[Crawl], None],
 ) -> None:
-    queue, seen, barren = deque([site.start]), {site.start}, 0
+    queue, seen, stale = deque([site.start]), {site.start}, 0
     known: set[tuple[str | None, ...]] = set()
-    while queue and barren < _BARREN_PAGES:
+    while queue and stale < _MAX_STALE_PAGES:
         if found.pages >= max_pages:
             raise InputError(f"reached --max-pages {max_pages}")
         reply = await site.page(queue.popleft())
@@ -96,7 +109,7 @@ async def _follow(
         # Some sites answer every page number, with nothing or with their last page.
         fresh = {tuple(review.values()) for review in page.reviews} - known
         known |= fresh
-        barren = 0 if fresh else barren + 1
+        stale = 0 if fresh else stale + 1
         seen.add(reply.url)
         for link in page.next_urls:
             try:
@@ -108,7 +121,7 @@ async def _follow(
                 seen.add(target)
                 queue.append(target)
     if queue and found.reviews:
-        found.stopped = f"{_BARREN_PAGES} pages in a row had no new review"
+        found.stopped = f"{_MAX_STALE_PAGES} pages in a row had no new review"
 
 
 class _Site:
@@ -142,7 +155,7 @@ class _Site:
         for _ in range(_MAX_REDIRECTS + 1):
             if ask_robots and not (await self._robots(url)).can_fetch(str(url), ROBOT_NAME):
                 raise InputError(f"{url}: the site's robots.txt does not allow it")
-            reply = await self._patiently(url, limit)
+            reply = await self._get_with_retries(url, limit)
             if reply.status not in (301, 302, 303, 307, 308) or "location" not in reply.headers:
                 return reply
             try:
@@ -166,7 +179,7 @@ class _Site:
                 self._delay = max(self._delay, rate.seconds / rate.requests)
         return self._rules[url.scheme]
 
-    async def _patiently(self, url: httpx.URL, limit: int) -> _Reply:
+    async def _get_with_retries(self, url: httpx.URL, limit: int) -> _Reply:
         pause = self._delay
         for attempt in range(_ATTEMPTS):
             await self._wait(url, pause)
@@ -202,14 +215,36 @@ class _Site:
 
 async def _body(response: httpx.Response, limit: int) -> bytes:
     """Unpacked here, since httpx would unpack a whole chunk however large it turns out."""
-    packed = response.headers.get("content-encoding", "").lower() in ("gzip", "x-gzip", "deflate")
-    unpacker = zlib.decompressobj(zlib.MAX_WBITS | 32)
+    coding = response.headers.get("content-encoding", "").strip().lower()
+    packed = coding in ("gzip", "x-gzip", "deflate")
     body = bytearray()
     async for chunk in response.aiter_raw():
-        body += unpacker.decompress(chunk, limit + 1 - len(body)) if packed else chunk
-        if len(body) > limit or unpacker.eof:
+        body += chunk
+        if len(body) > limit:
+            return bytes(body[: limit + 1])
+    return _unpacked(bytes(body), limit) if packed else bytes(body)
+
+
+def _unpacked(data: bytes, limit: int) -> bytes:
+    """Up to one byte beyond the limit, of gzip in any number of members, zlib or raw deflate."""
+    is_zlib = len(data) > 1 and data[0] & 0x0F == 8 and int.from_bytes(data[:2]) % 31 == 0
+    window = zlib.MAX_WBITS | 32 if is_zlib or data.startswith(_GZIP) else -zlib.MAX_WBITS
+    body = bytearray()
+    place = 0
+    while place < len(data):
+        unpacker = zlib.decompressobj(window)
+        while not unpacker.eof:
+            # In pieces, or each of many small members would copy all the rest.
+            piece = data[place : place + _PIECE_BYTES]
+            if not piece:
+                raise zlib.error("the compressed page is cut short")
+            body += unpacker.decompress(piece, limit + 1 - len(body))
+            if len(body) > limit:
+                return bytes(body)
+            place += len(piece) - len(unpacker.unused_data)
+        if not data.startswith(_GZIP, place):
             break
-    return bytes(body[: limit + 1])
+    return bytes(body)
 
 
 def retry_after(header: str) -> float | None:

@@ -3,19 +3,25 @@
 import html
 import json
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urldefrag, urljoin
 
+import numpy as np
+
 from netspam.errors import InputError
 from netspam.reading.cells import Cells
 from netspam.reading.decoding import is_utf8, to_utf8
 from netspam.reading.json_records import cells_of_rows
+from netspam.reading.ratings import parse_rating
+from netspam.reviews import FIVE_STARS, RatingScale
 
 _REVIEW_TYPES = {"Review", "UserReview", "CriticReview", "EmployerReview", "Recommendation"}
 _MAX_DEPTH = 30
+_SUBJECT_CELLS = ("hotel_name", "city", "address", "latitude", "longitude", "amenities")
 _NEXT_WORDS = re.compile(
     r"(?:next|next page|older|older reviews|more reviews|weiter|nächste|nächste seite|suivant"
     r"|page suivante|siguiente|página siguiente|próxima|próximo|próxima página|seguinte|下一页)"
@@ -69,7 +75,39 @@ def read_json_ld(data: bytes) -> Cells | None:
 
 
 def cells_of_reviews(reviews: list[Row], page_bytes: int) -> Cells:
-    return cells_of_rows(enumerate(reviews, 1), page_bytes)
+    """Cells from the reviews of one page, or of all the pages of a crawl."""
+    rows = _with_scales(_with_subjects(reviews))
+    return cells_of_rows(enumerate(rows, 1), page_bytes)
+
+
+def _with_subjects(reviews: list[Row]) -> list[Row]:
+    """A hotel known only by its `@id` takes its details from another page, or the id as a name."""
+    named = {row["@id"]: row for row in reviews if row["@id"] and row["hotel_name"]}
+    rows = [dict(row) for row in reviews]
+    for row in rows:
+        item = row.pop("@id")
+        if item and not row["hotel_name"]:
+            row |= {name: named[item][name] for name in _SUBJECT_CELLS if item in named}
+            row["hotel_name"] = row["hotel_name"] or item
+    return rows
+
+
+def _with_scales(rows: list[Row]) -> list[Row]:
+    """schema.org's default is 1 to 5. Ratings above 5 show that a page means another scale."""
+    stated = Counter(row["rating_scale"] for row in rows if row["rating_scale"])
+    unstated = []
+    for row in rows:
+        with suppress(ValueError):
+            if not row["rating_scale"] and (rating := parse_rating(row["rating"] or "")):
+                unstated.append((row, rating))
+    marks = np.array([rating.value for _, rating in unstated if not rating.out_of])
+    usual = stated.most_common(1)[0][0] if stated else str(RatingScale.infer(marks))
+    for row, rating in unstated:
+        if rating.out_of:
+            row["rating"], row["rating_scale"] = f"{rating.value:g}", f"1-{rating.out_of:g}"
+        else:
+            row["rating_scale"] = str(FIVE_STARS) if stated and rating.value <= 5 else usual
+    return rows
 
 
 def parse_page(data: bytes, url: str = "") -> Page:
@@ -94,8 +132,12 @@ def parse_page(data: bytes, url: str = "") -> Page:
     except (RecursionError, ValueError):
         marked = []
     # Pages often say the same in both syntaxes, though not in the same words.
-    said = set(map(_gist, found))
-    return Page(found + [row for row in marked if _gist(row) not in said], _next_urls(tree, url))
+    said = set(map(_fingerprint, found))
+    found += [row for row in marked if _fingerprint(row) not in said]
+    for row in found:
+        with suppress(ValueError):  # "#hotel" on another path is another hotel
+            row["@id"] = row["@id"] and urljoin(url.partition("?")[0], row["@id"])
+    return Page(found, _next_urls(tree, url))
 
 
 def reviews_in(documents: list[Any]) -> list[Row]:
@@ -116,15 +158,20 @@ def reviews_in(documents: list[Any]) -> list[Row]:
         for listed in (*_each(node.get("review")), *_each(node.get("reviews"))):
             if isinstance(listed, dict):
                 subjects[id(resolved(listed))] = resolved(listed), resolved(node)
+    listed_ids = set(subjects)
     rated = [node for node in nodes if "aggregateRating" in node and "name" in node]
     for node in map(resolved, nodes):
         if _types(node) & _REVIEW_TYPES:
             subjects.setdefault(id(node), (node, rated[0] if len(rated) == 1 else {}))
+    targets = {_text(resolved(r.get("itemReviewed")).get("@id")) for r, _ in subjects.values()}
     rows = []
     details: dict[tuple[int | None, int | None], tuple[Row, Node]] = {}
     for review, around in subjects.values():
         named = resolved(review.get("itemReviewed"))
         same = _text(named.get("name")) in (None, _text(around.get("name")))
+        # The page's only rated item is not the subject of a review that points elsewhere.
+        if "name" not in named and "@id" in named and named["@id"] != around.get("@id"):
+            same = id(review) in listed_ids or ("@id" not in around and len(targets - {None}) == 1)
         pair = id(named) if named else None, id(around) if same and around else None
         if pair not in details:
             # The nodes are kept too, so that no later one can reuse their ids.
@@ -146,7 +193,6 @@ def _review_cells(review: Node, author: Node, rating: Node) -> Row:
     return {
         "reviewer_id": _text(author.get("name") or full_name or author.get("alternateName")),
         "rating": value,
-        # schema.org assumes 1 and 5, but pages that give neither often rate out of 10.
         "rating_scale": f"{worst or 1}-{best or 5}".replace(",", ".") if best or worst else None,
         "posted_at": _text(review.get("datePublished") or review.get("dateCreated")),
         "text": _text(review.get("reviewBody") or review.get("description") or review.get("text")),
@@ -160,6 +206,7 @@ def _subject_cells(subject: Node, resolved: Callable[[Any], Node]) -> Row:
     features = map(resolved, _each(subject.get("amenityFeature")))
     offered = (f for f in features if not str(f.get("value")).lower().endswith("false"))
     return {
+        "@id": _text(subject.get("@id") or subject.get("url")),
         "hotel_name": _text(subject.get("name")),
         "city": _text(address.get("addressLocality")),
         "address": _text(address.get("streetAddress") or address.get("name")),
@@ -230,7 +277,7 @@ def _text(value: Any) -> str | None:
     return html.unescape(value).strip() or None if isinstance(value, str) else None
 
 
-def _gist(row: Row) -> tuple[str, str]:
+def _fingerprint(row: Row) -> tuple[str, str]:
     return row["reviewer_id"] or "", re.sub(r"\W+", "", row["text"] or row["title"] or "")[:60]
 
 

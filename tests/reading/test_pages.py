@@ -2,18 +2,22 @@
 
 import gzip
 import json
+import socket
 import threading
 import time
+import zlib
 from contextlib import suppress
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import httpx
 import pytest
 
 from netspam import InputError, read_reviews
 from netspam.reading import crawler
 from netspam.reading.crawler import crawl, retry_after
 from netspam.reading.pages import parse_page
+from netspam.reading.proxies import proxy_for
 from netspam.reading.robots import MAX_ROBOTS_BYTES, parse_robots
 
 HOTEL = {
@@ -121,6 +125,23 @@ def test_hotel_details(read):
         45.76,
         "Pool",
     )
+
+
+def rated(author, **rating):
+    return review(author) | {"reviewRating": rating}
+
+
+def test_a_rating_without_a_best_is_out_of_five_whatever_its_neighbours(read):
+    reviews = [review("ann"), rated("bo", ratingValue=4), rated("cy", ratingValue=8)]
+    assert list(read(script(reviews)).table.rating_scale) == ["1-10", "1-5", "1-10"]
+    reviews = [rated("bo", ratingValue=4), rated("cy", ratingValue=9)]
+    assert list(read(script(reviews)).table.rating_scale) == ["1-10", "1-10"]
+
+
+@pytest.mark.parametrize("beside", [[], [HOTEL], [HOTEL | {"@id": "urn:c"}]])
+def test_hotels_known_only_by_id_stay_apart(read, beside):
+    reviews = [review(n) | {"itemReviewed": {"@id": f"urn:{n}"}} for n in "ab"]
+    assert list(read(script(reviews + beside)).table.product_id) == ["urn:a", "urn:b"]
 
 
 def test_a_page_without_reviews(read):
@@ -283,6 +304,72 @@ def test_a_limit_or_failure_keeps_what_was_found(serve, monkeypatch, second, lim
 def test_endless_pages_of_the_same_reviews_end_the_crawl(serve):
     site = serve({f"/{n}": page("ann", f"/{n + 1}") for n in range(20)})
     assert crawl(f"{site.url}/0", delay=0).pages == 4
+
+
+def test_a_later_page_may_refer_to_the_first_pages_hotel(serve, run_netspam, tmp_path):
+    later = script(review("bob") | {"itemReviewed": {"@id": "#h"}})
+    site = serve({"/": script(GRAPH) + '<a rel="next" href="?p=2">2</a>', "/?p=2": later})
+    assert run_netspam("crawl", site.url, "-o", "out.csv", "--delay", "0").returncode == 0
+    assert list(read_reviews(tmp_path / "out.csv").name) == ["Hôtel Aurora"] * 2
+
+
+@pytest.mark.parametrize(
+    ("coding", "pack"),
+    [
+        ("deflate", zlib.compress),
+        ("deflate", lambda body: zlib.compress(body, wbits=-15)),
+        ("gzip", lambda body: gzip.compress(body[:90]) + gzip.compress(body[90:]) + bytes(9)),
+    ],
+    ids=["zlib", "raw", "members"],
+)
+def test_compressed_pages(serve, coding, pack):
+    site = serve({"/": (200, {"Content-Encoding": coding}, pack(page("ann").encode()))})
+    assert authors(crawl(site.url, delay=0)) == ["ann"]
+
+
+@pytest.mark.parametrize(
+    ("url", "no_proxy", "direct"),
+    [
+        ("http://[2001:db8::5]/", "localhost, 2001:db8::/32", True),
+        ("http://[2001:db8::5]/", "[2001:db8::5]:80", True),
+        ("http://hotel.example/", "2001:db8::/32,192.0.2.0/24,[", False),
+        ("http://192.0.2.7/", "192.0.2.0/24", True),
+        ("http://www.hotel.example/", ".hotel.example", True),
+        ("http://myhotel.example/", "hotel.example", False),
+        ("http://hotel.example/", "hotel.example:8080", False),
+    ],
+)
+def test_no_proxy_takes_domains_and_ranges(url, no_proxy, direct):
+    proxy = proxy_for(httpx.URL(url), {"all": "socks5://proxy.example:1080", "no": no_proxy})
+    assert (proxy is None) == direct
+
+
+def test_an_unusable_proxy_is_named_without_its_password():
+    with pytest.raises(InputError, match=r"^ALL_PROXY is not an [^@]*$"):
+        proxy_for(httpx.URL("http://hotel.example"), {"all": "socks4://me:secret@proxy.example"})
+
+
+class SocksHandler(Handler):
+    """Greets as a SOCKS5 proxy, then answers in place of the site."""
+
+    def handle(self):
+        self.rfile.read(self.rfile.read(2)[1])
+        self.wfile.write(b"\x05\x00")
+        self.server.asked = socket.inet_ntoa(self.rfile.read(10)[4:8])
+        self.wfile.write(b"\x05\x00\x00\x01" + bytes(6))
+        super().handle()
+
+
+def test_a_crawl_goes_through_a_socks_proxy(serve, monkeypatch):
+    site, proxy = serve({}), serve({"/": page("ann")})
+    proxy.RequestHandlerClass = SocksHandler
+    for name in ("no_proxy", "http_proxy", "all_proxy"):
+        monkeypatch.delenv(name, raising=False)
+        monkeypatch.delenv(name.upper(), raising=False)
+    monkeypatch.setenv("ALL_PROXY", proxy.url.replace("http", "socks5"))
+    monkeypatch.setenv("NO_PROXY", "2001:db8::/32")
+    assert authors(crawl(site.url, delay=0)) == ["ann"]
+    assert (proxy.asked, site.visits) == ("127.0.0.1", [])
 
 
 def test_only_web_addresses_are_crawled(tmp_path):
