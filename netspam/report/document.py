@@ -11,6 +11,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from netspam import __version__
+from netspam.corpus import UNLABELLED
 from netspam.products.audit import Audit
 from netspam.products.inspection import inspect_assessed
 from netspam.products.rating import ranking_key
@@ -67,7 +68,7 @@ def _records(rows: pd.DataFrame, names: Mapping[str, str]) -> list[dict[str, Any
 
 
 def _reviews(assessment: Assessment) -> pd.DataFrame:
-    """A row per review, repeats counted once as in the audit."""
+    """A row per review id, as an import stores them."""
     table, stars = assessment.table, stars_of(assessment.table)
     columns = {
         "product_id": table["product_id"],
@@ -75,8 +76,9 @@ def _reviews(assessment: Assessment) -> pd.DataFrame:
         "stars": stars,
         "star": np.floor(stars + 0.5),
         "verdict": pd.Categorical.from_codes(assessment.verdicts, VERDICTS),
+        "weight": np.where(assessment.labels == UNLABELLED, assessment.rating_weights, 1),
     }
-    return pd.DataFrame(columns).iloc[np.unique(assessment.rows, return_index=True)[1]]
+    return pd.DataFrame(columns)[~table["review_id"].duplicated()]
 
 
 def _verdicts_by(reviews: pd.DataFrame, name: str) -> dict[Any, dict[str, int]]:
@@ -86,10 +88,9 @@ def _verdicts_by(reviews: pd.DataFrame, name: str) -> dict[Any, dict[str, int]]:
 def _best(rows: pd.DataFrame, reviews: pd.DataFrame) -> pd.DataFrame:
     """In the order that the service would give them."""
     trusted = reviews[(reviews["verdict"] == "trusted") & reviews["stars"].notna()]
-    totals, mean = (
-        trusted.groupby("product_id")["stars"].agg(["sum", "count"]),
-        trusted["stars"].mean(),
-    )
+    weighted = trusted.assign(stars=trusted["stars"] * trusted["weight"])
+    totals = weighted.groupby("product_id")[["stars", "weight"]].sum()
+    mean = trusted["stars"].mean()
     order = sorted(
         totals.itertuples(name=None), key=lambda row: ranking_key(row[0], row[1], row[2], mean)
     )
