@@ -1,8 +1,5 @@
 """Warnings about identifiers that link nothing. None of them quotes a value."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -20,11 +17,6 @@ def unusable(name: str) -> str:
     if name == "ip":
         return "not a public address; if it is your proxy's, send the visitor's instead"
     return "not a mailbox, or a placeholder" if name == "email" else "a placeholder"
-
-
-def of_review(given: Mapping[str, Any], hashed: Mapping[str, str | None]) -> list[str]:
-    dropped = (name for name, value in hashed.items() if given[name] and not value)
-    return [f"{name}: ignored, as it is {unusable(name)}" for name in dropped]
 
 
 def of_table(table: pd.DataFrame) -> list[str]:

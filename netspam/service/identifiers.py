@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netspam.identifiers import IDENTIFIERS, INSIDERS, PAST_LINK
+from netspam.identifiers import IDENTIFIERS, INSIDERS, PAST_LINK, doubts
 from netspam.identifiers.insiders import entries, listed_in, with_roles
 from netspam.service import jobs
 from netspam.service.batches import ImportBatch
 from netspam.service.context import Service
 from netspam.store import bulk, insiders
 from netspam.store.database import in_parts
+from netspam.store.records import Review
 from netspam.store.snapshot import Snapshot
 from netspam.store.tables import reviews
 
@@ -31,6 +32,13 @@ def put_insiders(
     with service.database.write() as connection:
         if insiders.put(connection, product_id, wanted):
             jobs.rescore_soon(service, connection)
+
+
+def warnings(service: Service, sent: Mapping[str, Any], review: Review) -> list[str]:
+    """About the identifiers of a request, given the review that was made of it."""
+    ignored = (name for name in IDENTIFIERS if sent.get(name) and not getattr(review, name))
+    found = [f"{name}: ignored, since it is {doubts.unusable(name)}" for name in ignored]
+    return [*found, doubts.PROXY] if review.ip and review.ip == service.proxy_address else found
 
 
 def hashed(service: Service, batch: ImportBatch) -> ImportBatch:
