@@ -18,6 +18,7 @@ _WEIGHT = 5.0
 
 class Insiders(Kind):
     codes = tuple(code for code, _ in _SAYS.values())
+    evidence = Evidence.IDENTITY
     scope = Scope.REVIEW
 
     def is_on(self, available: frozenset[str]) -> bool:

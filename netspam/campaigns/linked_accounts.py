@@ -47,6 +47,8 @@ def table_of(columns: Columns) -> LinkTable:
 class _OfLinks(GroupKind):
     """Groups that follow from all links at once, with those that forgotten hashes once showed."""
 
+    evidence = Evidence.IDENTITY
+
     def groups(self, table: LinkTable, sharings: list[Sharing]) -> list[np.ndarray]:
         raise NotImplementedError
 
