@@ -89,7 +89,7 @@ def count_undecided(connection: Connection, at_most: int) -> int:
     return connection.scalar(select(func.count()).select_from(waiting)) or 0
 
 
-def decision_summary(connection: Connection, decision_id: str) -> Row[Any] | None:
+def decision_summary(connection: Connection, decision_id: str) -> Row[int, Any, Any] | None:
     """How many reviews the decision touched, its label, and the id of the worst of them."""
     query = (
         select(func.count().over(), events.c.label, reviews.c.review_id)
