@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 
 from netspam.fields import fields_of
 from netspam.groups import Groups, Timeline, grouped, mix
+from netspam.identifiers import IDENTIFIERS, INSIDER_ROLE, PAST_LINK
 from netspam.reviews import (
     COUNT_COLUMNS,
     EXPECTED,
@@ -78,6 +79,9 @@ class Corpus:
             "product_id",
             "title",
             *fields_of("text"),
+            *IDENTIFIERS,
+            INSIDER_ROLE,
+            PAST_LINK,
             "name",
             "city",
         )

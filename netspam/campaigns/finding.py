@@ -53,6 +53,8 @@ class Finding:
     """What each of the reviews weighs in its product's ranking while it is visible."""
     source: int | None = None
     """The row that was copied."""
+    is_sentence: bool = False
+    """True for a group whose message is a reason as it stands."""
 
     @property
     def listed(self) -> bool:
@@ -63,7 +65,7 @@ class Finding:
         return "hide" if self.step >= Step.SUSPECT else "alert"
 
     def reason(self, weight: float | None = None) -> Reason:
-        message = f"one of {self.message}" if self.group else self.message
+        message = f"one of {self.message}" if self.group and not self.is_sentence else self.message
         return reason(self.code, self.weight if weight is None else weight, message)
 
 

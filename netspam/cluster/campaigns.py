@@ -34,6 +34,7 @@ _FINDINGS = pa.schema(
         "message": pa.large_string(),
         "group": pa.bool_(),
         "member_weight": pa.float64(),
+        "is_sentence": pa.bool_(),
     }
 )
 _LARGEST = 20

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from netspam.cluster import campaigns, copies, intake, stages, verdicts
+from netspam.cluster import campaigns, copies, intake, links, stages, verdicts
 from netspam.cluster.job import LEARNED, NETWORK, TEXT_MODELS, Job
 from netspam.cluster.plan import Side, Stage, plan_stages
 from netspam.cluster.workers import Workers
@@ -52,7 +52,8 @@ class Partitions:
         self.job = replace(self.job, spam_rates=tuple(fitted.learned.get("spam_rates", ())))
         self._plan_stages(fitted.learned, [])
         self._run_local_stages()
-        self._finish(metapath.relinked(fitted.network, self.census))
+        network = metapath.relinked(fitted.network, self.census)
+        self._finish(links.link(self._workers, self.job, network, learns=False))
 
     def fit_text_models(self) -> TextModels:
         job = self.job
@@ -72,6 +73,9 @@ class Partitions:
             stages.take_census, self._all, *given, join=metapath.Census.merged
         )
         return census
+
+    def with_links(self, network: State) -> State:
+        return links.link(self._workers, self.job, network, learns=True)
 
     def learn(self, network: State) -> State:
         self._finish(network)

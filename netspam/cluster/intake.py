@@ -18,12 +18,16 @@ from netspam.corpus import Corpus, available_columns
 from netspam.errors import InputError
 from netspam.findings import counted
 from netspam.groups import mix, spread
+from netspam.identifiers import INSIDER_ROLE, INSIDERS, Hasher, doubts
+from netspam.identifiers.insiders import with_roles
 from netspam.reading import ReadOptions, read_labels
 from netspam.reading.cells import quoted, strings
 from netspam.reading.conversion import Conversion
+from netspam.reading.losses import WARNING
 from netspam.reading.reader import filled_cells, naming, usable_rows
 from netspam.reading.repeats import settle_repeats
 from netspam.reading.replies import reply_rows
+from netspam.reading.withholding import Withholding
 from netspam.reading.writing import to_json
 from netspam.reviews import derive_review_ids, review_table
 from netspam.scoring.preparation import TextSample, distinct_corpus
@@ -31,6 +35,7 @@ from netspam.scoring.results import CARRIED_COLUMNS
 
 BY_ID, LABELS, BY_REVIEWER, BY_PRODUCT = "by-id", "labels", "by-reviewer", "by-product"
 LISTED, UNREADABLE, CONFLICTING = "listed", "unreadable", "conflicting"
+INSIDER_LIST = "insiders"
 REJECTS = pa.schema({"line": pa.int64(), "cause": pa.large_string(), "row": pa.large_string()})
 _COUNT = re.compile(r"([\d,]+) (row|date|unreadable cell)s?\b")
 _DERIVED_ID = r"^([0-9a-f]{20})-\d+$"
@@ -82,21 +87,29 @@ def read_rows(job: Job, parts: Parts, input_format: InputFormat, part: int) -> R
         usable = usable_rows(frame, cells, mapping, causes, replies)
         frame = frame if usable.all() else frame[usable]
         reviews = review_table(frame, job.settings.extra_columns)
+    notes += [WARNING + doubt for doubt in doubts.of_table(reviews)]
+    reviews = Hasher().hash_table(reviews)
     unnamed = frame["review_id"].isna().to_numpy() if "review_id" in frame else usable[usable]
     table = packed(reviews, row=run[0] + np.flatnonzero(usable), unnamed=unnamed)
     job.shuffle.send(BY_ID, part, table, _id_targets(job, reviews["review_id"]))
     bad = np.array(sorted(causes), np.int64)
-    rejects = _rejects(parts, run[0] + bad, [causes[row] for row in bad], cells.take(bad))
+    rejects = _rejects(parts, run[0] + bad, [causes[row] for row in bad], cells.take(bad), mapping)
     job.shuffle.put(UNREADABLE, part, rejects)
     return RowCounts(Counter(rejected=len(bad)), notes)
 
 
-def _rejects(parts: Parts, rows: np.ndarray, causes: list[str], cells: pa.Table) -> pa.Table:
+def _rejects(
+    parts: Parts, rows: np.ndarray, causes: list[str], cells: pa.Table, mapping: dict[str, str]
+) -> pa.Table:
+    private = Withholding(cells.column_names, mapping)
     places = [parts.place(row) for row in rows.tolist()]
     columns = [
         [line for _, line in places],
-        [f"{name}: {cause}" for (name, _), cause in zip(places, causes, strict=True)],
-        [to_json(filled).decode() for filled in filled_cells(cells)],
+        [
+            f"{name}: {private.cause(cause)}"
+            for (name, _), cause in zip(places, causes, strict=True)
+        ],
+        [to_json(private.cells(filled)).decode() for filled in filled_cells(cells)],
     ]
     return pa.table(columns, schema=REJECTS)
 
@@ -138,7 +151,8 @@ def settle_ids(job: Job, parts: Parts, labelled: bool, part: int) -> RowCounts:
         )
     ]
     cells = pa.Table.from_pandas(reviews.iloc[rows[differs]], preserve_index=False)
-    job.shuffle.put(CONFLICTING, part, _rejects(parts, numbers[rows[differs]], causes, cells))
+    rejects = _rejects(parts, numbers[rows[differs]], causes, cells, {"reviewer_id": "reviewer_id"})
+    job.shuffle.put(CONFLICTING, part, rejects)
     if len(rows):
         reviews, numbers = reviews.drop(index=rows).reset_index(drop=True), np.delete(numbers, rows)
     counts = Counter(reviews=len(reviews), repeats=len(rows) - len(causes), rejected=len(causes))
@@ -167,6 +181,11 @@ def settle_reviewers(job: Job, part: int) -> RowCounts:
     """Lay out a partition by reviewer, and list every input row with its place in it."""
     shuffle = job.shuffle
     table = shuffle.receive(BY_REVIEWER, part)
+    if INSIDERS in job.available:
+        reviews = with_roles(reviews_in(table), shuffle.get(INSIDER_LIST).to_pandas())
+        table = table.drop_columns(column(INSIDERS))
+        if INSIDER_ROLE in reviews:
+            table = table.append_column(column(INSIDER_ROLE), pa.array(reviews[INSIDER_ROLE]))
     corpus, place, labels = distinct_corpus(reviews_in(table), job.settings, job.available)
     listed = table.select([*map(column, (*CARRIED_COLUMNS, "rating_scale")), "row"])
     shuffle.put(LISTED, part, _beside(listed, place=place, label_code=labels))

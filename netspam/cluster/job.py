@@ -23,6 +23,7 @@ KEYS = ("row", "home", "account", "text_hash", "label_code")
 """What travels with each review: its number in the input, its partition by reviewer, a number
 for its author that holds in all partitions, and what need not be worked out twice."""
 TEXT_MODELS, NETWORK, LEARNED = "text_models", "network", "learned"
+STRENGTHS = "link-strengths"
 _REVIEWS = "reviews"
 
 
@@ -48,6 +49,8 @@ class Job:
         for earlier in self.done:
             if earlier.side is side:
                 values |= arrays(self.shuffle.get(f"signals-{earlier.number}", part))
+        if side is Side.REVIEWER and self.shuffle.path(STRENGTHS, part).exists():
+            values |= arrays(self.shuffle.get(STRENGTHS, part))
         return self._with_models(
             PartitionFeatures(self, self.shuffle.get(side, part), values, side)
         )

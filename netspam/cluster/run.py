@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netspam.cluster import campaigns, intake, output, verdicts
+from netspam.cluster import campaigns, intake, links, output, verdicts
 from netspam.cluster.dataset import Partitions
 from netspam.cluster.input_format import InputFormat, infer_format
 from netspam.cluster.intake import RowCounts
@@ -164,6 +164,7 @@ class Run:
 
     def _lay_out(self) -> None:
         self._step("Grouping by reviewer")
+        links.gather_insiders(self._workers, self._job)
         self._tally(intake.settle_reviewers)
         self._shuffle.discard(intake.BY_REVIEWER)
         self._step("Grouping by product")

@@ -11,7 +11,7 @@ from netspam.campaigns import describe, find_on_arrival
 from netspam.corpus import Corpus
 from netspam.groups import DAY
 from netspam.methods import State
-from netspam.methods.metapath import FittedLinks, signatures_of
+from netspam.methods.metapath import FittedLinks, joined, link_strengths, signatures_of
 from netspam.reviews import EXPECTED
 from netspam.scoring.combiner import Scorer
 from netspam.scoring.history import (
@@ -61,11 +61,15 @@ class OnlineScorer:
         signature = signatures_of(
             features, self._network["deviation"], self._network["levels"], NEW
         )
+        spamicity = np.array([self._links.spamicity(int(signature[0]))])
+        if history.linked:
+            features.network = self._network
+            spamicity = joined(spamicity, link_strengths(features))
         earlier = float(features["earlier_by_author"][0])
         return Judgement(
             score=score,
             verdict=verdict,
-            spamicity=self._links.spamicity(int(signature[0])),
+            spamicity=float(spamicity[0]),
             sentiment=SENTIMENTS[sentiment_codes(features["sentiment_polarity"][NEW])[0]],
             sentiment_strength=float(shown(features["sentiment_strength"][NEW])[0]),
             similarity=float(shown(features["similarity"][NEW])[0]),
@@ -98,6 +102,8 @@ class OnlineScorer:
             if review.details:
                 details = {**(known.get(review.review_id, review).details or {}), **review.details}
                 known[review.review_id] = review._replace(details=details)
+        if history.details:
+            new = NewReview(new.review, {**new.details, **history.details})
         reviews = list(known.values())
         texts += [None] * (len(reviews) - len(texts))
         features = FeatureTable(self._corpus(new, reviews, texts), self._text_models)

@@ -116,9 +116,8 @@ class SpamDetector:
 
     @property
     def weights_(self) -> dict[str, float]:
-        """NetSpam's weight of each of its eight features; 0 for one that is off."""
-        names = (name.upper() for name in metapath.FEATURES)
-        return dict(zip(names, self.fitted.network["weights"].tolist(), strict=True))
+        """NetSpam's weight of its eight features, 0 if off, and of the identifiers in use."""
+        return metapath.weights_of(self.fitted.network)
 
     @property
     def mode_(self) -> str:

@@ -42,6 +42,8 @@ class Dataset(Protocol):
 
     def census(self, deviation: float, levels: int, labelled: bool) -> metapath.Census: ...
 
+    def with_links(self, network: State) -> State: ...
+
     def learn(self, network: State) -> State: ...
 
 
@@ -55,6 +57,7 @@ def fit(data: Dataset, settings: DetectorSettings, progress: Progress) -> Fitted
     network = metapath.fit_network(
         data.deviation_tally(), data.census, settings.levels, data.spam_labels
     )
+    network = data.with_links(network)
     progress("Learning from labels" if labels else "Looking for campaigns")
     return Fitted(reviews, labels, data.available, text_models, network, data.learn(network))
 
@@ -78,6 +81,9 @@ class InMemory:
 
     def census(self, deviation: float, levels: int, labelled: bool) -> metapath.Census:
         return metapath.census_of(self._features, deviation, levels, labelled)
+
+    def with_links(self, network: State) -> State:
+        return metapath.with_links(network, self._features)
 
     def learn(self, network: State) -> State:
         self._features.network = network

@@ -47,11 +47,15 @@ class History:
     """The mean over all the product's stored reviews, hidden or not."""
     product_first_time: float | None = None
     linked: Sequence[KnownReview] = ()
-    """Others that share an identifier with it."""
+    """Others that share an identifier with it, or with those. Their `details` hold the hashes."""
     product_earlier: int | None = None
     """How many of the product's reviews are strictly earlier. Needed if `of_product` is full."""
     expected: bool = False
     """Whether it falls in a period that a moderator declared as expected."""
+    behind_proxy: bool = False
+    """Whether nearly all the last reviews came from its address."""
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Columns of the new review that only the store knows, such as its `insider_role`."""
 
 
 @dataclass(frozen=True)

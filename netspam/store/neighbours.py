@@ -20,6 +20,7 @@ from sqlalchemy import (
     union_all,
 )
 
+from netspam.identifiers import INSIDER_ROLE
 from netspam.reviews import EXPECTED
 from netspam.scoring.history import (
     LOOKALIKES,
@@ -30,7 +31,7 @@ from netspam.scoring.history import (
     KnownReview,
 )
 from netspam.signals.lookback import AUTHOR_LOOKBACK, PRODUCT_LOOKBACK
-from netspam.store import bulk, copies, periods
+from netspam.store import bulk, copies, insiders, links, periods
 from netspam.store.records import Review
 from netspam.store.state import MILLION
 from netspam.store.tables import UNDATED, copy_keys, products, review_time, reviews, state
@@ -122,6 +123,7 @@ _TOTALS = select(
     _OWN_STARS.scalar_subquery(),
     periods.covers(_PRODUCT, _MOMENT),
     _NOT_EARLIER,
+    insiders.ANY,
 ).outerjoin_from(state, products, products.c.product_id == _PRODUCT)
 
 
@@ -144,9 +146,13 @@ def history_of(connection: Connection, review: Review) -> tuple[History, int]:
             earlier = _fetch(connection, _strictly_earlier(group), values)[group]
             groups[group] = [one for one in found if (one.time or UNDATED) >= before - 1] + earlier
     totals: Any = connection.execute(_TOTALS, ids | {"moment": before - 1}).one()
-    version, count, rated, star_sum, first, stored, own, expected, not_earlier = totals
+    version, count, rated, star_sum, first, stored, own, expected, not_earlier, has_insiders = (
+        totals
+    )
     if own is not None:
         rated, star_sum = rated - 1, star_sum - round(own * MILLION)
+    near = links.around_new(connection, review)
+    role = insiders.role(connection, review) if has_insiders else None
     history = History(
         by_reviewer=groups[_BY_REVIEWER],
         of_product=groups[_OF_PRODUCT],
@@ -156,6 +162,9 @@ def history_of(connection: Connection, review: Review) -> tuple[History, int]:
         product_first_time=None if first is None else first // 1,
         product_earlier=(count or 0) - bool(stored) - not_earlier,
         expected=bool(expected),
+        linked=list(near.reviews.values()),
+        behind_proxy=near.behind_proxy,
+        details={INSIDER_ROLE: role} if role else {},
     )
     return history, version
 
