@@ -39,6 +39,8 @@ class Choices:
             for field, header in options.columns.items()
         }
         self.replies = _reply_columns(self.headers)
+        self.private: set[str] = set()
+        """Columns of identifiers. No guess may take one, as it would then be stored as it is."""
         self.guesser = Guesser(self.sample, self.free)
         self.doubtful: dict[str, list[str]] = {}
 
@@ -47,7 +49,7 @@ class Choices:
 
     def free(self) -> list[str]:
         used = (columns_of(header, self.headers) for header in self.chosen.values() if header)
-        taken = {*self.options.extra_columns, *self.replies}.union(*used)
+        taken = {*self.options.extra_columns, *self.replies, *self.private}.union(*used)
         return [header for header in self.headers if header not in taken]
 
     def candidates(self, field: str) -> dict[str, Rank]:

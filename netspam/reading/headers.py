@@ -103,6 +103,7 @@ _NAMES = {
         place_info_longitude coordinates_longitude location_longitude longitud langengrad""",
     "amenities": """amenities | facilities hotel_amenities comodidades equipements ausstattung
         servicios""",
+    "insiders": "insiders",
     "rating_scale": "rating_scale | best_rating review_rating_best_rating max_rating rating_max",
     # Booking.com asks two questions; the answers together are the text.
     "liked": """positive_review review_positive liked_text liked pros positive review_pos

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import pandas as pd
 import pyarrow as pa
 
+from netspam.identifiers import IDENTIFIERS
 from netspam.reading import losses, values
 from netspam.reading.choices import AGREED, LINK_ENDINGS, Choices, columns_of
 from netspam.reading.column_profile import MOST
@@ -25,6 +27,7 @@ _SAME_LOCATION = 0.95
 """A bare "location" is more often the author's home, so it must agree more than a city."""
 RESOURCE_NAME = r"^(?P<product>(?:\w+/[^/]+/)*\w+/[^/]+)/reviews/[^/]+$"
 """How Google's APIs name a review: `accounts/1/locations/20/reviews/r0`."""
+_VAGUE, _VARIETY_OF_IDS = {"device", "card", "booking", "reservation"}, 0.3
 _SENTIMENTS = {"positive", "negative", "neutral", "pos", "neg", "mixed", "good", "bad"}
 
 
@@ -54,6 +57,7 @@ class _Chooser(Choices):
             "city": lambda: self._place_detail("city"),
             "rating": self._rating,
             "label": self._label,
+            **{field: partial(self._identifier, field) for field in IDENTIFIERS},
         }
         self.guesser.unfamiliar = not any(
             self.candidates(field) or self.chosen.get(field) for field in ("text", "rating")
@@ -65,7 +69,11 @@ class _Chooser(Choices):
                 header = steps[field]() if field in steps else self._first_readable(field)
                 if header:
                     self.chosen[field] = header
+        self.private = {h for h in self.headers if meanings(h).keys() & IDENTIFIERS}
         self._guess_the_rest()
+        # A mailbox that names the author is still a mailbox, with its other spellings.
+        if "email" in meanings(self.chosen.get("reviewer_id", "")):
+            self.chosen.setdefault("email", self.chosen["reviewer_id"])
         votes = self.cells_of("helpful_votes")
         if votes is not None and any(map(values.is_vote_pair, votes.dropna().head(20))):
             self.chosen.setdefault("total_votes", self.chosen["helpful_votes"])
@@ -124,6 +132,17 @@ class _Chooser(Choices):
             return field
         if field == "posted_at":
             self._leave_out((header for header in shares if shares[header] < _READABLE), "dates")
+        return None
+
+    def _identifier(self, field: str) -> str | None:
+        """A bare "device" may hold models, and a "booking_id" the hotel's at Booking.com."""
+        for header in self.candidates(field):
+            if key(header) in _VAGUE and self.sample.variety(header) < _VARIETY_OF_IDS:
+                continue
+            products = self.products()
+            is_hotel = field == "booking_id" and self.sample.agreement(header, products) > AGREED
+            if not (is_hotel and products[self.sample[header].notna()].nunique() > 2):
+                return header
         return None
 
     def _reviewer(self) -> str | None:

@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from netspam.errors import InputError
 from netspam.findings import counted
+from netspam.identifiers import doubts
 from netspam.reading import losses
 from netspam.reading.cells import Cells, Reject, flattened, quoted, strings
 from netspam.reading.choices import MappingError, listed
@@ -23,6 +24,7 @@ from netspam.reading.mapping import choose_mapping
 from netspam.reading.options import DEFAULTS, ReadOptions
 from netspam.reading.repeats import settle_repeats
 from netspam.reading.replies import reply_rows
+from netspam.reading.withholding import Withholding
 from netspam.reading.writing import to_json
 from netspam.reviews import RatingScale, review_table
 
@@ -156,15 +158,15 @@ def preview(path: str | Path, options: ReadOptions = DEFAULTS) -> Preview:
         with naming(path, "the file"):
             cells = read_cells(path, options)
             headers = cells.table.column_names
-            rows = [
-                [row.get(h, "") for h in headers]
-                for row in filled_cells(cells.table[:_PREVIEW_ROWS])
-            ]
+            first = filled_cells(cells.table[:_PREVIEW_ROWS])
             try:
                 mapping = choose_mapping(cells.table, options, [])
             except MappingError as error:
                 mapping = error.mapping
                 raise
+            finally:
+                shown = map(Withholding(headers, mapping).cells, first)
+                rows = [[row.get(h, "") for h in headers] for row in shown]
             reading_of(cells, options)
     except InputError as error:
         return Preview(headers, mapping, rows, str(error))
@@ -200,7 +202,8 @@ def reading_of(cells: Cells, options: ReadOptions) -> Reading:
     usable = usable_rows(frame, cells.table, mapping, causes, replies)
     table = review_table(frame if usable.all() else frame[usable], options.extra_columns)
     table, repeats = _without_repeats(table, usable, cells, causes)
-    rejects = _rejects(cells, causes)
+    rejects = _rejects(cells, causes, Withholding(headers, mapping))
+    notes += [losses.WARNING + doubt for doubt in doubts.of_table(table)]
     if table.empty:
         _refuse_all(rejects)
     if not conversion.verbatim:
@@ -274,12 +277,14 @@ def _without_repeats(
     return table.drop(index=rows).reset_index(drop=True), int((~differs).sum())
 
 
-def _rejects(cells: Cells, causes: dict[int, str]) -> list[Reject]:
+def _rejects(cells: Cells, causes: dict[int, str], private: Withholding) -> list[Reject]:
+    broken = list(map(private.broken, cells.broken))
     if not causes:
-        return sorted(cells.broken)
+        return sorted(broken)
     rows = np.fromiter(causes, np.int64)
-    shown = (to_json(filled).decode() for filled in filled_cells(cells.table.take(rows)))
-    return sorted([*cells.broken, *map(Reject, cells.lines(rows).tolist(), causes.values(), shown)])
+    shown = (to_json(private.cells(row)).decode() for row in filled_cells(cells.table.take(rows)))
+    why = map(private.cause, causes.values())
+    return sorted([*broken, *map(Reject, cells.lines(rows).tolist(), why, shown)])
 
 
 def _refuse_all(rejects: list[Reject]) -> None:
