@@ -18,7 +18,7 @@ from typing import Literal
 
 import numpy as np
 
-from netspam.campaigns.burst_scan import bursts_of
+from netspam.campaigns.bursts import bursts_of
 from netspam.corpus import Corpus
 from netspam.findings import Reason, counted, reason
 from netspam.groups import DAY, Groups, Timeline, mix
