@@ -88,6 +88,7 @@ class Settings(BaseSettings, DetectorSettings):
     train_after_labels: int = Field(default=50, ge=1)
     train_interval_seconds: float = Field(default=86_400, gt=0)
     train_tolerance: float = Field(default=0.005, ge=0, le=1)
+    hide_tolerance: float = Field(default=0.01, ge=0, le=1)
     models_kept: int = Field(default=5, ge=2)
 
     max_body_bytes: int = Field(default=8 * 2**20, ge=1024)
