@@ -50,9 +50,16 @@ def as_a_job(service: "Service", first_step: str) -> Iterator["Progress"]:
             yield report
 
 
+def say_awaiting(version: int, objection: str) -> None:
+    say(f"Model {version} awaits approval: {objection}.")
+    say(f"See examples with `netspam models show {version}`; `approve` or `reject` decides.")
+
+
 def say_training(report: dict[str, Any]) -> None:
     version, quality = report["trained_version"], report["quality"]
-    if not report["accepted"]:
+    if report.get("status") == "awaiting_approval":
+        say_awaiting(version, report["objection"])
+    elif not report["accepted"]:
         say(f"Model {version} does not go live: {report['objection']}")
     elif quality:
         say(
