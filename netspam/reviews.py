@@ -32,11 +32,21 @@ SOLE_PRODUCT = "product"
 
 _LABELS = {SPAM: SPAM, GENUINE: GENUINE, "1": SPAM, "0": GENUINE, "true": SPAM, "false": GENUINE}
 _ID_BATCH = 100_000
+_MIN_BELOW_ONE = 0.005
+"""The share of ratings under 1 from which a scale starts at 0 or 0.5. Fewer are typing errors."""
+_MIN_OVER_TWENTY = 0.1
+"""The share of the ratings over 10 that must exceed 20 for a scale of 100 rather than 20."""
+_TEN_POINT_EVIDENCE = ((1, 1 / 3), (2, 0.2), (5, 0.1))
+"""Counts and shares of ratings from 6 to 10 that show a scale of 10. Fewer need a larger share."""
 _TRUTHS = {"true": True, "false": False, "1": True, "0": False}
 
 
 class RatingScale(NamedTuple):
-    """The lowest and highest rating that a site offers. The engine works in stars, 1 to 5."""
+    """The lowest and highest rating that a site offers. The engine works in stars, 1 to 5.
+
+    >>> RatingScale.parse("0-10").to_stars(5)
+    3.0
+    """
 
     low: float
     high: float
@@ -50,7 +60,7 @@ class RatingScale(NamedTuple):
 
     @classmethod
     def infer(cls, ratings: np.ndarray, high: float | None = None) -> "RatingScale":
-        """The usual scale that holds the ratings, strays aside. `high` is its top, if known."""
+        """The common scale that fits the ratings, outliers aside. `high` is its top, if known."""
         known = ratings[ratings > 0]
         if not len(known):
             return cls(1, high or 5)
@@ -64,7 +74,7 @@ class RatingScale(NamedTuple):
             if not (distinct % (high / 4)).any() or (ratings == 0).any():
                 return cls(0, high)
         below_one = known[known < 1]
-        if len(below_one) > max(1, len(known) / 200):
+        if len(below_one) > max(1, len(known) * _MIN_BELOW_ONE):
             return cls(0.5 if (below_one == 0.5).all() else 0, high)
         return cls(1, high)
 
@@ -82,15 +92,13 @@ FIVE_STARS = RatingScale(1, 5)
 
 
 def _usual_top(ratings: np.ndarray) -> float:
-    """A 7 or a 99 among ratings up to 5 is a slip. On a longer scale, high ratings are common."""
+    """The top of the scale. A rare 7 or 99 among ratings up to 5 is a typing error."""
     over_5, over_10, over_20, over_100 = (int((ratings > top).sum()) for top in (5, 10, 20, 100))
     if 2 * (over_10 - over_100) > len(ratings):
-        return 100 if over_20 - over_100 > over_10 / 10 else 20
+        return 100 if over_20 - over_100 > over_10 * _MIN_OVER_TWENTY else 20
     count = over_5 - over_10
     share = count / len(ratings)
-    return (
-        10 if share >= 1 / 3 or (count > 1 and share >= 0.2) or (count > 4 and share >= 0.1) else 5
-    )
+    return 10 if any(count >= n and share >= least for n, least in _TEN_POINT_EVIDENCE) else 5
 
 
 def review_table(frame: pd.DataFrame, extra_columns: Sequence[str] = ()) -> pd.DataFrame:
@@ -116,7 +124,7 @@ def review_table(frame: pd.DataFrame, extra_columns: Sequence[str] = ()) -> pd.D
         if name in frame and name not in columns:
             columns[name] = _numbers(name, frame[name])
     for name in (*ID_COLUMNS, "text", "title"):
-        columns[name] = _in_one_piece(columns[name])
+        columns[name] = _contiguous(columns[name])
     table = pd.DataFrame(columns, copy=False)
     if table["product_id"].hasnans:
         table["product_id"] = table["product_id"].fillna(SOLE_PRODUCT)
@@ -176,7 +184,7 @@ def derive_review_ids(table: pd.DataFrame) -> pd.Series:
         fields = [batch[name].to_numpy(object, na_value=None) for name in batch]
         batches.append(pd.Series(list(map(derive_review_id, *fields)), batch.index, "str"))
     ids = pd.concat(batches)
-    # Bare ratings with no author are alike by chance, so each is a review of its own.
+    # Ratings with no author or text can be equal by chance, so equal ones are numbered.
     bare = content[["reviewer_id", "text", "title"]].isna().all(axis=1)
     turn = ids[bare].groupby(ids[bare]).cumcount()
     later = turn[turn > 0]
@@ -211,7 +219,7 @@ def _strings(values: pd.Series) -> pd.Series:
     return strings.mask(empty) if empty.any() else strings
 
 
-def _in_one_piece(strings: pd.Series) -> pd.Series:
+def _contiguous(strings: pd.Series) -> pd.Series:
     """The engine wants contiguous arrays; if the table has them too, both share the memory."""
     array = pa.array(strings)
     if not isinstance(array, pa.ChunkedArray):

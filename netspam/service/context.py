@@ -22,7 +22,7 @@ Progress = Callable[[float, str], None]
 
 
 def quietly(share: float, step: str) -> None:
-    """Progress that nobody follows."""
+    """A `Progress` that reports nothing."""
 
 
 class Service:

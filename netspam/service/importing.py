@@ -14,11 +14,12 @@ import pyarrow as pa
 from sqlalchemy import Connection
 
 from netspam.reading import Reading
-from netspam.reviews import GENUINE, PRODUCT_COLUMNS, TIME_COLUMNS, TRUTH_COLUMNS
+from netspam.reviews import GENUINE, OPTIONAL_COLUMNS, PRODUCT_COLUMNS, TIME_COLUMNS, TRUTH_COLUMNS
 from netspam.service import export_sections, rescoring, training
 from netspam.service.batches import ImportBatch, with_rejects
 from netspam.service.context import Progress, Service, quietly
 from netspam.service.export_format import CARRIED
+from netspam.service.intake import same_content
 from netspam.service.moderation import policy
 from netspam.service.moderation.policy import Policy
 from netspam.service.moderation.verdicts import arriving_rows
@@ -44,6 +45,7 @@ from netspam.text import copy_keys as keys_of_texts
 GROWTH_TO_TRAIN = 0.2
 """An import that grows the store by this share trains a new model."""
 _LARGE = 20_000
+"""From so many new rows, it pays to build indexes afterwards and to refresh the statistics."""
 _CONFLICT = "its review_id is stored with other content; --replace overwrites the stored review"
 
 
@@ -76,7 +78,7 @@ def import_batch(
         stored = snapshot.take(connection)
     reading, incoming = batch.reading, _incoming(service, batch)
     position = pd.Index(stored.rows["review_id"]).get_indexer(incoming["review_id"])
-    clash = _clashes(incoming, stored.rows, position)
+    clash = _clashes(incoming, stored.rows, position, overwrite)
     if overwrite:
         stored = _overwrite(service, stored, incoming[clash], position[clash])
     else:
@@ -109,7 +111,7 @@ def import_batch(
     rescoring.write_findings(service, stored, table, seqs, done.assessment)
     with service.database.write() as connection:
         export_sections.restore(connection, batch.sections, reviews_stored=True)
-        # The counters move only now, and with them the marks of what has been caught up on.
+        # The new reviews count as edits that are already rescored and audited.
         count = len(new_seqs)
         state.add(
             connection, edits=count, rescored_edits=count, audited_edits=count, labels=new_labels
@@ -160,14 +162,21 @@ def _labels_for(rows: pd.DataFrame, labels: pd.DataFrame) -> pd.Series:
     return rows["review_id"].map(by_id).astype("str")
 
 
-def _clashes(incoming: pd.DataFrame, stored: pd.DataFrame, position: np.ndarray) -> np.ndarray:
-    """Which incoming rows have a stored review's id but not its content; see `same_content`."""
+def _clashes(
+    incoming: pd.DataFrame, stored: pd.DataFrame, position: np.ndarray, overwrite: bool
+) -> np.ndarray:
+    """Which incoming rows have a stored review's id but not its content; see `same_content`.
+
+    When overwriting, optional fields count too, so that a file can add one to stored reviews.
+    """
     known = position >= 0
     given = incoming[known].reset_index(drop=True)
     kept = stored.iloc[position[known]].reset_index(drop=True)
     differs = given["posted_at"].notna() & (given["posted_at"] // 1 != kept["posted_at"] // 1)
     for name in ("reviewer_id", "product_id", "stars", "text", "title"):
         differs |= unequal(given[name], kept[name])
+    for name in set(OPTIONAL_COLUMNS) & set(given) if overwrite else ():
+        differs |= given[name].notna() & unequal(given[name], kept[name])
     known[known] = differs.to_numpy()
     return known
 
@@ -204,8 +213,9 @@ def _overwrite(
 
 def _overwritten(review: JudgedReview, content: dict[str, Any], in_force: Policy) -> JudgedReview:
     """As in an edit, a genuine label goes with the content that it was given for."""
-    dropped = {"label": None, "labelled_by": None} if review.label == GENUINE else {}
-    changed = replace(review, **content | dropped)
+    changed = replace(review, **content)
+    if review.label == GENUINE and not same_content(review, changed):
+        changed = replace(changed, label=None, labelled_by=None)
     return replace(changed, rule_id=in_force.rule_id_for(changed))
 
 
@@ -248,7 +258,7 @@ def _append(
     """Store the scored rows; returns the `seq` of those that were stored, under their index."""
     writings = rows["text"].fillna(rows["title"])
     keys = keys_of_texts(pa.array(writings, from_pandas=True)) if writings.notna().any() else None
-    # Nobody is being served from an empty store, so a first load may have it to itself.
+    # An empty store serves no requests, so a first load may lock it for one long transaction.
     alone = job_id is None and stored.state.last_seq == 0 and len(rows) >= _LARGE
     if alone:
         progress(0.6, "Storing reviews")

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from netspam.scoring.detector import Assessment, SpamDetector
 
 ROWS_PER_TRANSACTION = 2500
-_GIVE_WAY = 0.2
+"""Few enough that a request never waits long for the write lock."""
+_PAUSE_SHARE = 0.2
 """The pause after a transaction, as a share of its length. SQLite has no queue of writers."""
 
 
@@ -116,7 +117,7 @@ def in_turns(rows: int, progress: Progress, step: str) -> Iterator[slice]:
         began = time.monotonic()
         yield slice(start, start + ROWS_PER_TRANSACTION)
         if start + ROWS_PER_TRANSACTION < rows:
-            time.sleep(_GIVE_WAY * (time.monotonic() - began))
+            time.sleep(_PAUSE_SHARE * (time.monotonic() - began))
 
 
 def write_findings(

@@ -20,6 +20,7 @@ from netspam.store.records import JudgedReview, Page, Review
 Outcome = tuple[JudgedReview, bool]
 """The stored review, and whether it is new."""
 _PER_TRANSACTION = 20
+"""Reviews of a batch share a commit, but hold the write lock only briefly."""
 
 
 def check(service: Service, *, review: Review) -> JudgedReview:
@@ -40,7 +41,7 @@ def submit(service: Service, *, given: Submission, by: str) -> Outcome:
 def submit_all(
     service: Service, *, given: Sequence[Submission], by: str
 ) -> list[Outcome | ConflictError]:
-    """Each review is judged with those before it stored. Other writers get turns in between."""
+    """Each review is judged with those before it stored. Other requests may write in between."""
     outcomes: list[Outcome | ConflictError] = []
     for part in in_parts(given, _PER_TRANSACTION):
         with service.database.write() as connection:

@@ -29,6 +29,7 @@ from netspam.store.tables import now
 
 _BLOCK = 2**20
 _RESULT_ROWS = 20_000
+"""Results are read in ranges of so many reviews, to bound each query."""
 
 
 def upload(
@@ -86,7 +87,7 @@ def run_job(service: Service, job: Job, progress: Progress) -> dict[str, Any]:
     done = importing.import_batch(
         service, brought, overwrite=job.options["overwrite"], job_id=job.job_id, progress=progress
     )
-    # Only which reviews came is kept, so a later download shows today's verdicts and erasures.
+    # Only each review's `seq` is kept, so a later download shows today's verdicts and erasures.
     steps = zlib.compress(np.diff(done.seqs, prepend=0).astype("<i8").tobytes())
     with service.database.write() as connection:
         jobs.write_file(connection, job.job_id, "seqs", io.BytesIO(steps))

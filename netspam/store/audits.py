@@ -18,7 +18,7 @@ _JOINED = select(audits.c.rank, audits.c.findings, products).join_from(
 def replace_all(
     connection: Connection, ranked: pd.DataFrame, notes: dict[str, Any], *, edits: int
 ) -> None:
-    """`edits` is the state's count of them when the audited reviews were read."""
+    """`edits` is the store's counter of edits as it stood when the audited reviews were read."""
     findings = map(to_json, ranked.drop(columns="product_id").to_dict("records"))
     rows = ranked[["product_id"]].assign(rank=range(1, len(ranked) + 1), findings=list(findings))
     connection.execute(delete(audits))

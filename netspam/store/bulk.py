@@ -18,6 +18,7 @@ from netspam.store.tables import Json
 
 _BATCH = 20_000
 _MAX_PARAMETERS = 999
+"""The most that every build of SQLite takes in one statement."""
 
 
 def insert(connection: Connection, table: Table, rows: pd.DataFrame) -> None:
@@ -60,7 +61,7 @@ def read(connection: Connection, columns: Sequence[Column[Any]], *conditions: An
 
 
 def read_all(connection: Connection, columns: Sequence[Column[Any]]) -> pd.DataFrame:
-    """A whole table in the order of its first column, in short reads that hold up no vacuum."""
+    """A whole table in the order of its first column, in short reads that block no vacuum."""
     query = select(*columns).order_by(columns[0]).limit(_BATCH)
     parts = [_read(connection, query)]
     while len(parts[-1]) == _BATCH:

@@ -18,7 +18,7 @@ from netspam.store.tables import campaigns, review_time, reviews
 MEMBERS_LISTED = 1000
 Members = Mapping[int, str]
 """The product of each member, by `seq`."""
-# Until the next rescoring, an earlier arrival may have left the source among the members.
+# The source of copies is never decided with them, though it may be a member until a rescoring.
 _UNDECIDED = reviews.c.label.is_(None) & reviews.c.review_id.is_distinct_from(campaigns.c.source_id)
 # An alert that was settled as genuine stays closed. One settled as spam reopens for new reviews.
 _AWAITED = _UNDECIDED & or_(
@@ -196,7 +196,7 @@ def replace_all(
             own = members.c.campaign_id == before.campaign_id
             connection.execute(delete(members).where(own, members.c.seq <= seen_up_to))
         kept.append(_save(connection, before, campaign, facts, now))
-    # One that has gained a member since the rescoring began was not seen whole.
+    # A campaign that has gained a member since the rescoring began is left for the next one.
     gone = [
         i for i in stored if not stored[i].settled_as and max(seqs_of[i], default=0) <= seen_up_to
     ]

@@ -49,7 +49,7 @@ _REWRITTEN = (*MEASURES, *_EXACT, "reasons")
 @dataclass(frozen=True)
 class Snapshot:
     state: Row[Any]
-    """Read first, so it never claims more than the frames hold."""
+    """Read before the frames, so that its counters never run ahead of them."""
     rows: pd.DataFrame
     """Reviews as they are stored."""
     products: pd.DataFrame

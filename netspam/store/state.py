@@ -1,4 +1,4 @@
-"""The one row that holds the live model's version, totals, and what the jobs have caught up on."""
+"""The one row with the live model's version, totals, and the counters at each job's last run."""
 
 from functools import cache
 from typing import Any

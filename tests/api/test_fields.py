@@ -44,6 +44,16 @@ def test_invited_changes_no_derived_id(service):
     assert (again["added"], again["already_stored"], again["rejected"]) == (0, 2, 0)
 
 
+def test_replace_adds_a_field_to_stored_reviews_and_keeps_their_labels(service):
+    frame = pd.DataFrame({"reviewer_id": ["ann", "bo"], "rating": [5, 2], "text": ["Fine", "Loud"]})
+    import_frame(service, frame.assign(label="genuine"))
+    for replaced in (2, 0):
+        done = import_frame(service, frame.assign(invited=["yes", "no"]), overwrite=True)
+        assert done.summary["replaced"] == replaced
+    stored = {r.reviewer_id: (r.invited, r.label) for r in rows_of(service, tables.reviews)}
+    assert stored == {"ann": (True, "genuine"), "bo": (False, "genuine")}
+
+
 def test_invited_may_still_be_named_as_an_extra_column():
     frame = pd.DataFrame({"rating": [5, 2], "invited": ["yes", "no"]})
     table = read_frame(frame, ReadOptions(extra_columns=["invited"])).table
