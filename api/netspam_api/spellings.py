@@ -20,6 +20,7 @@ from netspam.fields import OPTIONAL_FIELDS
 from netspam.reading import values
 from netspam.reading.dates import read_dates
 from netspam.reading.headers import meanings
+from netspam.reading.ratings import parse_rating
 from netspam.reviews import COUNT_COLUMNS, TIME_COLUMNS, TRUTH_COLUMNS, RatingScale
 from netspam.service.context import Service
 from netspam_api.bodies import UNREADABLE, ReviewBody
@@ -136,7 +137,7 @@ class _Reader:
         return ", ".join(filter(None, typed)) if field == "amenities" else typed
 
     def _rating(self, cell: str) -> float | None:
-        if (rating := values.parse_rating(cell)) is None:
+        if (rating := parse_rating(cell)) is None:
             return None
         scale = RatingScale.parse(self.fields.get("rating_scale") or self.default_scale)
         value = rating.value * scale.high / (rating.out_of or scale.high)
