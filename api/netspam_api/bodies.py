@@ -55,10 +55,10 @@ class ProductBody(_Body):
     @classmethod
     def _coordinates_as_in_a_search(cls, values: Any) -> Any:
         if isinstance(values, dict) and ("lat" in values or "lon" in values):
-            short = {"latitude": "lat", "longitude": "lon"}
-            return {
-                name: values[key] for name, key in short.items() if values.get(key, "") != ""
-            } | values
+            values = dict(values)
+            for name, short in (("latitude", "lat"), ("longitude", "lon")):
+                if name not in values and values.get(short, "") != "":
+                    values[name] = values.pop(short)
         return values
 
 

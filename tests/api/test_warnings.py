@@ -13,7 +13,7 @@ def names_in(reply):
     ("sent", "stored"),
     [
         (
-            {"reviewerId": 7, "productId": "inn", "stars": 4},
+            {"reviewerId": 7, "productId": "inn", "stars": 4, "lat": 1, "lon": 2},
             {"reviewer_id": "7", "product_id": "inn", "rating": 4},
         ),
         (
