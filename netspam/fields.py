@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
-Kind = Literal["truth", "count", "time", "text"]
+Kind = Literal["truth", "count", "time", "text", "identifier"]
 Audience = Literal["visitors", "site", "nobody"]
 
 
@@ -39,6 +39,10 @@ def _field(kind: Kind, meaning: str, headers: str, shown_to: Audience = "site") 
     return dataclasses.field(
         default=None, metadata={"field": Field(kind, meaning, headers, shown_to)}
     )
+
+
+def _identifier(meaning: str, headers: str) -> Any:
+    return _field("identifier", f"{meaning} Only a keyed hash is kept.", headers, "nobody")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +113,44 @@ class OptionalFields:
         convidado invitado eingeladen sur_invitation""",
         shown_to="visitors",
     )
+    ip: str | None = _identifier(
+        "The author's IP address, not your proxy's.",
+        """ip_address ip_addr user_ip author_ip reviewer_ip customer_ip client_ip visitor_ip
+        comment_author_ip user_ip_address customer_ip_address client_ip_address reviewer_ip_address
+        author_ip_address remote_ip remote_addr remote_address source_ip ipv4 ipv6 endereco_ip
+        direccion_ip adresse_ip ip_adresse ip地址 | x_forwarded_for forwarded_for""",
+    )
+    device_id: str | None = _identifier(
+        "The author's device, such as a fingerprint or the id of an installed app.",
+        """device_fingerprint device_uuid device_hash device_identifier device_token fingerprint
+        browser_fingerprint browser_id visitor_id installation_id install_id advertising_id idfa
+        idfv gaid android_id cookie_id id_dispositivo id_appareil geraete_id gerate_id 设备id
+        | device""",
+    )
+    email: str | None = _identifier(
+        "The author's e-mail address, or a hex digest of it.",
+        """email_address reviewer_email author_email customer_email user_email consumer_email
+        guest_email buyer_email comment_author_email email_hash email_sha256 mail mail_address
+        e_mail_adresse adresse_email courriel correo correo_electronico 邮箱""",
+    )
+    payment_id: str | None = _identifier(
+        "The card or account that paid, such as the payment provider's fingerprint of it.",
+        """card_fingerprint payment_fingerprint payment_method_id payment_token payment_hash
+        card_id card_token card_hash credit_card_id payer_id | card""",
+    )
+    booking_id: str | None = _identifier(
+        "The booking or order that the review is about.",
+        """booking_reference booking_ref booking_number booking_no booking_code reservation_id
+        reservation_number reservation_code confirmation_number confirmation_code stay_id order_id
+        order_number order_reference buchungsnummer bestellnummer numero_de_reserva id_reserva
+        numero_de_reservation 订单号 | booking reservation""",
+    )
 
+
+INSIDERS = "insiders"
+"""A product's column: JSON with the `reviewer_id`, `email` and `device_id` of its staff."""
+INSIDER_ROLE, PAST_LINK = "insider_role", "past_link"
+"""Columns of text that are worked out for a review; see `netspam.identifiers`."""
 
 OPTIONAL_FIELDS: dict[str, Field] = {
     field.name: field.metadata["field"] for field in dataclasses.fields(OptionalFields)

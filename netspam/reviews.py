@@ -1,6 +1,7 @@
 """The review table: its columns, their types and the rules that every row keeps."""
 
 import hashlib
+import json
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from netspam.errors import InputError
-from netspam.fields import OPTIONAL_FIELDS, fields_of
+from netspam.fields import INSIDER_ROLE, INSIDERS, OPTIONAL_FIELDS, PAST_LINK, fields_of
 
 ID_COLUMNS = ("review_id", "reviewer_id", "product_id")
 REVIEW_COLUMNS = (*ID_COLUMNS, "rating", "posted_at", "text", "title", "label")
@@ -116,7 +117,8 @@ def review_table(frame: pd.DataFrame, extra_columns: Sequence[str] = ()) -> pd.D
         raise InputError("reviews need a 'text' or a 'rating' column")
     frame = frame.reset_index(drop=True)
     blank = pd.Series(pa.nulls(len(frame), pa.large_string()), frame.index, "str")
-    given = [name for name in (*OPTIONAL_COLUMNS, *PRODUCT_COLUMNS) if name in frame]
+    known = (*OPTIONAL_COLUMNS, *PRODUCT_COLUMNS, INSIDERS, INSIDER_ROLE, PAST_LINK)
+    given = [name for name in known if name in frame]
     columns = {name: _typed(name, frame.get(name, blank)) for name in (*REVIEW_COLUMNS, *given)}
     if EXPECTED in frame and pd.api.types.is_bool_dtype(frame[EXPECTED]):
         columns[EXPECTED] = frame[EXPECTED].astype("boolean")
@@ -203,6 +205,8 @@ def _typed(name: str, values: pd.Series) -> pd.Series:
         return _chosen(name, values, _LABELS, "is not 'spam' or 'genuine'").astype("str")
     if name in TRUTH_COLUMNS:
         return _chosen(name, values, _TRUTHS, "is not true or false").astype("boolean")
+    if name == INSIDERS and values.dtype == object:
+        values = values.map(lambda v: json.dumps(v, default=str) if isinstance(v, dict) else v)
     return _strings(values)
 
 

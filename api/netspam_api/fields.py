@@ -26,6 +26,14 @@ def _as_id(value: Any) -> Any:
     return str(value) if type(value) is int else _storable(value)
 
 
+def _as_identifier(value: Any) -> str | None:
+    """Never refused: the first release ignored these fields, whatever they held."""
+    if value is None:
+        return None
+    text = str(value) if type(value) in (str, int) else "unknown"
+    return text.encode(errors="replace").decode()
+
+
 def _not_a_truth(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("must be a number")
@@ -66,7 +74,15 @@ Amenities = Annotated[
     BeforeValidator(_as_list, json_schema_input_type=list[str] | str),
 ]
 
-FIELD_TYPES: dict[Kind, Any] = {"truth": bool, "count": Count, "time": Moment, "text": ShortText}
+Identifier = Annotated[str, BeforeValidator(_as_identifier, json_schema_input_type=str | int)]
+
+FIELD_TYPES: dict[Kind, Any] = {
+    "truth": bool,
+    "count": Count,
+    "time": Moment,
+    "text": ShortText,
+    "identifier": Identifier,
+}
 """How a request gives each kind of optional review field."""
 
 PathId = Annotated[str, Path(max_length=MAX_ID_LENGTH), Storable]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from netspam.identifiers import IDENTIFIERS, INSIDERS
 from netspam.reading import Reading, ReadOptions, read_file
 from netspam.reviews import ID_COLUMNS, PRODUCT_COLUMNS, RELATION_COLUMNS
 from netspam.service import export_format
@@ -60,7 +61,8 @@ def with_rejects(reading: Reading, bad: pd.Series, cause: str) -> Reading:
     """The reading with some rows of its table moved to its rejects."""
     if not bad.any():
         return reading
-    moved = reading.table[bad.to_numpy()].astype("str")
+    shown = reading.table.drop(columns=[*IDENTIFIERS, INSIDERS], errors="ignore")
+    moved = shown[bad.to_numpy()].astype("str")
     rows = [to_json(row) for row in moved.to_dict("records")]
     rejects = pd.DataFrame({"line": pd.NA, "cause": cause, "row": rows}).astype({"line": "Int64"})
     return replace(

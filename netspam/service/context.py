@@ -1,21 +1,26 @@
 """What every use case needs: the settings, the database and the live model."""
 
+import logging
 import threading
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 from sqlalchemy import Connection
 
 from netspam.errors import ModelError
+from netspam.identifiers import Hasher, doubts
 from netspam.reviews import RatingScale
 from netspam.service.errors import StoredModelError
 from netspam.settings import Settings
-from netspam.store import models
+from netspam.store import identifier_secret, models
 from netspam.store.database import Database
 from netspam.store.migrate import migrate
 
 if TYPE_CHECKING:
     from netspam.scoring.detector import SpamDetector
+
+log = logging.getLogger("netspam.identifiers")
 
 Progress = Callable[[float, str], None]
 """Called with the share that is done and the step that begins."""
@@ -33,9 +38,14 @@ class Service:
         self.rating_scale = RatingScale.parse(settings.rating_scale)
         self.database = Database(settings.database_url, settings.stall_seconds)
         self.known_keys: dict[str, Any] = {}
+        self.proxy_address: str | None = None
+        """The hash of an address that nearly all the last reviews came from."""
         self._loaded: tuple[int, SpamDetector] | None = None
         self._loading = threading.Lock()
         migrate(self.database)
+        secret = settings.identifier_secret
+        if secret and not identifier_secret.hand_over(self.database, secret):
+            log.warning(identifier_secret.DIFFERS)
         if settings.shadow:
             # Only a starting server ends shadow mode; see `moderation.mode`.
             from netspam.service.moderation import mode
@@ -47,6 +57,17 @@ class Service:
 
     def __exit__(self, *_: object) -> None:
         self.database.close()
+
+    @cached_property
+    def hasher(self) -> Hasher:
+        """Hashes identifiers as this store holds them."""
+        return identifier_secret.hasher(self.database, self.settings.identifier_secret)
+
+    def note_address(self, hashed: str | None, *, is_proxy: bool) -> None:
+        if is_proxy and hashed != self.proxy_address:
+            log.warning(doubts.PROXY)
+        if is_proxy or hashed == self.proxy_address:
+            self.proxy_address = hashed if is_proxy else None
 
     def detector(self, connection: Connection, version: int) -> "SpamDetector":
         """The model of that version, under this service's thresholds."""

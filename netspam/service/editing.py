@@ -38,6 +38,7 @@ def judge_edit(
         stored_at=before.stored_at,
         labelled_by=before.labelled_by,
         checklist_overrides=before.checklist_overrides,
+        past_link=before.past_link,
         rating_weight=min(judged.rating_weight, before.rating_weight),
     )
     if before.rule_id is not None:

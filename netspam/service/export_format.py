@@ -35,7 +35,7 @@ from netspam.store.tables import to_json
 
 MARK = "netspam_export"
 FORMAT = 1
-CARRIED = ("labelled_by", "checklist_overrides", "extras")
+CARRIED = ("labelled_by", "checklist_overrides", "extras", "past_link")
 RESULT = (
     "score",
     "verdict",
@@ -114,7 +114,7 @@ def read(
             values = {row: cell[column] for row, cell in cells.items() if column in cell}
             frame[column] = pd.Series(values, dtype="str")
         frame = frame[frame["review_id"].notna()].reset_index(drop=True)
-        table = review_table(frame).join(frame[list(CARRIED)])
+        table = review_table(frame).assign(**frame[list(CARRIED)])
     except (
         OSError,
         EOFError,

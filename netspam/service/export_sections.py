@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from netspam.errors import InputError
-from netspam.store import moderation_export, periods
+from netspam.store import insiders, moderation_export, periods
 
 Items = list[Any]
 
@@ -31,6 +31,7 @@ class Section:
 
 SECTIONS: list[Section] = [
     Section("expected_periods", periods.exported, periods.restore),
+    Section("insiders", insiders.listed, insiders.add),
     Section("rules", moderation_export.read_rules, moderation_export.restore_rules),
     Section(
         "statement_template", moderation_export.read_template, moderation_export.restore_template

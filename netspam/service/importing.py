@@ -15,7 +15,7 @@ from sqlalchemy import Connection
 
 from netspam.reading import Reading
 from netspam.reviews import GENUINE, OPTIONAL_COLUMNS, PRODUCT_COLUMNS, TIME_COLUMNS, TRUTH_COLUMNS
-from netspam.service import export_sections, rescoring, training
+from netspam.service import export_sections, identifiers, rescoring, training
 from netspam.service.batches import ImportBatch, with_rejects
 from netspam.service.context import Progress, Service, quietly
 from netspam.service.export_format import CARRIED
@@ -69,6 +69,7 @@ def import_batch(
     """Call it from a job or inside `worker.in_turn`."""
     started = time.monotonic()
     progress(0.1, "Reading the store")
+    batch = identifiers.hashed(service, batch)
     with service.database.write() as connection:
         products.describe(connection, _details(batch.products), keep_known=True)
         links = _not_erased(connection, job_id, batch.relations, "source_id", "target_id")

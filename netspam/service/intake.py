@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from netspam.errors import InputError
+from netspam.identifiers import IDENTIFIERS
 from netspam.reading.values import ANONYMOUS, MASKED
 from netspam.reviews import PRODUCT_COLUMNS, SOLE_PRODUCT, RatingScale, derive_review_id
 from netspam.service.context import Service
@@ -44,6 +45,8 @@ def submission(service: Service, given: Mapping[str, Any]) -> Submission:
         raise InputError(f"rating: {rating:g} is off the scale {scale}; see `rating_scale`")
     values["rating_scale"] = str(scale)
     values["stars"] = None if rating is None else float(np.round(scale.to_stars(rating), 6))
+    if not values.keys().isdisjoint(IDENTIFIERS):
+        values |= service.hasher.hash_fields(values)
     values["extras"] = _extras(service, given) or None
     product_id = values.setdefault("product_id", SOLE_PRODUCT)
     if "review_id" not in values:

@@ -50,6 +50,7 @@ def gather(
     service: Service, connection: Connection, review: Review, in_force: Policy | None = None
 ) -> Arrival:
     history, version = neighbours.history_of(connection, review)
+    service.note_address(review.ip, is_proxy=history.behind_proxy)
     in_force = in_force or policy.recent(service, connection)
     return Arrival(review, history, service.detector(connection, version), version, in_force)
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from netspam.corpus import UNLABELLED
 from netspam.reviews import GENUINE, SPAM
-from netspam.service import audit
+from netspam.service import audit, identifiers
 from netspam.service.context import Progress, Service, quietly
 from netspam.service.moderation import policy
 from netspam.service.moderation.verdicts import settled_rows
@@ -50,7 +50,7 @@ def table_of(service: Service, stored: Snapshot, rows: pd.DataFrame | None = Non
     """The review table that the engine scores: of the stored rows, unless others are given."""
     rows = stored.rows if rows is None else rows
     table = snapshot.to_table(rows, stored.products, service.settings.extra_columns)
-    return snapshot.with_expected(table, stored.periods)
+    return snapshot.with_expected(identifiers.for_engine(table, rows, stored), stored.periods)
 
 
 def assess(detector: "SpamDetector", table: pd.DataFrame, stored: Snapshot) -> "Assessment":

@@ -19,7 +19,9 @@ import pyarrow as pa
 
 from netspam import reading
 from netspam.errors import InputError
+from netspam.identifiers.sealing import Sealed, unsealed
 from netspam.reading import Preview, ReadOptions
+from netspam.reading.withholding import scrubbed
 from netspam.service import batches, export_format, importing
 from netspam.service.context import Progress, Service
 from netspam.service.errors import ConflictError, NotFoundError, TooLargeError
@@ -51,10 +53,11 @@ def upload(
         options={"name": name, "read": asdict(options), "overwrite": overwrite},
         requested_by=by,
     )
+    sealed: Any = Sealed(file, service.hasher)
     with service.database.write() as connection:
         jobs.add(connection, job)
         file.seek(0)
-        jobs.write_file(connection, job.job_id, "upload", file)
+        jobs.write_file(connection, job.job_id, "upload", sealed)
     return job
 
 
@@ -64,7 +67,7 @@ def preview(service: Service, *, job_id: str, options: ReadOptions) -> Preview:
         job = _draft(jobs.get(connection, job_id), job_id)
     with _on_disk(service, job) as path:
         shown = reading.preview(path, _limited(service, options))
-    problem = shown.problem and shown.problem.replace(str(path), job.options["name"])
+    problem = shown.problem and scrubbed(shown.problem.replace(str(path), job.options["name"]))
     return replace(shown, problem=problem)
 
 
@@ -83,7 +86,11 @@ def run_job(service: Service, job: Job, progress: Progress) -> dict[str, Any]:
     progress(0.02, "Reading the file")
     options = _limited(service, ReadOptions(**job.options["read"]))
     with _on_disk(service, job) as path:
-        brought = batches.read_batch(path, options, name=job.options["name"])
+        try:
+            brought = batches.read_batch(path, options, name=job.options["name"])
+        except InputError as error:
+            # It is kept with the job, and may quote cells.
+            raise InputError(scrubbed(str(error))) from None
     done = importing.import_batch(
         service, brought, overwrite=job.options["overwrite"], job_id=job.job_id, progress=progress
     )
@@ -156,7 +163,8 @@ def _on_disk(service: Service, job: Job) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix=_folder_prefix(job)) as folder:
         path = Path(folder, f"upload{extension[0] if extension else ''}")
         with service.database.read() as connection, path.open("wb") as file:
-            file.writelines(jobs.read_file(connection, job.job_id, "upload"))
+            parts = jobs.read_file(connection, job.job_id, "upload")
+            file.writelines(unsealed(part, service.hasher) for part in parts)
         yield path
 
 

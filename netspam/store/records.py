@@ -65,6 +65,7 @@ class JudgedReview(Review):
     revision: int = 0
     labelled_by: str | None = None
     checklist_overrides: dict[str, Any] | None = None
+    past_link: str | None = None
 
     @property
     def judged_verdict(self) -> Verdict:

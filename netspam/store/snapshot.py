@@ -17,7 +17,7 @@ from netspam.reviews import (
     review_table,
     stars_of,
 )
-from netspam.store import bulk, history, periods, products, relations, state
+from netspam.store import bulk, history, insiders, periods, products, relations, state
 from netspam.store.records import JudgedReview
 from netspam.store.tables import UNDATED, events, now, review_time, reviews, to_json
 from netspam.store.tallies import TALLIED, Tally
@@ -56,6 +56,7 @@ class Snapshot:
     relations: pd.DataFrame
     periods: pd.DataFrame
     """The expected periods."""
+    insiders: pd.DataFrame
 
     @property
     def links(self) -> pd.DataFrame | None:
@@ -70,6 +71,7 @@ def take(connection: Connection) -> Snapshot:
         products.read_all(connection),
         relations.read_all(connection),
         periods.read_all(connection),
+        insiders.read_all(connection),
     )
 
 

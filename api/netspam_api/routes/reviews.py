@@ -7,7 +7,7 @@ from fastapi import Depends, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from netspam.errors import InputError
-from netspam.service import filtering, judging, reviews
+from netspam.service import filtering, identifiers, judging, reviews
 from netspam.service.errors import ConflictError, TooLargeError
 from netspam.service.intake import Submission, doubts, submission
 from netspam.store.history import Change
@@ -138,7 +138,8 @@ def edit_review(request: Request, review_id: PathId, body: ReviewBody) -> Any:
     scale = reviews.get(service, review_id=review_id).rating_scale if body.model_extra else None
     sent = spellings.read(service, body, labels=False, edit_scale=scale)
     edited = reviews.edit(service, review_id=review_id, given=sent.fields, by=by)
-    return _reply(FullReview, edited, spellings.shortened(sent.warnings + doubts(edited)))
+    doubted = doubts(edited) + identifiers.warnings(service, sent.fields, edited)
+    return _reply(FullReview, edited, spellings.shortened(sent.warnings + doubted))
 
 
 @router.delete("/reviews/{review_id:id}", openapi_extra=_SUBMIT, status_code=204)
@@ -163,7 +164,8 @@ def _receive(request: Request, body: ReviewBody, *, labels: bool) -> _Received:
     except InputError as error:
         # What is missing may be among the ignored fields.
         raise InputError("; ".join([str(error), *spellings.shortened(sent.warnings)])) from None
-    return _Received(given, spellings.shortened(sent.warnings + doubts(given.review)))
+    doubted = doubts(given.review) + identifiers.warnings(service, sent.fields, given.review)
+    return _Received(given, spellings.shortened(sent.warnings + doubted))
 
 
 def _receive_or_decline(request: Request, body: ReviewBody | Refused) -> _Received | Declined:

@@ -16,10 +16,16 @@ from sqlalchemy import (
     text,
 )
 
-from netspam.fields import OPTIONAL_FIELDS, Kind
+from netspam.fields import OPTIONAL_FIELDS, Kind, fields_of
 from netspam.store.schema.base import OF_REVIEW, Id, Json, Moment, Serial, counter, metadata
 
-_TYPES: dict[Kind, Any] = {"truth": Boolean, "count": Double, "time": Moment, "text": Text}
+_TYPES: dict[Kind, Any] = {
+    "truth": Boolean,
+    "count": Double,
+    "time": Moment,
+    "text": Text,
+    "identifier": Text,
+}
 
 reviews = Table(
     "reviews",
@@ -58,6 +64,8 @@ reviews = Table(
     *(Column(name, _TYPES[field.kind]) for name, field in OPTIONAL_FIELDS.items()),
     Column("extras", Json),
     Column("checklist_overrides", Json),
+    # What was found of it before its hashes were forgotten; see `identifiers.past_links`.
+    Column("past_link", Text),
     Column("reasons", Json),
     Column("title", Text),
     Column("text", Text),
@@ -86,6 +94,14 @@ Index(
     postgresql_where=_SHADOW,
 )
 Index("reviews_by_rule", reviews.c.rule_id, sqlite_where=_RULED, postgresql_where=_RULED)
+for _name in fields_of("identifier"):
+    _given = text(f"{_name} IS NOT NULL")
+    Index(
+        f"reviews_by_{_name}",
+        *reviews.c[_name, "seq"],
+        sqlite_where=_given,
+        postgresql_where=_given,
+    )
 
 copy_keys = Table(
     "copy_keys",

@@ -12,6 +12,17 @@ Id = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 
 
 def upgrade() -> None:
+    for name in ("ip", "device_id", "email", "payment_id", "booking_id"):
+        op.add_column("reviews", sa.Column(name, sa.Text))
+        given = sa.text(f"{name} IS NOT NULL")
+        op.create_index(
+            f"reviews_by_{name}",
+            "reviews",
+            [name, "seq"],
+            sqlite_where=given,
+            postgresql_where=given,
+        )
+    op.add_column("reviews", sa.Column("past_link", sa.Text))
     secret = op.create_table("identifier_secret", sa.Column("secret", sa.Text, nullable=False))
     op.bulk_insert(secret, [{"secret": secrets.token_urlsafe(32)}])
     op.create_table(
