@@ -71,6 +71,11 @@ def test_an_edit_reads_other_names_but_keeps_its_id_and_time(client):
     assert names_in(after) == ["id", "updated_at"]
 
 
+def test_an_email_under_another_name_stays_private(client):
+    reply = client.post("/v1/reviews", json=PLAIN | {"user_email": "ann@example.com"})
+    assert "ann@" not in reply.text and "user_email" not in reply.text
+
+
 def test_an_extra_column_keeps_its_own_name(open_client):
     with open_client(extra_columns=("score",)) as client:
         reply = client.post("/v1/reviews", json=PLAIN | {"score": 3}).json()

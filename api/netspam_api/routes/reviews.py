@@ -1,7 +1,7 @@
 """What a platform calls as its users write, edit and read reviews."""
 
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from fastapi import Depends, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -91,7 +91,7 @@ def submit_batch(request: Request, body: BatchBody) -> Response:
             items.append(_declined(one.given.review.review_id, conflict))
         else:
             stored, is_new = outcome
-            status = 201 if is_new else 200
+            status: Literal[200, 201] = 201 if is_new else 200
             items.append(Accepted(**vars(stored), status=status, warnings=one.warnings))
     return _json(Batch(items=items))
 
