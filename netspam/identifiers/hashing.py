@@ -10,13 +10,13 @@ from collections.abc import Mapping
 from hashlib import blake2b
 from typing import TYPE_CHECKING, Any
 
+from netspam.fields import fields_of
 from netspam.identifiers import normalising
 
 if TYPE_CHECKING:
     import pandas as pd
 
-IDENTIFIERS = ("ip", "device_id", "email", "payment_id", "booking_id")
-INSIDERS, INSIDER_ROLE, PAST_LINK = "insiders", "insider_role", "past_link"
+IDENTIFIERS = fields_of("identifier")
 PREFIX = "nsh1:"
 THROWAWAY = ":t"
 DIGITS = 16

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from netspam.errors import InputError
-from netspam.identifiers.hashing import INSIDER_ROLE, INSIDERS, Hasher
+from netspam.fields import INSIDER_ROLE, INSIDERS
+from netspam.identifiers.hashing import Hasher
 from netspam.reviews import stars_of
 
 FIELDS = ("reviewer_id", "email", "device_id")

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from netspam.identifiers import IDENTIFIERS, INSIDERS, PAST_LINK, doubts
@@ -12,11 +11,9 @@ from netspam.identifiers.insiders import entries, listed_in, with_roles
 from netspam.service import jobs
 from netspam.service.batches import ImportBatch
 from netspam.service.context import Service
-from netspam.store import bulk, insiders
-from netspam.store.database import in_parts
+from netspam.store import insiders
 from netspam.store.records import Review
 from netspam.store.snapshot import Snapshot
-from netspam.store.tables import reviews
 
 _OTHER_SECRET = (
     "some identifiers were hashed under another identifier_secret: they link these reviews "
@@ -57,25 +54,6 @@ def hashed(service: Service, batch: ImportBatch) -> ImportBatch:
     return replace(
         batch, reading=replace(batch.reading, table=table, notes=notes), sections=sections
     )
-
-
-def fill_in(
-    service: Service, stored: Snapshot, incoming: pd.DataFrame, position: np.ndarray
-) -> Snapshot:
-    """Give stored reviews the identifiers that they lack and that an import has for them."""
-    names = [name for name in IDENTIFIERS if name in incoming]
-    offered = incoming.loc[position >= 0, names].set_axis(position[position >= 0])
-    known = stored.rows.loc[offered.index, names]
-    gained = known.fillna(offered)[(known.isna() & offered.notna()).any(axis=1)].sort_index()
-    if gained.empty:
-        return stored
-    for part in in_parts(range(len(gained))):
-        rows = gained.iloc[part]
-        with service.database.write() as connection:
-            bulk.update(connection, reviews, rows.assign(seq=stored.rows["seq"]))
-    rows = stored.rows.copy()
-    rows.loc[gained.index, names] = gained
-    return replace(stored, rows=rows)
 
 
 def for_engine(table: pd.DataFrame, rows: pd.DataFrame, stored: Snapshot) -> pd.DataFrame:

@@ -45,7 +45,7 @@ class Neighbourhood:
 
 
 def keys_of(review: Review) -> list[Key]:
-    return [(name, value) for name in IDENTIFIERS if (value := getattr(review, name, None))]
+    return [(name, value) for name in IDENTIFIERS if (value := getattr(review, name))]
 
 
 def around_new(connection: Connection, review: Review) -> Neighbourhood:
