@@ -150,3 +150,19 @@ def _handler(job: Job) -> Callable[[Service, Job, Progress], dict[str, Any]]:
 def _tidy(service: Service) -> None:
     with service.database.write() as connection:
         jobs.remove_old(connection, drafts=now() - DRAFTS_KEPT, finished=now() - JOBS_KEPT)
+    _forget_identifiers(service)
+
+
+def _forget_identifiers(service: Service) -> None:
+    from netspam.service import forgetting
+
+    if not forgetting.any_due(service):
+        return
+    with service.database.job_lock() as held:
+        try:
+            if held:
+                log.info("identifiers forgotten", extra={"reviews": forgetting.forget_due(service)})
+        except StoreUnavailableError:
+            raise
+        except Exception:
+            log.exception("identifiers not forgotten")
