@@ -8,7 +8,7 @@ from netspam.service.context import Service
 from netspam.service.errors import NotFoundError
 from netspam.service.jobs import rescore_soon
 from netspam.service.moderation import policy
-from netspam.store import erasure, jobs, listing, relations, reviews, rules
+from netspam.store import erasure, insiders, jobs, listing, relations, reviews, rules
 from netspam.store.records import JudgedReview, Page
 from netspam.store.schema.base import OF_REVIEWER
 from netspam.store.tables import now
@@ -76,6 +76,7 @@ def erase(service: Service, *, reviewer_id: str) -> int:
         links = relations.remove_reviewer(connection, reviewer_id)
         others = erasure.delete_rows(connection, OF_REVIEWER, [reviewer_id])
         others += rules.remove_on_author(connection, reviewer_id)
+        others += insiders.erase(connection, reviewer_id, written)
         rejects = jobs.erase_from_rejects(connection, reviewer_id)
         uploads = [j for j in jobs.having(connection, "draft", *jobs.WAITING) if j.kind == "import"]
         if not (written or links or others or rejects or uploads):
