@@ -37,6 +37,8 @@ def test_no_5xx_and_no_reply_outside_the_document(start_server, database_url, tm
     command += ["run", f"{server.url}/openapi.json", "--header", f"Authorization: Bearer {KEY}"]
     command += ["--checks", ",".join(CHECKS), "--max-examples", EXAMPLES, "--seed", "1"]
     command += ["--phases", "examples,fuzzing", "--suppress-health-check", "all"]
+    # It would look up and call the addresses that are made up; `test_webhooks` fuzzes it safely.
+    command += ["--exclude-operation-id", "add_webhook"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=900)
     server.kill()
     assert run.returncode == 0, run.stdout[-8000:] + run.stderr[-2000:]

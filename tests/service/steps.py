@@ -66,8 +66,9 @@ def rows_of(service, table):
 def assert_consistent(service):
     """Every running total and index equals what counting the reviews gives."""
     stored = rows_of(service, tables.reviews)
-    assert all((r.looks_like is None) == (r.verdict == "trusted") for r in stored)
-    assert all(r.reasons for r in stored if r.verdict != "trusted")
+    judged = [(r, r.shadow_verdict or r.verdict) for r in stored]
+    assert all((r.looks_like is None) == (verdict == "trusted") for r, verdict in judged)
+    assert all(r.reasons for r, verdict in judged if verdict != "trusted")
     for product in rows_of(service, tables.products):
         own = [r for r in stored if r.product_id == product.product_id]
         trusted = [r for r in own if r.verdict == "trusted"]
@@ -75,7 +76,8 @@ def assert_consistent(service):
         assert product.star_sum == sum(round(1e6 * (r.stars or 0)) for r in own)
         assert product.trusted_star_sum == sum(round(1e6 * (r.stars or 0)) for r in trusted)
         assert product.trusted_rated_count == sum(r.stars is not None for r in trusted)
-        free = [(1 - r.rating_weight, r.stars) for r in trusted if r.stars and r.label is None]
+        weighed = (r for r in trusted if r.stars and not (r.label or r.shadow_verdict))
+        free = [(1 - r.rating_weight, r.stars) for r in weighed]
         assert product.discounted_count == sum(round(1e6 * share) for share, _ in free)
         assert product.discounted_star_sum == sum(round(1e6 * (share * s)) for share, s in free)
     days = Counter(
