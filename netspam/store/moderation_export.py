@@ -24,7 +24,7 @@ def read(connection: Connection, table: Table, *conditions: Any) -> list[Record]
         query = query.outerjoin(reviews, reviews.c.seq == table.c.seq)
         query = query.where(table.c.seq.is_(None) | reviews.c.seq.is_not(None))
     return [
-        {name: v.isoformat() if isinstance(v, datetime) else v for name, v in row.items()}
+        {str(name): v.isoformat() if isinstance(v, datetime) else v for name, v in row.items()}
         for row in connection.execute(query).mappings()
     ]
 
@@ -97,7 +97,7 @@ def restore_template(connection: Connection, records: Sequence[str]) -> None:
 
 
 def _section(table: Table, *key: str) -> tuple[str, Any, Any]:
-    return table.name, partial(read, table=table), partial(restore, table=table, key=key)
+    return str(table.name), partial(read, table=table), partial(restore, table=table, key=key)
 
 
 ABOUT_REVIEWS = (

@@ -51,7 +51,8 @@ def test_the_integration_guide_gets_the_replies_that_it_shows(start_server, tmp_
     found = blocks((ROOT / "docs/integration.md").read_text(encoding="utf-8"))
     script = "echo\n".join(code for kind, code in found if kind == "sh")
     shown = [json.loads(code) for kind, code in found if kind == "json"]
-    output = run_shell(script, tmp_path, NETSPAM_URL=start_server().ready().url, ADMIN_KEY=KEY)
+    url = start_server(shadow=True).ready().url
+    output = run_shell(script, tmp_path, NETSPAM_URL=url, ADMIN_KEY=KEY)
     replies = [json.loads(line) for line in output.splitlines() if line]
     assert len(shown) > 5 and cut_to(replies, shown) == shown
 

@@ -1,5 +1,6 @@
 """Which addresses a webhook may have. A private one would let an admin key reach into the LAN."""
 
+import re
 import socket
 from ipaddress import IPv4Address, IPv6Address, IPv6Network, ip_address
 
@@ -7,13 +8,14 @@ import httpx
 
 from netspam.errors import InputError
 
+_HOST = re.compile(rb"[\w.:-]{1,253}")
 _NAT64 = IPv6Network("64:ff9b::/96")
 
 
 def parsed(url: str) -> httpx.URL:
     try:
         found = httpx.URL(url)
-        sound = found.scheme in ("http", "https") and bool(found.host)
+        sound = found.scheme in ("http", "https") and bool(_HOST.fullmatch(found.raw_host))
     except (httpx.InvalidURL, UnicodeError):
         sound = False
     if not sound or not 0 < (80 if found.port is None else found.port) < 2**16:
