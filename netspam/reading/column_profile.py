@@ -9,6 +9,19 @@ from netspam.reading.sample import Sample
 
 MOST = 0.9
 """The share of cells that must be of a kind. The rest may be slips."""
+PEOPLE_VARIETY = 0.6
+"""Most people write one review, while most products have several."""
+PLACE_SHARE = 0.3
+"""Many places have no "Hotel" or "Inn" in their name, but hardly any person has."""
+_MAJORITY = 0.5
+_NAME_SHARE = 0.8
+"""Some names end in a full stop, as sentences do: "Bo K."."""
+_CATEGORY_SHARE = 0.2
+"""Only the commonest categories are listed, so a few cells must do."""
+_HIGH_SHARE = 0.4
+"""Counts of votes or nights crowd at the low end of a scale, and ratings do not."""
+_LOWER_CASE_SHARE = 0.4
+"""The words of names and addresses begin with capitals or digits, as German nouns do."""
 _CELLS = 100
 _CELL_CHARACTERS = 300
 _PRIVATE_SHARE = 0.3
@@ -29,6 +42,7 @@ _PRIVATE = (
     r"|^(?:\d+,? (?:rue|avenue|boulevard|chemin|place) |(?:calle|rua|avenida|via|ul\.|ул\.) .*\d)"
     r"|\bp\.? ?o\.? box \d|, \d{4,5} (?-i:[A-Z])|[路街道]\d+号|\d丁目|〒"
 )
+_CODE = r"^(?:[^\W\d]{0,3}[-_#]?\d+|(?=.*\d)[\dA-Z-]{6,}|(?=.*(?:\d[^\W\d]|[A-Z]{2}))[\w=-]{16,})$"
 _DATE_SHAPE = r"\d[-/.年] ?\d|[^\W\d]{3,}\.?,? (?:de |\d\d?\w{0,2},? )?\d{4}|\d-[^\W\d]{3}-\d"
 _UNIX_TIME = r"^(?:9\d{8}|1\d{9})(?:\d{3}){0,3}(?:\.\d+)?$"  # 1998 to 2033
 _THANKS = (
@@ -44,8 +58,9 @@ _CATEGORIES = (
     r"(?i)^(?:positive?|negative?|neutral|mixed|yes|no|true|false|male|female|other|none|unknown"
     r"|published|approved|pending|rejected|active|new|train|test|spam|genuine|business|leisure"
     r"|couples?|family|friends|solo|android|ios|web|mobile|desktop|google|facebook|yelp|tripadvisor"
-    r"|booking\.com|expedia|organic|invited|small|medium|large|black|white|red|blue|green"
-    r"|english|german|french|spanish|[a-z]{1,2}|[a-z]{2}[-_][a-z]{2}|usa|united \w+|germany|france"
+    r"|booking\.com|expedia|organic|invited|small|medium|large|(?:\w+/)*(?:black|white|red|blue|green|gr[ae]y)(?:/.*)?"
+    r"|english|german|french|spanish"
+    r"|(?-i:[a-z]{1,2}|[A-Z]{1,2})|[a-z]{2}[-_][a-z]{2}|usa|united \w+|germany|france"
     r"|spain|italy|canada|australia|india|china|japan|brazil|netherlands|deutschland|españa|polska"
     r"|\w+day)$|\b(?:room|class|travell?(?:er|ed)|trip|nights?|verified|ago)\b"
 )
@@ -91,8 +106,11 @@ class ColumnProfile:
     @cached_property
     def is_written_date(self) -> bool:
         """With a day or a month in it: a bare number could be anything."""
-        shaped = self.share(_DATE_SHAPE) >= MOST and self.share(r"\d{4}|\d/\d\d?/\d|-\d\d$") >= 0.5
-        return shaped and self.share(r"^\d+[.,]?\d*$") < 0.5 and self.reads_as_date
+        shaped = (
+            self.share(_DATE_SHAPE) >= MOST
+            and self.share(r"\d{4}|\d/\d\d?/\d|-\d\d$|\d\d\.\d\d\.\d\d") >= _MAJORITY
+        )
+        return shaped and self.share(r"^\d+[.,]?\d*$") < _MAJORITY and self.reads_as_date
 
     @cached_property
     def reads_as_date(self) -> bool:
@@ -122,12 +140,18 @@ class ColumnProfile:
             return False
         if not self.is_numeric:
             return True
-        # Counts of votes or nights crowd at the low end, and ratings do not.
         for top, step in ((5, 0.5), (10, 1), (100, 20)):
             if max(steps) <= top:
                 high = sum(mark > top / 2 for mark in self.marks) / len(self.marks)
-                return min(steps) > 0 and not any(s % step for s in steps) and high >= 0.4
+                return min(steps) > 0 and not any(s % step for s in steps) and high >= _HIGH_SHARE
         return False
+
+    @property
+    def is_mostly_stars(self) -> bool:
+        """Like ratings to 5, but with zeros or fractions among them."""
+        high = sum(mark in (3, 4, 5) for mark in self.marks)
+        varied = len(set(self.marks)) > 2 and self.marks != sorted(set(self.marks))
+        return varied and max(self.marks) <= 5 and high > _MAJORITY * len(self.marks)
 
     def is_thumbs(self, allow_digits: bool) -> bool:
         return ratings.are_thumbs(self.cells, allow_digits)
@@ -141,7 +165,10 @@ class ColumnProfile:
     @cached_property
     def is_wording(self) -> bool:
         """Words of any length, as opposed to numbers, flags, links, dates or JSON."""
-        if self.share(r"[^\W\d]") < 0.5 or self.share(r"^(?:https?://\S+$|\[?\{|\[\])") >= 0.5:
+        if (
+            self.share(r"[^\W\d]") < _MAJORITY
+            or self.share(r"^(?:https?://\S+$|\[?\{|\[\])") >= _MAJORITY
+        ):
             return False
         return not (self.is_private or self.is_written_date or self.marks or self.is_thumbs(True))
 
@@ -149,27 +176,31 @@ class ColumnProfile:
     def is_prose(self) -> bool:
         if self.words < _PROSE_WORDS or not self.is_wording:
             return False
-        # The words of names and addresses begin with capitals or digits.
         words = [word for cell in self.cells for word in cell.split()]
-        return sum(word[0].isalpha() and not word[0].isupper() for word in words) > 0.4 * len(words)
+        return sum(
+            word[0].isalpha() and not word[0].isupper() for word in words
+        ) > _LOWER_CASE_SHARE * len(words)
 
     @property
     def is_answer(self) -> bool:
         """Whether the texts address a customer, as a shop's replies do."""
-        return self.share(_THANKS) >= 0.5
+        return self.share(_THANKS) >= _MAJORITY
 
     @cached_property
     def is_identifier(self) -> bool:
         """Names or ids: short, and neither private nor flags, dates or fractions."""
         if self.share(lambda cell: len(cell) <= 2 * _NAME_CHARACTERS) < MOST or self.is_private:
             return False
-        if self.share(r"(?i)^(?:\d+\.\d*[1-9]|true|false|yes|no|\[?\{.*|\[\])$") >= 0.5:
+        if self.share(r"(?i)^(?:\d+\.\d*[1-9]|true|false|yes|no|\[?\{.*|\[\])$") >= _MAJORITY:
             return False
         return not self.is_written_date
 
     @cached_property
     def is_names(self) -> bool:
-        if self.share(rf"^(?!https?:)(?=.*[^\W\d]).{{2,{_NAME_CHARACTERS}}}(?<![.!?。])$") < 0.8:
+        if (
+            self.share(rf"^(?!https?:)(?=.*[^\W\d]).{{2,{_NAME_CHARACTERS}}}(?<![.!?。])$")
+            < _NAME_SHARE
+        ):
             return False
         return self.is_identifier and self.is_wording and not self.is_prose
 
@@ -177,15 +208,28 @@ class ColumnProfile:
     def is_few_names(self) -> bool:
         """A few names that repeat, and are not the usual categories, such as countries."""
         repeats = self.distinct > 1 and self.variety <= 1 / _ROWS_PER_NAME and self.fill >= MOST
-        return repeats and self.is_names and self.share(_CATEGORIES) < 0.2
+        return repeats and self.is_names and self.share(_CATEGORIES) < _CATEGORY_SHARE
 
     @property
     def is_many_names(self) -> bool:
         """People's names or handles, most of which differ."""
-        if self.variety <= 0.6 or self.distinct < 3 or not self.is_names:
+        if self.variety <= PEOPLE_VARIETY or self.distinct < 3 or not self.is_names:
             return False
-        hashes = self.share(r"^[\da-fA-F-]{16,}$|^[A-Z]*[-#]?\d{4,}$")
-        return hashes < 0.5 and self.share(_is_personal_name) >= 0.7 > 2 * self.share(_CATEGORIES)
+        personal = self.share(_is_personal_name) > _MAJORITY and not self.is_codes
+        return personal and self.share(_CATEGORIES) < _CATEGORY_SHARE
+
+    @property
+    def is_codes(self) -> bool:
+        """Ids such as "B07BFS3G7P" or "r1042", as opposed to names and handles."""
+        return self.share(_CODE) > _MAJORITY
+
+    @property
+    def is_places(self) -> bool:
+        return self.share(PLACE_WORDS) >= PLACE_SHARE and self.share(",") < _MAJORITY
+
+    @property
+    def is_proper_names(self) -> bool:
+        return self.share(r"^[A-Z]\S* [A-Z]") >= _MAJORITY
 
     @property
     def is_grouped(self) -> bool:

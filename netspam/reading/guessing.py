@@ -4,12 +4,13 @@ A column is taken when its words and values agree, or when its values alone leav
 words do not speak against it. A column that only might hold the field is named in a warning.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import pandas as pd
 
-from netspam.reading.column_profile import PLACE_WORDS, ColumnProfile
+from netspam.reading.column_profile import ColumnProfile
 from netspam.reading.header_words import HeaderWords, header_words, is_reply
 from netspam.reading.headers import PARENT, meanings
 from netspam.reading.sample import Sample
@@ -19,6 +20,11 @@ _LEAST_FILL = 0.5
 """An author, product or date that most rows lack is more likely something else."""
 _TELLING_ROWS = 5
 """From this many rows on, a column with one value is a constant and not a coincidence."""
+_LEAST_TEXT_VARIETY = 0.2
+"""Fewer distinct sentences per row are a form's fixed answers."""
+_LEAST_AUTHOR_VARIETY = 0.1
+"""Fewer distinct names per row are kinds of customer."""
+_OF_THE_PRODUCT = r"(?i)(?:product|item|hotel|app|business|company|listing)\W?_?(?:desc|detail)"
 
 Merit = tuple[float, ...]
 """How sure a guess is, then what settles ties. Larger is better."""
@@ -29,6 +35,16 @@ class Guess(NamedTuple):
     """The column to take."""
     doubtful: list[str]
     """Otherwise, the columns to name in a warning, best first."""
+
+
+def _thumbs_merit(column: ColumnProfile, words: HeaderWords) -> Merit | None:
+    """Thumbs rank below any rating in stars. Yes and no, or 1 and 0, need the header's word."""
+    if words.has("count", "aspect") or not column.is_thumbs(allow_digits=True):
+        return None
+    rated = words.has("rating") and (words.has("review") or column.is_thumbs(allow_digits=False))
+    if rated or words.has("thumbs") or column.share("(?i)thumb|recommend|👍|👎"):
+        return _BY_VALUES, -1, -words.unknown
+    return (_DOUBTFUL,) if words.has("rating") else None
 
 
 class Guesser:
@@ -56,12 +72,18 @@ class Guesser:
                 return None
             if self._is_constant(header, products):
                 return None
+            if words.has("person") and column.is_many_names:
+                return None
             size = column.words * column.fill * column.variety
-            if words.has("response", "other") or (about_another and not words.has("person")):
+            if words.has("response") or re.search(_OF_THE_PRODUCT, header):
                 return _DOUBTFUL, size
+            if words.has("other") or (about_another and not words.has("person")):
+                is_said = words.last & {"review", "text"} and column.is_prose
+                return _BY_VALUES if is_said else _DOUBTFUL, size
             if named:
                 return _BY_WORDS, words.has("review"), size
-            return _BY_VALUES if not about_another and column.variety > 0.2 else _DOUBTFUL, size
+            varied = column.variety > _LEAST_TEXT_VARIETY
+            return _BY_VALUES if varied and not about_another else _DOUBTFUL, size
 
         return self._best(merit, "text")
 
@@ -87,25 +109,25 @@ class Guesser:
 
     def rating(self, products: pd.Series) -> Guess:
         def merit(header: str, words: HeaderWords) -> Merit | None:
-            if words.has("average", "id", "link", "other") or "count" in words.last:
+            counts = "count" in words.last and "star" not in header.lower()
+            if counts or words.has("average", "id", "link", "other"):
                 return None
             column = self.profile(header)
             if self._is_constant(header, products):
-                return None
+                whole = column.marks and not any(mark % 1 for mark in column.marks)
+                return (_DOUBTFUL,) if whole and words.has("rating") else None
             if not column.marks:
-                asked = words.has("thumbs") and not words.has("count")
-                stated = column.is_thumbs(asked) and column.share("(?i)thumb|recommend|👍|👎")
-                rated = words.has("rating") and column.is_thumbs(False)
-                thumbs = stated or rated or (asked and column.is_thumbs(True))
-                return (_BY_VALUES, -1, -words.unknown) if thumbs else None
+                return _thumbs_merit(column, words)
             if words.has("rating") or (words.has("overall") and column.is_plain_rating):
                 if words.has("aspect") and not words.has("overall"):
                     return (_DOUBTFUL, 1)
                 whole = words.has("overall") and not words.has("aspect")
                 return _BY_WORDS, whole, words.has("review"), -words.unknown
-            if not column.is_plain_rating or words.has("count", "person", "product", "date"):
+            if words.has("count", "date"):
                 return None
-            if words.has("aspect"):
+            if not column.is_plain_rating:
+                return (_DOUBTFUL, -1) if column.is_mostly_stars else None
+            if words.has("aspect", "person", "product"):
                 return (_DOUBTFUL, 0)
             sure = self.unfamiliar or not column.is_numeric or len(set(column.marks)) >= 3
             return _BY_VALUES if sure else _DOUBTFUL, not column.is_numeric
@@ -118,6 +140,8 @@ class Guesser:
                 return None
             column = self.profile(header)
             named = words.has("date", "created", "updated")
+            if words.has("other") and not named:
+                return None  # a version such as 2024.3.1
             stamp = column.is_unix_time
             serial = named and column.share(r"^(?:[34]\d{4}(?:\.\d+)?|20\d{6})$") == 1
             if not (column.is_written_date or ((stamp or serial) and column.reads_as_date)):
@@ -125,7 +149,8 @@ class Guesser:
             of_another = words.has("person", "product", "outlet", "response", "visit")
             if (of_another and not words.has("review", "text")) or column.fill < _LEAST_FILL:
                 return (_DOUBTFUL,)
-            if column.distinct == 1 and len(column.cells) >= _TELLING_ROWS:
+            one_day = column.distinct == 1 and len(column.cells) >= _TELLING_ROWS
+            if one_day and not words.has("created", "review"):
                 return (_DOUBTFUL,)  # the day of the export
             if named:
                 first = words.has("created") - words.has("updated")
@@ -148,10 +173,14 @@ class Guesser:
                 return _BY_WORDS, words.has("product"), -words.unknown, "id" in words.last
             if not column.is_few_names:
                 return None
-            proper = column.share(PLACE_WORDS) >= 0.3 or column.share(r"^[A-Z]\S* [A-Z]") >= 0.5
-            sure = self.unfamiliar or proper or column.is_grouped
+            sure = (
+                column.is_places or column.is_proper_names or column.is_grouped or self.unfamiliar
+            )
+            # Codes that repeat a few times each may as well be authors.
+            sure = sure and (not column.is_codes or column.variety < _LEAST_AUTHOR_VARIETY)
             opaque = words.topics <= {"name", "title", "id"}
-            return (_BY_VALUES if sure and opaque else _DOUBTFUL), 0, proper, column.is_grouped
+            likeness = column.is_places, column.is_proper_names, column.is_grouped
+            return _BY_VALUES if sure and opaque else _DOUBTFUL, 0, *likeness
 
         return self._best(merit, "product_id", inherited=True, refuse_ties=True)
 
@@ -160,14 +189,16 @@ class Guesser:
             if words.has("other", "count", "link", "rating", "product", "outlet", "aspect"):
                 return None
             column = self.profile(header)
-            if words.has("person") and words.last & {"person", "id", "name"}:
+            if words.has("person") and words.last & {"person", "id", "name", "review"}:
                 is_id = "id" in words.last
                 if not (column.is_names or (is_id and column.is_identifier)):
                     return None
                 if self._is_constant(header, products):
                     return None
                 # People who share a first name, or one of a few words, are not one account.
-                shared = words.has("given_name") or (column.variety < 0.1 and not is_id)
+                shared = words.has("given_name") or (
+                    column.variety < _LEAST_AUTHOR_VARIETY and not is_id
+                )
                 sure = column.fill >= _LEAST_FILL and not shared
                 return _BY_WORDS if sure else _DOUBTFUL, is_id, -words.unknown, column.distinct
             if not words.topics <= {"name", "given_name", "review"} or not column.is_many_names:

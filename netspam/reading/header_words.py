@@ -8,15 +8,15 @@ from typing import NamedTuple
 # A word may stand under several topics. Case, accents and a plural "s" do not count.
 _WORDS = {
     "review": """review reviewed feedback testimonial opinion avis resena avaliacao bewertung
-        rezension recensione recensie recenzja recenze recension opinia omdome anmeldelse arvostelu
-        yorum ulasan отзыв відгук κριτικη 评论 评价 評論 評價 レビュー 口コミ 리뷰 후기
+        rezension recensione recensie recenzja recenze recension opinia opinii omdome anmeldelse
+        arvostelu yorum ulasan отзыв відгук κριτικη 评论 评价 評論 評價 レビュー 口コミ 리뷰 후기
         مراجعة รีวิว""",
     "text": """text txt body content comment message msg remark note narrative verbatim story
         description experience thought impression texto texte testo tekst teksti tresc comentario
         commentaire commento kommentar komentarz komentar kommentti opmerking inhalt текст
         комментарий σχολιο 内容 內容 本文 コメント 感想 내용 تعليق""",
-    "title": """title headline heading subject summary titel titre titulo titolo tytul baslik
-        rubrik judul заголовок 标题 標題 タイトル 제목""",
+    "title": """title headline heading subject summary titel titre titulo titolo tytul baslik rubrik
+        judul заголовок 标题 標題 タイトル 제목""",
     "liked": """positive pos pro like liked love loved good best advantage plus strength positiv
         positif positivo vorteile avantage ventaja vantagens pluspunten zalety достоинства плюсы
         优点 良い 장점""",
@@ -24,10 +24,10 @@ _WORDS = {
         improve improved improvement negativ negatif negativo nachteile inconvenient desventaja
         desvantagens contra contro minpunten wady недостатки минусы 缺点 悪い 단점""",
     "rating": """rating rate rated score star mark grade point bubble satisfaction satisfied nps
-        csat note nota sterne bewertung etoile estrella estrela puntuacion valoracion calificacion
-        voto valutazione stelle punteggio cijfer sterren beoordeling waardering ocena hodnoceni
-        betyg vurdering arvosana puan nilai bintang ertekeles оценка рейтинг оцінка βαθμολογια
-        评分 評分 星 評価 평점 별점 تقييم คะแนน""",
+        eval evaluation appraisal csat note nota sterne bewertung etoile estrella estrela puntuacion
+        valoracion calificacion voto valutazione stelle punteggio cijfer sterren beoordeling
+        waardering ocena hodnoceni betyg vurdering arvosana puan nilai bintang ertekeles оценка
+        рейтинг оцінка βαθμολογια 评分 評分 星 評価 평점 별점 تقييم คะแนน""",
     "thumbs": """recommend recommended recommendation thumb voted empfehlung recommande recomienda
         recomenda рекомендую 推荐 추천""",
     "overall": """overall total general global globale overal main final gesamt geral generale
@@ -36,9 +36,9 @@ _WORDS = {
         facilities breakfast wifi price quality delivery shipping atmosphere ambience taste aroma
         appearance palate seat entertainment culture management career balance salary support ease
         fit sauberkeit lage zimmer proprete limpieza limpeza""",
-    "date": """date time datetime timestamp ts dt day when at on epoch millis month datum data
-        fecha dato tarih tanggal paivamaara zeit дата время ημερομηνια 日期 时间 時間 日付 日時
-        投稿日 날짜 작성일 تاريخ วันที่""",
+    "date": """date time datetime timestamp ts dt day when at on epoch millis month datum data fecha
+        dato tarih tanggal paivamaara zeit дата время ημερομηνια 日期 时间 時間 日付 日時 投稿日
+        날짜 작성일 تاريخ วันที่""",
     "created": """created create creation submit submitted submission posted published publish
         written wrote added reviewed rated erstellt""",
     "updated": "updated update modified edited changed last",
@@ -64,8 +64,8 @@ _WORDS = {
         dealer park resort entity filiale standort tienda loja magasin negozio winkel sklep магазин
         филиал 店 매장""",
     "id": "id uid uuid guid key code slug handle identifier number no nr ref 编号",
-    "name": """name nom nome nombre naam navn namn nimi nazwa imie jmeno isim nama имя название
-        名称 名前 氏名 姓名 이름""",
+    "name": """name nom nome nombre naam navn namn nimi nazwa imie jmeno isim nama имя название 名称
+        名前 氏名 姓名 이름""",
     "given_name": "first firstname given last lastname surname vorname nachname prenom",
     "reply": """reply replies replied responded owner developer host manager admin antwort reponse
         respuesta resposta risposta odpowiedz reactie yanit cevap ответ 回复 回覆 返信 답변 답글""",
@@ -84,9 +84,9 @@ _WORDS = {
         sex level badge tier role job occupation version build os browser agent color colour size
         style variant variation option currency sentiment polarity emotion toxicity spam fake label
         verified confidence probability weighted predicted generator split group segment trip
-        purpose reason condition department bio about translated translation cleaned tokens
-        land pays pais paese kraj stadt ville ciudad typ tipo kategorie categoria sprache
-        страна город 国家 城市 类型""",
+        purpose reason condition department bio about translated translation cleaned tokens land
+        pays pais paese kraj stadt ville ciudad typ tipo kategorie categoria sprache страна город
+        国家 城市 类型""",
 }
 _TOKENS = re.compile(r"[^\W\d_]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")

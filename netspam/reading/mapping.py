@@ -28,6 +28,8 @@ _SAME_LOCATION = 0.95
 RESOURCE_NAME = r"^(?P<product>(?:\w+/[^/]+/)*\w+/[^/]+)/reviews/[^/]+$"
 """How Google's APIs name a review: `accounts/1/locations/20/reviews/r0`."""
 _VAGUE, _VARIETY_OF_IDS = {"device", "card", "booking", "reservation"}, 0.3
+_LAST_RESORTS = {"posted_at": 2, "text": 3}
+"""The tier of each field's vaguest listed headers."""
 _SENTIMENTS = {"positive", "negative", "neutral", "pos", "neg", "mixed", "good", "bad"}
 
 
@@ -87,6 +89,14 @@ class _Chooser(Choices):
             self.chosen[field] = header
         return bool(header)
 
+    def _improve(self, field: str, guess: Callable[[], Guess], *topics: str) -> None:
+        """A last resort, such as "date_of_stay" or "description", gives way to a plainer header."""
+        rank = meanings(self.chosen.get(field, "")).get(field)
+        if rank and rank.tier >= _LAST_RESORTS[field] and field not in self.options.columns:
+            header = guess().header
+            if header and not meanings(header) and header_words(header).has(*topics):
+                self.chosen[field] = header
+
     def _guess_product(self) -> None:
         if "product_id" in self.chosen:
             return
@@ -104,6 +114,8 @@ class _Chooser(Choices):
         guesser, products = self.guesser, self.products()
         self._guess("rating", lambda: guesser.rating(products))
         self._guess("posted_at", guesser.date)
+        self._improve("posted_at", guesser.date, "created", "review")
+        self._improve("text", lambda: guesser.text(products), "review")
         self._guess("text", lambda: guesser.text(products))
         text = self.chosen.get("text")
         if text and not meanings(columns_of(text, self.headers)[0]):
@@ -171,6 +183,11 @@ class _Chooser(Choices):
             if max(self.sample.readable(header, kind) for kind in ("rating", "verified")) < MOST
         ]
 
+    def _is_list(self, header: str) -> bool:
+        """Whether a column such as "comments" holds JSON records and not words."""
+        first = self.sample[header].dropna().head(20)
+        return len(first) > 0 and bool(first.str.match(r'\[(?:\{"|\]$)').all())
+
     def _halves(self) -> list[str]:
         """The columns of likes and dislikes. An unlisted one counts only beside the other."""
         sides = ("liked", "disliked")
@@ -181,11 +198,11 @@ class _Chooser(Choices):
         return [header for header in (both if all(both) else known) if header]
 
     def _text(self) -> str | None:
-        ranks = self.candidates("text")
+        ranks = {h: rank for h, rank in self.candidates("text").items() if not self._is_list(h)}
         halves = self._halves()
         if list(ranks) == ["text"] and not halves:
             return "text"
-        prose = self._prose("text")
+        prose = [header for header in self._prose("text") if header in ranks]
         if halves and (not prose or ranks[prose[0]].tier > 2):
             return "+".join(halves)
         if halves and 2 * self.sample[prose[0]].count() < self.sample[halves[0]].count():
@@ -203,6 +220,9 @@ class _Chooser(Choices):
             if 2 * length[rival] > length[best] and not alike:
                 doubt = f"both {best!r} and {rival!r} could be the review's text"
                 raise self.ambiguous(doubt, ("text", best), ("text", rival))
+        if len(halves) == 2:
+            fix = f'--column "text={"+".join([best, *halves])}"'
+            self.notes.append(f"left out the likes and dislikes beside {best!r}; {fix} adds them")
         return best
 
     def _product(self) -> str | None:

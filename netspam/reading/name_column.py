@@ -5,14 +5,10 @@ import pandas as pd
 
 from netspam.reading import values
 from netspam.reading.choices import AGREED, LINK_ENDINGS, Choices
-from netspam.reading.column_profile import PLACE_WORDS
+from netspam.reading.column_profile import PEOPLE_VARIETY, PLACE_SHARE, PLACE_WORDS
 from netspam.reading.headers import is_bare_name, key
 
 _MAPS_HEADERS = {"totalscore", "publishedatdate", "reviewurl", "placeid"}
-_PLACE_SHARE = 0.3
-"""Many places have no "Hotel" or "Inn" in their name, but hardly any person has."""
-_PEOPLE_VARIETY = 0.6
-"""Most people write one review, while most products have several."""
 _MANY_NAMES = 20
 _PRODUCT_VARIETY = 0.1
 """Ten reviews for each name are too many for people."""
@@ -45,7 +41,7 @@ def _meaning_of_name(choices: Choices, header: str, products: pd.Series | None) 
         return "title"
     if agreement < AGREED:
         return "reviewer_id"
-    if names.dropna().str.contains(PLACE_WORDS).mean() >= _PLACE_SHARE:
+    if names.dropna().str.contains(PLACE_WORDS).mean() >= PLACE_SHARE:
         return "name"
     if reviewers is not None:
         beside_an_id = key(choices.chosen["reviewer_id"]).endswith(("id", "email", *LINK_ENDINGS))
@@ -72,11 +68,11 @@ def _mostly_differ(choices: Choices, header: str) -> bool:
     rows = pd.DataFrame({"name": names, "text": names.index if texts is None else texts})
     names = rows.drop_duplicates()["name"].dropna()
     counts = names[~names.str.contains(values.ANONYMOUS)].value_counts()
-    if len(counts) > _PEOPLE_VARIETY * counts.sum() or counts.empty:
+    if len(counts) > PEOPLE_VARIETY * counts.sum() or counts.empty:
         return True
     # Common first names repeat too, but not on neighbouring rows as a product's name does.
     scattered = not choices.guesser.profile(header).is_grouped
-    return scattered and len(counts) >= _MANY_NAMES and (counts == 1).mean() > _PEOPLE_VARIETY
+    return scattered and len(counts) >= _MANY_NAMES and (counts == 1).mean() > PEOPLE_VARIETY
 
 
 def _title_as_name(choices: Choices, named_people: bool) -> str | None:

@@ -1,6 +1,6 @@
 """Coverage-guided fuzzing of the reader. Needs `pip install atheris`.
 
-    python -m tests.fuzz.run cell|syntax|file [-max_total_time=60] [other libFuzzer flags]
+    python -m tests.fuzz.run cell|syntax|file|xml [-max_total_time=60] [other libFuzzer flags]
 
 An input that fails is saved as `crash-*` in the current folder. Add it to `targets.SEEDS`.
 """

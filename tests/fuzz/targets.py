@@ -11,6 +11,7 @@ from netspam.reading.crawler import retry_after
 from netspam.reading.dates import read_dates
 from netspam.reading.formats import cells_of_bytes
 from netspam.reading.reader import reading_of
+from netspam.reading.xml_records import parse_xml
 from netspam.reviews import stars_of
 
 _OPTIONS = ReadOptions(max_bytes=1_000_000)
@@ -52,7 +53,20 @@ def file(data):
     assert reading.table[["text", "title", "rating"]].notna().any(axis=1).all()
 
 
-TARGETS = {"cell": cell, "syntax": syntax, "file": file}
+def xml(data):
+    with suppress(InputError):
+        # With no entities, a document cannot hold more text than it has bytes.
+        assert _characters(parse_xml(data if b"<" in data else b"<r/>")) <= 2 * len(data)
+    file(data if data.startswith(b"<") else b'<?xml version="1.0"?>' + data)
+
+
+def _characters(value):
+    if isinstance(value, str):
+        return len(value)
+    return sum(map(_characters, value.values() if isinstance(value, dict) else value))
+
+
+TARGETS = {"cell": cell, "syntax": syntax, "file": file, "xml": xml}
 _FILES = [
     b'Title\nid,name,hotel,stars,date,text,label\n1,A,Inn,"4,5",19/04/2024,"a\n""b""",Y\n'
     b"2,B,Inn,4/5,1393545600,caf\xe9,N\n2,B\n",
@@ -65,6 +79,23 @@ _FILES = [
     b' "bestRating": 5}}]}</script><a rel="next" href="?p=2">Next</a>',
     b'<div itemscope itemtype="https://schema.org/Review" itemref="b"><p itemprop="author">A</p>'
     b'</div><p id="b" itemprop="reviewBody">Good</p>',
+    b"a,b,c\nAnn,4,'It''s fine, and so is this.'\nK***a,5.52E+11,2024-03-01\n",
+    b'{"feed": {"entry": [{"im:name": {"label": "A"}}, {"im:rating": {"label": "4"}}]}}',
+    b'[{"by": "a", "up": true, "marks": [{"name": "overall", "value": 4}], "parent": 1, "id": 2}]',
+]
+_XML = [
+    b'<?xml version="1.0"?><rss><channel><item><wp:post_id>7</wp:post_id><wp:comment>'
+    b"<wp:comment_content><![CDATA[a]]></wp:comment_content><wp:commentmeta><wp:meta_key>rating"
+    b"</wp:meta_key><wp:meta_value>4</wp:meta_value></wp:commentmeta></wp:comment></item>"
+    b"</channel></rss>",
+    b"<feed><reviews><review><review_timestamp>2024-03-10</review_timestamp><ratings>"
+    b'<overall min="1" max="5">4</overall></ratings><pros><pro>a</pro></pros></review></reviews>'
+    b"</feed>",
+    b'<feed><id>x/id=7/</id><entry><im:rating>4</im:rating><content type="text">&#233;</content>'
+    b"<content>b</content></entry></feed>",
+    b'<r><product id="7"><review stars="4">a <b>b</b></review><row><field name="text">c</field>'
+    b"</row></product></r>",
+    b'<!DOCTYPE r [<!ENTITY a "b">]><r><text>&a;</text></r>',
 ]
 SEEDS = {
     "cell": [
@@ -77,6 +108,7 @@ SEEDS = {
         b"2 weeks ago",
         b"\x1f550",
     ],
-    "syntax": _FILES,
-    "file": _FILES,
+    "syntax": _FILES + _XML,
+    "file": _FILES + _XML,
+    "xml": _XML,
 }
