@@ -10,14 +10,30 @@ from fastapi import FastAPI
 from fastapi.routing import APIRoute
 
 from netspam import __version__
-from netspam.service import status
+from netspam.service import background, status
 from netspam.service.context import Service
 from netspam.service.logs import log_as_json
+from netspam.service.moderation import mode
 from netspam.settings import Settings, load_settings
 from netspam_api import api_pages, dashboard, openapi_errors, problems, threads
 from netspam_api.guard import RateLimit
 from netspam_api.middleware import RequestMiddleware
-from netspam_api.routes import audit, health, jobs, models, moderation, products, reviewers, reviews
+from netspam_api.routes import (
+    appeals,
+    audit,
+    health,
+    jobs,
+    models,
+    moderation,
+    notes,
+    products,
+    reports,
+    reviewers,
+    reviews,
+    rules,
+    transparency,
+    webhooks,
+)
 
 
 class _Application(FastAPI):
@@ -34,8 +50,10 @@ def create_app(settings: Settings) -> FastAPI:
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with Service(settings) as app.state.service:
             await asyncio.to_thread(status.warm_up, app.state.service)
+            await asyncio.to_thread(mode.switch, app.state.service, to_shadow=settings.shadow)
             threads.keep_for_reads(app.state.service.database)
-            yield
+            with background.running(app.state.service):
+                yield
 
     app = _Application(
         title="NetSpam",
@@ -53,6 +71,8 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(RequestMiddleware, settings=settings)
     problems.install(app)
     for module in (health, reviews, products, moderation, reviewers, audit, jobs, models):
+        app.include_router(module.router)
+    for module in (rules, reports, appeals, notes, transparency, webhooks):
         app.include_router(module.router)
     app.include_router(api_pages.router)
     dashboard.install(app)
