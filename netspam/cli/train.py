@@ -15,7 +15,8 @@ def register(app: typer.Typer) -> None:
 
 def train(
     force: Annotated[
-        bool, typer.Option("--force", help="Go live even if it measures worse.")
+        bool,
+        typer.Option("--force", help="Go live even if it measures worse or hides markedly more."),
     ] = False,
     database_url: store.DatabaseUrl = None,
     config: options.Config = None,

@@ -19,13 +19,15 @@ from netspam.methods import Method, Opinion, State
 from netspam.scoring.correction import (
     LEARNED_WORDING,
     NO_CORRECTION,
-    TrainingSet,
     learn_correction,
     learn_wording,
+    wording_log_odds,
 )
+from netspam.scoring.coverage import coverage
 from netspam.scoring.reasons import BASELINE, Contributions, reasons_for
 from netspam.scoring.steps import below_suspect, lift
 from netspam.scoring.training_sample import EXTRA, Totals, TrainingSample, value_of
+from netspam.scoring.training_set import TrainingSet
 from netspam.scoring.trees import Trees
 from netspam.scoring.weights import Moment, Weights, shipped_weights, weights_for
 from netspam.settings import DetectorSettings
@@ -85,14 +87,19 @@ def learn(
         shipped[moment] = below_suspect(profile + state[moment]["offset"])
     if not (sample.label >= 0).any():
         return state
-    training = TrainingSet.choose(sample, shipped["hindsight"], totals)
+    training = TrainingSet.choose(sample, sample.with_campaigns(shipped["hindsight"]), totals, seed)
+    state["coverage"] = training.coverage
     classifier, wording = learn_wording(sample, training, seed)
     for moment, names in plan.learned.items():
         correction = learn_correction(sample, training, shipped[moment], wording, names, seed)
         state[moment]["correction"] = correction
-        if classifier and correction["text"]:
+        if classifier and _reads_wording(correction):
             state["classifier"] = classifier.to_state()
     return state
+
+
+def _reads_wording(correction: State) -> bool:
+    return bool(correction["text"] or correction["spam_text"])
 
 
 class Scorer:
@@ -102,39 +109,49 @@ class Scorer:
         self._state, self._moment = state, moment
         own = state.get(moment, {})
         self._offset = own.get("offset", 0.0)
-        self._line = own.get("correction") or NO_CORRECTION
+        self._line = NO_CORRECTION | (own.get("correction") or {})
+        covering = own.get("correction") and state.get("coverage")
+        self._coverage = Trees(covering) if covering else None
         self._trees = Trees(self._line["trees"]) if self._line["trees"] else None
 
     @cached_property
     def _classifier(self) -> TextClassifier | None:
-        return TextClassifier.from_state(self._state["classifier"]) if self._line["text"] else None
+        if not _reads_wording(self._line):
+            return None
+        return TextClassifier.from_state(self._state["classifier"])
 
     def _weights(self, features: FeatureTable) -> Weights:
         return weights_for(features, self._moment, self._state.get("shipped") or shipped_weights())
 
     def names(self, features: FeatureTable) -> list[str]:
         """The signals that `opinion` reads."""
-        learned = self._trees.names if self._trees else []
+        learned = [name for trees in (self._trees, self._coverage) if trees for name in trees.names]
         read = {*self._weights(features).curves, *learned, "reviewer_reviews"}
         return sorted(read & SIGNALS.keys() | {"author_spam_labels", "author_genuine_labels"})
 
     def opinion(
-        self, features: FeatureTable, campaigns: Campaigns, part: slice = slice(None)
+        self, features: FeatureTable, campaigns: Campaigns, part: slice | np.ndarray = slice(None)
     ) -> Opinion:
-        """Of the feature table's reviews, or of a leading part of them."""
-        size, weights = len(features.corpus.stars[part]), self._weights(features)
+        """Of all the feature table's reviews, or a part. `explain` takes places in the part."""
+        chosen, weights = np.arange(len(features.corpus))[part], self._weights(features)
+        size, texts = len(chosen), features.corpus.text
         wording = np.zeros(size)
         if self._classifier:
-            wording = self._classifier.log_odds(features.corpus.text[part]).round(5)
+            texts = texts[part] if isinstance(part, slice) else texts.take(part)
+            wording = self._classifier.log_odds(texts).round(5)
 
         def column(name: str) -> np.ndarray:
             return wording if name == LEARNED_WORDING else value_of(features, name)[part]
 
         line = self._line
         profile = below_suspect(weights.log_odds(column, size) + self._offset)
-        total = line["intercept"] + line["slope"] * profile + line["text"] * wording
+        of_wording, covered = wording_log_odds(line, wording), np.ones(size)
+        total = line["intercept"] + line["slope"] * profile + of_wording
         if self._trees and size:
             total += self._trees.log_odds(column)
+        if self._coverage and size:
+            covered = coverage(self._coverage, column)
+            total = profile + covered * (total - profile)
         of_author = _author_labels(column("author_spam_labels"), column("author_genuine_labels"))
         # Counted before the findings, or one genuine label would free its author from any of them.
         total += of_author["author_genuine_labels"]
@@ -143,14 +160,15 @@ class Scorer:
         total += of_campaigns + of_author["author_spam_labels"]
 
         def explain(rows: np.ndarray) -> list[list[Reason]]:
-            parts = {n: line["slope"] * weights.part(n, column(n)[rows]) for n in weights.curves}
+            slope = 1 + covered[rows] * (line["slope"] - 1)
+            parts = {n: slope * weights.part(n, column(n)[rows]) for n in weights.curves}
             parts |= {name: values[rows] for name, values in of_author.items()}
-            parts[LEARNED_WORDING] = line["text"] * wording[rows]
+            parts[LEARNED_WORDING] = covered[rows] * of_wording[rows]
             if self._trees and len(rows):
                 shares = self._trees.contributions(lambda name: column(name)[rows])
                 for name, share in zip(self._trees.names, shares.T, strict=True):
-                    parts[name] = parts.get(name, 0) + share
-            contributions = Contributions(rows, total[rows], parts, of_campaigns[rows])
+                    parts[name] = parts.get(name, 0) + covered[rows] * share
+            contributions = Contributions(chosen[rows], total[rows], parts, of_campaigns[rows])
             return reasons_for(features, contributions, campaigns, self._classifier)
 
         return Opinion(sigmoid(total), explain)
@@ -176,9 +194,7 @@ class Combined(Method):
         totals = Totals.of(features)
         features.spam_rates = spam_rates(label_tally(features)) if totals.labelled else []
         plan = Plan.of(features, self.settings, totals.labelled > 0, self.learns_arrival)
-        sample = TrainingSample.of(
-            features, plan.names, features.shared(find_campaigns).weight, totals
-        )
+        sample = TrainingSample.of(features, plan.names, features.shared(find_campaigns), totals)
         return learn(
             plan, TrainingSample.joined([sample]), totals, features.spam_rates, self.settings.seed
         )

@@ -1,16 +1,13 @@
-"""What labels add to the shipped log-odds: a line, a text model and trees, each only if it helps.
-
-Labels seldom are a fair sample. When they are few, all spam, or only of held reviews, unlabelled
-reviews join in as anchors that ask for their shipped score, and the level of scores is kept.
-"""
-
-from dataclasses import dataclass
+"""What labels add to the shipped log-odds: a line, a text model and trees, each if it helps."""
 
 import numpy as np
 
+from netspam.campaigns import Step
 from netspam.logistic import Prior, log_loss, logistic_regression, sigmoid
 from netspam.methods.base import State
-from netspam.scoring.training_sample import Totals, TrainingSample
+from netspam.scoring.confounding import fixed_effects
+from netspam.scoring.training_sample import TrainingSample
+from netspam.scoring.training_set import TrainingSet
 from netspam.scoring.trees import Trees, fit_trees
 from netspam.text.classifier import TextClassifier
 
@@ -19,68 +16,41 @@ NO_CORRECTION: State = {
     "intercept": 0.0,
     "slope": 1.0,
     "text": 0.0,
+    "spam_text": 0.0,
     "trees": None,
     "campaign_ceiling": 9.0,
 }
-_LOWEST_CAMPAIGN_CEILING = 0.86
 _MOST_TEXTS = 20_000
-_FEWEST_ANCHORS = 200
 # Twice the log-likelihood that a step must gain; chance gives this about once in a hundred.
 _LINE_GAIN, _TEXT_GAIN = 9.0, 6.0
-# How far the labels are expected to move the intercept, the slope and the text model's weight.
+# Prior deviations of the intercept, the slope and the text model's weight.
 _SPREADS = np.array([2.0, 0.7, 3.0])
+# Picked spam also differs from the controls in its topics and its time, so a faint likeness means
+# little. Wording weighs no more than it takes to hide this share of the spam that it recognises.
+_MOST_HIDDEN_BY_WORDING = 0.75
+_FLAT_SPREAD = np.array([100.0])
+# Pseudo-labels: campaigns count as all but certain until moderators clear some of their members.
+_PRESUMED_SPAM, _PRESUMED_GENUINE = 10, 0.01
 
 
-probability = sigmoid
-
-
-@dataclass(frozen=True)
-class TrainingSet:
-    """The training sample's rows that are learned from."""
-
-    rows: np.ndarray
-    anchor: np.ndarray
-
-    @classmethod
-    def choose(cls, sample: TrainingSample, shipped: np.ndarray, totals: Totals) -> "TrainingSet":
-        labelled = sample.label >= 0
-        chosen = labelled.copy()
-        if not _fair_sample(sample, shipped + sample.campaign_weight, totals):
-            chosen[np.flatnonzero(~labelled)[: max(4 * labelled.sum(), _FEWEST_ANCHORS)]] = True
-        return cls(np.flatnonzero(chosen), ~labelled[chosen])
-
-
-def _fair_sample(sample: TrainingSample, shipped: np.ndarray, totals: Totals) -> bool:
-    labelled = sample.label >= 0
-    spam, count, coverage = (
-        (sample.label == 1).sum(),
-        labelled.sum(),
-        totals.labelled / totals.reviews,
-    )
-    if min(spam, count - spam) < 5:
-        return False
-    if coverage >= 0.5 or labelled.all():
-        return True
-    # Mostly spam among a small part of the reviews means that somebody picked them.
-    if count < 50 or (spam > 0.35 * count and coverage < 0.2):
-        return False
-    gap = abs(shipped[labelled].mean() - shipped[~labelled].mean())
-    return bool(gap <= (0.15 + 2.5 / np.sqrt(count)) * max(shipped[~labelled].std(), 0.1))
+def wording_log_odds(correction: State, wording: np.ndarray) -> np.ndarray:
+    """What the text model's output adds. Wording like the spam's may have a weight of its own."""
+    return correction["text"] * wording + correction["spam_text"] * np.maximum(wording, 0)
 
 
 def learn_wording(
     sample: TrainingSample, training: TrainingSet, seed: int
 ) -> tuple[TextClassifier | None, np.ndarray]:
-    """The text model and, for the training set's rows, log-odds that never saw the row's label."""
+    """The text model and, for the training set's rows, out-of-fold log-odds."""
     texts = sample.text.take(training.rows)
     log_odds = np.zeros(len(texts))
     written = np.flatnonzero(texts.is_valid().to_numpy(zero_copy_only=False))
     if not len(written):
         return None, log_odds
-    taught, rest = written[:_MOST_TEXTS], written[_MOST_TEXTS:]
-    rows = training.rows[taught]
-    classifier, log_odds[taught] = TextClassifier.fit(
-        texts.take(taught), sample.label[rows] == 1, sample.fold[rows], seed=seed
+    fitted, rest = written[:_MOST_TEXTS], written[_MOST_TEXTS:]
+    rows = training.rows[fitted]
+    classifier, log_odds[fitted] = TextClassifier.fit(
+        texts.take(fitted), sample.label[rows] == 1, sample.fold[rows], seed=seed
     )
     if classifier.blank:
         return None, log_odds
@@ -96,42 +66,55 @@ def learn_correction(
     names: list[str],
     seed: int,
 ) -> State:
-    """`intercept + slope * shipped + text * wording + trees` fits the labels."""
-    rows, anchor = training.rows, training.anchor
-    state = dict(NO_CORRECTION)
-    label, shipped, campaigns = sample.label[rows], shipped[rows], sample.campaign_weight[rows]
-    if not (anchor.any() or (0 < label.sum() < len(label))):
+    """Fit `intercept + slope * shipped + wording_log_odds + trees` to the labels."""
+    rows, control = training.rows, training.control
+    state, label, fair = dict(NO_CORRECTION), sample.label[rows], not control.any()
+    if fair and label.min() == label.max():
         return state
-    state["campaign_ceiling"] = _campaign_ceiling(label[campaigns > 0])
-    start = np.minimum(shipped + campaigns, state["campaign_ceiling"])
-    target = np.where(anchor, sigmoid(start), label)
-    centre = shipped.mean()
-    design = np.column_stack([np.ones(len(rows)), shipped - centre, wording])
-    line = _convincing_line(design, start, target)
+    state["campaign_ceiling"] = _campaign_ceiling(label[sample.campaign_step[rows] >= Step.SUSPECT])
+    start, shipped = sample.with_campaigns(shipped, state["campaign_ceiling"])[rows], shipped[rows]
+    target = np.where(control, sigmoid(start), label)
+
+    def effects(log_odds: np.ndarray) -> np.ndarray:
+        return fixed_effects(sample.time[rows], sample.product[rows], log_odds, target)
+
+    # Beside controls the intercept would rise to offset their wording, and so hide a review that
+    # has no text, or one in another language.
+    centre, fixed = shipped.mean(), effects(start)
+    design = np.column_stack([np.ones(len(rows)), shipped - centre, wording * fair])
+    line = _significant_line(design, start + fixed, target)
     start = start + design @ line
+    state |= {"intercept": line[0] - line[1] * centre, "slope": 1 + line[1], "text": line[2]}
+    # Wording is the review's own, so it may learn from spam that fills a whole period or product.
+    if (not fair or (fixed > 0).any()) and (weight := _spam_wording_weight(wording, start, target)):
+        state["spam_text"] = weight
+        start = start + weight * np.maximum(wording, 0)
+        fixed = effects(start)
     values = {name: sample.values[name][rows] for name in names}
     if line[2]:
         values[LEARNED_WORDING] = wording.astype(np.float32)
-    trees = fit_trees(values, target, start, sample.fold[rows], seed)
-    state |= {"intercept": line[0] - line[1] * centre, "slope": 1 + line[1], "text": line[2]}
-    state["trees"] = trees
-    if anchor.any():
+    state["trees"] = trees = fit_trees(values, target, start + fixed, sample.fold[rows], seed)
+    if not fair:
         if trees:
             start = start + Trees(trees).log_odds(values.__getitem__)
-        level = _regression(design[anchor, :1], start[anchor], target[anchor], np.array([100.0]))
+        level = _regression(design[control, :1], start[control], target[control], _FLAT_SPREAD)
         state["intercept"] += min(level[0], 0)
     return state
 
 
 def _campaign_ceiling(label: np.ndarray) -> float:
-    """The odds that a campaign's member is spam, by the labels; never too low to hide it."""
-    odds = ((label == 1).sum() + 10) / ((label == 0).sum() + 0.01)
-    return round(max(float(np.log(odds)), _LOWEST_CAMPAIGN_CEILING), 6)
+    """The log-odds that a campaign's member is spam, by the labels."""
+    odds = ((label == 1).sum() + _PRESUMED_SPAM) / ((label == 0).sum() + _PRESUMED_GENUINE)
+    return round(float(np.log(odds)), 6)
 
 
-def _convincing_line(design: np.ndarray, start: np.ndarray, target: np.ndarray) -> np.ndarray:
+def _deviance(log_odds: np.ndarray, target: np.ndarray) -> float:
+    return 2 * float(log_loss(log_odds, target).sum())
+
+
+def _significant_line(design: np.ndarray, start: np.ndarray, target: np.ndarray) -> np.ndarray:
     def loss(line: np.ndarray) -> float:
-        return 2 * float(log_loss(start + design @ line, target).sum())
+        return _deviance(start + design @ line, target)
 
     nothing = np.zeros(3)
     plain = np.r_[_regression(design[:, :2], start, target, _SPREADS[:2]), 0]
@@ -139,6 +122,19 @@ def _convincing_line(design: np.ndarray, start: np.ndarray, target: np.ndarray) 
     if worded[2] > 0 and loss(plain) - loss(worded) >= _TEXT_GAIN:
         return worded
     return plain if loss(nothing) - loss(plain) >= _LINE_GAIN else nothing
+
+
+def _spam_wording_weight(wording: np.ndarray, start: np.ndarray, target: np.ndarray) -> float:
+    """The weight of wording that is like the spam's; 0 unless it clearly helps."""
+    like_spam = np.maximum(wording, 0)
+    lifted = (target == 1) & (like_spam > 0) & (start < 0)
+    if not lifted.any():
+        return 0.0
+    fitted = _regression(like_spam[:, None], start, target, _SPREADS[2:])[0]
+    needed = np.sort(-start[lifted] / like_spam[lifted])
+    weight = round(float(min(fitted, needed[int(_MOST_HIDDEN_BY_WORDING * len(needed))])), 6)
+    gain = _deviance(start, target) - _deviance(start + weight * like_spam, target)
+    return weight if weight > 0 and gain >= _TEXT_GAIN else 0.0
 
 
 def _regression(

@@ -7,14 +7,18 @@ a cluster's partitions join up to the very sample that one machine would draw.
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
+from netspam.campaigns import Campaigns
 from netspam.groups import mix
+from netspam.scoring.steps import lift
 from netspam.signals import FeatureTable
 from netspam.signals.fingerprints import fingerprints
 
 MOST_LABELLED = 300_000
 MOST_UNLABELLED = 20_000
+_ARRAYS = ("label", "fold", "draw", "time", "product", "campaign_weight", "campaign_step")
 
 
 @dataclass(frozen=True)
@@ -33,14 +37,21 @@ class TrainingSample:
     fold: np.ndarray
     draw: np.ndarray
     """Uniform in [0, 1), from the content."""
+    time: np.ndarray
+    product: np.ndarray
+    """A hash of its id, good only for telling which rows share a product."""
     campaign_weight: np.ndarray
+    campaign_step: np.ndarray
     text: pa.Array
     values: dict[str, np.ndarray]
 
     @classmethod
     def of(
-        cls, features: FeatureTable, names: list[str], campaign_weight: np.ndarray, totals: Totals
+        cls, features: FeatureTable, names: list[str], campaigns: Campaigns, totals: Totals
     ) -> "TrainingSample":
+        if isinstance(campaigns, np.ndarray):  # until the cluster passes its Campaigns
+            weight, campaigns = campaigns, Campaigns([], len(campaigns))
+            campaigns.weight = weight
         corpus = features.corpus
         draw = (features.shared(fingerprints) >> np.uint64(11)) / 2.0**53
         with_label = MOST_LABELLED / max(totals.labelled, 1)
@@ -51,7 +62,10 @@ class TrainingSample:
             label=corpus.label[rows],
             fold=features["reviewer_fold"][rows].astype(np.int8) if learning else 0 * rows,
             draw=draw[rows],
-            campaign_weight=campaign_weight[rows],
+            time=corpus.time[rows],
+            product=_hashes(corpus.strings["product_id"].take(rows)) if learning else 0 * rows,
+            campaign_weight=campaigns.weight[rows],
+            campaign_step=campaigns.step[rows],
             text=corpus.text.take(rows) if learning else pa.nulls(len(rows), pa.large_string()),
             values={name: value_of(features, name)[rows] for name in names},
         )
@@ -60,10 +74,7 @@ class TrainingSample:
     def joined(cls, parts: list["TrainingSample"]) -> "TrainingSample":
         """The parts as one, in an order that depends on nothing but their content."""
         whole = cls(
-            label=np.concatenate([part.label for part in parts]),
-            fold=np.concatenate([part.fold for part in parts]),
-            draw=np.concatenate([part.draw for part in parts]),
-            campaign_weight=np.concatenate([part.campaign_weight for part in parts]),
+            **{name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS},
             text=pa.concat_arrays([part.text for part in parts]),
             values={n: np.concatenate([p.values[n] for p in parts]) for n in parts[0].values},
         )
@@ -72,16 +83,23 @@ class TrainingSample:
 
     def take(self, rows: np.ndarray) -> "TrainingSample":
         return TrainingSample(
-            self.label[rows],
-            self.fold[rows],
-            self.draw[rows],
-            self.campaign_weight[rows],
-            self.text.take(rows),
-            {name: values[rows] for name, values in self.values.items()},
+            **{name: getattr(self, name)[rows] for name in _ARRAYS},
+            text=self.text.take(rows),
+            values={name: values[rows] for name, values in self.values.items()},
         )
+
+    def with_campaigns(self, profile: np.ndarray, ceiling: float = np.inf) -> np.ndarray:
+        """Each row's log-odds once its campaigns are counted."""
+        return profile + lift(profile, profile, self.campaign_weight, self.campaign_step, ceiling)
 
     def __len__(self) -> int:
         return len(self.label)
+
+
+def _hashes(ids: pa.Array) -> np.ndarray:
+    coded = ids.dictionary_encode(null_encoding="encode")
+    distinct = coded.dictionary.to_numpy(zero_copy_only=False)
+    return np.asarray(pd.util.hash_array(distinct, categorize=False)[coded.indices.to_numpy()])
 
 
 EXTRA = "column:"

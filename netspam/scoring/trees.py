@@ -133,7 +133,7 @@ def _best_rounds(trials: list[Any], weights: list[float], patience: int) -> int:
 
 
 class Trees:
-    """Fitted trees. They add 0 for a review that lacks a signal which all training rows had."""
+    """Fitted trees, ready to predict."""
 
     def __init__(self, state: State) -> None:
         self.names: list[str] = state["names"]
@@ -145,11 +145,13 @@ class Trees:
         except (ValueError, library.basic.LightGBMError) as error:
             raise ModelError(f"the model's trees are damaged: {error}") from None
 
-    def log_odds(self, column: Callable[[str], np.ndarray]) -> np.ndarray:
+    def log_odds(self, column: Callable[[str], np.ndarray], unknown: float = 0) -> np.ndarray:
+        """`unknown` is the result for a review that lacks a signal which all training rows had."""
+
         def predict(matrix: np.ndarray) -> np.ndarray:
             return self._booster.predict(matrix, raw_score=True, num_threads=_threads(len(matrix)))
 
-        return self._in_batches(column, predict)
+        return self._in_batches(column, predict, unknown)
 
     def contributions(self, column: Callable[[str], np.ndarray]) -> np.ndarray:
         """Per review, what the splits on each name changed along its paths.
@@ -187,13 +189,16 @@ class Trees:
         return tables
 
     def _in_batches(
-        self, column: Callable[[str], np.ndarray], compute: Callable[[np.ndarray], np.ndarray]
+        self,
+        column: Callable[[str], np.ndarray],
+        compute: Callable[[np.ndarray], np.ndarray],
+        unknown: float = 0,
     ) -> np.ndarray:
         columns = [column(name) for name in self.names]
         parts = []
         for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
             matrix = np.array([values[start : start + _ROWS_AT_ONCE] for values in columns]).T
             part = compute(matrix)
-            part[np.isnan(matrix[:, self._always_known]).any(axis=1)] = 0
+            part[np.isnan(matrix[:, self._always_known]).any(axis=1)] = unknown
             parts.append(part)
         return np.concatenate(parts)

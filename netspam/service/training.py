@@ -1,4 +1,4 @@
-"""Fitting a model on the store, and the gate that it must pass to go live."""
+"""Fitting a model on the store, and the checks that it must pass to go live."""
 
 import time
 from dataclasses import dataclass, replace
@@ -13,7 +13,8 @@ from netspam.scoring.detector import SpamDetector
 from netspam.scoring.evaluation import holdout_mask
 from netspam.scoring.evaluation import quality as quality_of
 from netspam.scoring.results import Assessment
-from netspam.service import models, rescoring
+from netspam.scoring.trial import Contender
+from netspam.service import model_trials, models, rescoring
 from netspam.service.context import Progress, Service, quietly
 from netspam.store import history, snapshot, state
 from netspam.store import models as saved
@@ -80,38 +81,46 @@ def fit(
     labels, held = table["label"], holdout_mask(table)
     progress(0.15, "Training")
     candidate = SpamDetector(**service.settings.for_detector())
-    taught = table.assign(label=labels.mask(held))
-    assessment = candidate.fit_assess(taught, stored.links, arrival=True)
-    progress(0.35, "Measuring on held-out labels")
+    without_held = table.assign(label=labels.mask(held))
+    new = Contender(candidate, candidate.fit_assess(without_held, stored.links, arrival=True))
+    progress(0.35, "Trying it beside the live model")
     unseen = held & _unknown_to(service, live, stored, len(table))
-    quality, rival = _quality(assessment, labels, unseen), None
+    quality = _quality(new.assessment, labels, unseen)
+    old, previous_quality, outcome = new, None, None
     # The first import has no verdicts to protect, and gives what `netspam score` would.
-    if quality and (live.origin != "shipped" or len(stored.rows)):
-        rival = _quality(incumbent.assess(taught, stored.links), labels, unseen)
-    objection = None if force else _objection(service, quality, rival, live, asked)
+    if live.origin != "shipped" or len(stored.rows):
+        old = Contender(incumbent, incumbent.assess(without_held, stored.links))
+        previous_quality = _quality(old.assessment, labels, unseen)
+        outcome = model_trials.run(service, stored, table, old, new)
+    refusal = None if force else _refusal(service, quality, previous_quality, live, asked)
     info = replace(
         models.describe(candidate, "trained"),
-        accepted=objection is None,
+        status="refused" if refusal else "live",
         quality=quality,
         reviews=len(table),
         labels=int(labels.notna().sum()),
     )
     data = candidate.to_bytes()
     with service.database.write() as connection:
-        version = saved.add(connection, info, data, keep=service.settings.models_kept)
+        info = model_trials.add_model(service, connection, info, data, outcome, force=force)
+    accepted = info.status == "live"
+    detector, assessment = new if accepted else old
+    del new, old
     progress(0.5, "Scoring")
     # Held-out labels are still evidence about the reviews that have none.
-    if objection or (held.any() and labels.isna().any()):
-        assessment = rescoring.assess(incumbent if objection else candidate, table, stored)
+    if held.any() and labels.isna().any():
+        assessment = detector.assess(table, stored.links)
     report = {
-        "trained_version": version,
-        "accepted": objection is None,
-        "objection": objection,
+        "trained_version": info.version,
+        "accepted": accepted,
+        "status": info.status,
+        "objection": None if accepted else refusal or (outcome and outcome.objection),
         "quality": quality,
-        "previous_quality": rival,
+        "previous_quality": previous_quality,
+        "trial": info.trial,
     }
     decided = rescoring.overruled(assessment, table)
-    return Training(live.version if objection else version, decided, report)
+    return Training(info.version if accepted else live.version, decided, report)
 
 
 def _unknown_to(service: Service, live: saved.ModelInfo, stored: Snapshot, rows: int) -> np.ndarray:
@@ -131,17 +140,17 @@ def _quality(assessment: Assessment, labels: pd.Series, judged: np.ndarray) -> Q
     return quality_of(spam, assessment.scores[judged], assessment.verdicts[judged] > 0, stars)
 
 
-def _objection(
-    service: Service, quality: Quality, rival: Quality, live: saved.ModelInfo, asked: bool
+def _refusal(
+    service: Service, quality: Quality, previous: Quality, live: saved.ModelInfo, asked: bool
 ) -> str | None:
-    if not quality or not rival:
+    if not quality or not previous:
         unproven = live.origin == "loaded" and not asked
         return "no labels show that it beats the loaded model" if unproven else None
-    new, old = (float(np.mean([one[name] for name in _COMPARED])) for one in (quality, rival))
+    new, old = (float(np.mean([one[name] for name in _COMPARED])) for one in (quality, previous))
     if new >= old - service.settings.train_tolerance:
         return None
     return (
         f"it measures worse than model {live.version} on {quality['labels']:,} held-out labels: "
-        f"AUC {quality['auc']:.3f} against {rival['auc']:.3f}, average precision "
-        f"{quality['average_precision']:.3f} against {rival['average_precision']:.3f}"
+        f"AUC {quality['auc']:.3f} against {previous['auc']:.3f}, average precision "
+        f"{quality['average_precision']:.3f} against {previous['average_precision']:.3f}"
     )
