@@ -49,19 +49,25 @@ def fit(
     importance: np.ndarray,
     strength: float,
     about: dict[str, object],
+    one_sided: np.ndarray | None = None,
 ) -> ShippedWeights:
-    """A logistic regression over features scaled by their log-count ratio, rounded to bytes.
+    """A logistic regression, rounded to bytes.
 
-    The scaling (Wang and Manning 2012) spreads weight over all telling n-grams, which carries
-    over to other sites better than leaning on the few that suffice here.
+    Features are scaled by a root of their log-count ratio (after Wang and Manning 2012), which
+    carries over to other sites better. `one_sided` marks texts from sites that have no positives.
+    They get an intercept of their own, so that their topics are not learned as negative.
     """
     used = np.unique(features.indices)
     features = features[:, used]
-    sides = [((features[side] > 0).T @ importance[side]) + 1 for side in (positive, ~positive)]
-    ratio = np.abs(np.log(sides[0] / sides[0].sum()) - np.log(sides[1] / sides[1].sum())) ** 0.5
-    learner = LogisticRegression(C=strength, solver="liblinear", intercept_scaling=10, tol=1e-3)
-    learner.fit(features.multiply(ratio).tocsr(), positive, sample_weight=importance)
-    weights = learner.coef_[0] * ratio
+    apart = np.zeros(len(positive), bool) if one_sided is None else one_sided
+    sides = [
+        (features > 0).T @ (importance * (side & ~apart)) + 1 for side in (positive, ~positive)
+    ]
+    ratio = np.abs(np.log(sides[0] / sides[0].sum()) - np.log(sides[1] / sides[1].sum())) ** 0.25
+    scaled = sparse.hstack([features.multiply(ratio), sparse.csr_array(apart[:, None] * 1.0)])
+    learner = LogisticRegression(C=strength, solver="liblinear", intercept_scaling=10, tol=1e-4)
+    learner.fit(scaled.tocsr(), positive, sample_weight=importance)
+    weights = learner.coef_[0][:-1] * ratio
     scale = float(np.abs(weights).max() / 127)
     rounded = np.zeros(2**BUCKET_BITS, np.int8)
     rounded[used] = np.rint(weights / scale)

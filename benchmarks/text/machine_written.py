@@ -1,6 +1,7 @@
 """Fits and measures the weights behind `machine_written`."""
 
 import re
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,6 +11,7 @@ from sklearn.metrics import roc_auc_score
 from benchmarks.data import markdown
 from benchmarks.text import fitting
 from benchmarks.text.fitting import history, sample, table
+from netspam.logistic import logit
 from netspam.text.languages import languages_of
 from netspam.text.machine_written import FEWEST_WORDS, LANGUAGES, machine_written, norm
 from netspam.text.shipped_weights import ShippedWeights
@@ -23,7 +25,12 @@ ABOUT = {
 }
 FEWEST_TEXTS = 15
 """More than the ten versions that the data has of one original text."""
-STRENGTH = 4.0
+STRENGTH = 8.0
+HUMAN_ONLY, HUMAN_ONLY_IMPORTANCE = ("hotels", "games", "insurers"), 0.3
+PRIOR = 0.1
+"""The share of model-written texts for which the result is a probability."""
+PLANTED_FROM_FOLD = 80
+"""These cities of MAiDE-up are kept out of the shipped weights, so that they can be planted."""
 HUMAN = "human"
 _OPENING = re.compile(r"^(?:(?:sure|okay|here)[^\n]{0,160}:\s+|title:[^\n]*\n+|review:\s*)+", re.I)
 
@@ -56,13 +63,23 @@ def texts() -> pd.DataFrame:
 
 
 def fit(rows: pd.DataFrame | None = None) -> ShippedWeights:
-    rows = texts() if rows is None else rows
+    rows = texts().query("fold < @PLANTED_FROM_FOLD") if rows is None else rows
     rows = rows[rows["source"] != "casual"]
     tokens = tokenize(rows["text"].tolist())
     counts = fitting.counts(tokens, FEWEST_TEXTS, punctuation=True)
     features = counts.multiply(1 / norm(tokens.lengths)[:, None]).tocsr()
     machine = (rows["generator"] != HUMAN).to_numpy()
-    return fitting.fit(features, machine, np.ones(len(rows)), STRENGTH, ABOUT)
+    apart = rows["source"].isin(HUMAN_ONLY).to_numpy()
+    importance = np.where(apart, HUMAN_ONLY_IMPORTANCE, 1)
+    weights = fitting.fit(features, machine, importance, STRENGTH, ABOUT, apart)
+    shift = logit(PRIOR) - logit(machine[~apart].mean())
+    return replace(weights, intercept=weights.intercept + float(shift))
+
+
+def planted_texts() -> list[str]:
+    """Model-written praise of hotels in English, of any length, that no fit has seen."""
+    rows = table("maide_up_hotels").query("label == 'spam' and language == 'en' and rating >= 7")
+    return rows.loc[rows["fold"] >= PLANTED_FROM_FOLD, "text"].tolist()
 
 
 def scores(rows: pd.DataFrame, weights: ShippedWeights | None = None) -> np.ndarray:
@@ -86,6 +103,9 @@ def accuracy() -> str:
         sides = (scores(rows[tested & side], weights) for side in (~human, human))
         lines.append(_line(name, *sides))
 
+    gpt_4 = rows.generator.str.lower().str.startswith("gpt-4")
+    no_gpt_4 = fit(rows[~maide & english & ~gpt_4])
+    measure("Booking.com and every GPT-4 model", maide & english, no_gpt_4)
     no_gpt = fit(rows[~maide & english & ~rows.generator.str.lower().str.startswith("gpt")])
     measure("Booking.com and every GPT model", maide & english, no_gpt)
     yelp = rows.source.isin(["biscope", "l2r"])

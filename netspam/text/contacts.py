@@ -1,7 +1,7 @@
 """Links, addresses, telephone numbers and handles in a text, also when spelled out or spaced."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from netspam.text import domains
@@ -40,6 +40,8 @@ _HIDING = re.compile(rf"{_DOT_NAME}|point |www| \.|[(\[{{<。]|\. com")
 _EMAIL = re.compile(
     r"(?<![a-z0-9._+-])([a-z0-9._+-]{1,64})@((?:[a-z0-9-]{1,63}\.){1,4}[a-z]{2,12})"
 )
+# What a site or an export puts in place of the addresses that it removes.
+_STAND_IN = re.compile("someone|somebody|redacted|removed|hidden|anonymous|e-?mail|x+")
 _LINK = re.compile(
     r"(?<![a-z0-9-])(h[tx]{2}ps?://)?((?:[a-z0-9-]{1,63}\.){1,6}[a-z]{2,12}|[а-я0-9-]{2,63}\.рф)"
     r"(?![a-z0-9])([/?][!#-&(*-;=?-Z_a-z~]{0,300})?"
@@ -72,9 +74,11 @@ _NAMED_HANDLE = re.compile(
 )
 _MENTION = re.compile(r"(?<![a-z0-9@#$%&*!])@([a-z][a-z0-9_.]{3,31})")
 # These are everyday words too, so what follows must look like a handle beyond doubt.
-_EVERYDAY = frozenset({"line", "signal", "snap", "ig", "tg", "discord"})
+EVERYDAY_MESSENGERS = frozenset({"line", "signal", "snap", "discord"})
 _HANDLE_LIKE = re.compile(r"[a-z].*[\d_]")
 _SHORTEST_LOCAL, _SHORTEST_FULL, _LONGEST_NUMBER = 7, 9, 15
+_REACH = 50
+"""Characters on either side of a hint: room for a name before it, or a number after it."""
 _KEY_DIGITS = 9
 """A number is known by its last digits, which are the same with and without a country code."""
 
@@ -92,8 +96,10 @@ class Contact(NamedTuple):
     host: str = ""
 
 
-def find_contacts(text: str | None) -> list[Contact]:
+def find_contacts(text: str | None, near: Iterable[str] = ()) -> list[Contact]:
     """The distinct contact details of a text, in their order.
+
+    If words are given as `near`, a long text is read only around them, which is much faster.
 
     >>> [c.key for c in find_contacts("Mail jo (at) gmail dot com or call +44 7700 900123")]
     ['email:jo@gmail.com', 'phone:700900123']
@@ -102,21 +108,44 @@ def find_contacts(text: str | None) -> list[Contact]:
         return []
     if len(text) > MAX_CHARACTERS:
         text = f"{text[: MAX_CHARACTERS // 2]} {text[-MAX_CHARACTERS // 2 :]}"
-    written = plain(text)
+    text = plain(text)
+    found: dict[str, Contact] = {}
+    for start, stop in _passages(text, near):
+        for contact in _contacts(text[start:stop]):
+            place = (start + contact.place * (stop - start)) / len(text)
+            found.setdefault(contact.key or contact.shown, contact._replace(place=place))
+    return sorted(found.values(), key=lambda contact: contact.place)
+
+
+def _passages(text: str, near: Iterable[str]) -> list[tuple[int, int]]:
+    places = []
+    for word in near if len(text) > 3 * _REACH else ():
+        whole = f"(?<![a-z]{word})(?![a-z])" if word.isascii() and word.isalpha() else ""
+        found = [match.start() for match in re.finditer(re.escape(word) + whole, text)]
+        if not found:
+            return [(0, len(text))]
+        places += found
+    passages: list[tuple[int, int]] = []
+    for at in sorted(places):
+        start, stop = text.rfind(" ", 0, max(at - _REACH, 0)) + 1, text.find(" ", at + _REACH)
+        if passages and start <= passages[-1][1]:
+            start = passages.pop()[0]
+        passages.append((start, len(text) if stop < 0 else stop))
+    return passages or [(0, len(text))]
+
+
+def _contacts(written: str) -> Iterator[Contact]:
     text = closed_up(written)
     if _HIDING.search(text):
         text = _HIDDEN_DOT.sub(".", text)
     if "@" in text or "at" in text or "arro" in text:
         text = _BARE_PROVIDER.sub(r"@\1.com", _HIDDEN_AT.sub("@", text))
-    found: dict[str, Contact] = {}
     for finder in (_emails, _links, _wallets, _phones, _handles):
         for match, contact in list(finder(text)):
             disguised = contact.disguised or (contact.host or contact.shown) not in written
-            contact = contact._replace(place=match.start() / len(text), disguised=disguised)
-            found.setdefault(contact.key or contact.shown, contact)
+            yield contact._replace(place=match.start() / len(text), disguised=disguised)
             # Blanked, so that the digits of a link are not read again as a number.
             text = text[: match.start()] + "|" * len(match[0]) + text[match.end() :]
-    return sorted(found.values(), key=lambda contact: contact.place)
 
 
 def link_domains(text: str | None) -> list[str]:
@@ -143,7 +172,8 @@ def _emails(text: str) -> _Found:
         free = match[2].partition(".")[0] in domains.MAIL_PROVIDERS
         name = match[1].partition("+")[0]
         name = name.replace(".", "") if match[2] == "gmail.com" else name
-        yield match, Contact(EMAIL, f"{EMAIL}:{name}@{match[2]}", match[0], 0, free)
+        key = "" if _STAND_IN.fullmatch(name) else f"{EMAIL}:{name}@{match[2]}"
+        yield match, Contact(EMAIL, key, match[0], 0, free)
 
 
 def _links(text: str) -> _Found:
@@ -165,7 +195,7 @@ def _links(text: str) -> _Found:
         elif domains.is_well_known(domain):
             key = ""
         private = domain in domains.CHAT_HOSTS | domains.SHORTENERS or bool(_REFERRAL.search(path))
-        yield match, Contact(LINK, key, (host + path)[:60], 0, private and bool(path), host=host)
+        yield match, Contact(LINK, key, host + path, 0, private and bool(path), host=host)
 
 
 def _without_next_word(host: str) -> str:
@@ -226,7 +256,7 @@ def _handles(text: str) -> _Found:
         service, between, name = match[1], match[2], match[3].rstrip(".-")
         marked = "@" in between or "id" in between or not service.isascii()
         handle_like = bool(_HANDLE_LIKE.match(name))
-        if service in _EVERYDAY:
+        if service in EVERYDAY_MESSENGERS:
             marked = marked or (handle_like and ":" in between)
         else:
             marked = marked or handle_like or (":" in between and len(name) >= 8)

@@ -4,7 +4,8 @@ import html
 import re
 import unicodedata
 
-# Cyrillic and Greek letters that are drawn like Latin ones.
+# Lower-case Cyrillic and Greek letters that are drawn like Latin ones in either case. Unicode's
+# table of look-alikes does not serve here, since tokens have lost their case: "В" has become "в".
 _LOOK_ALIKES = str.maketrans("авекмнорстухіјѕԁһӏԛԝαβεικνορτυχ", "abekmhopctyxijsdhlqwabeikvoptux")
 _LOOK_ALIKE_WORD = re.compile(r"[a-zͰ-ԯ]{2,}")
 _INVISIBLE = re.compile("[\u00ad\u034f\u200b-\u200f\u202a-\u202e\u2060-\u2064\u20e3\ufe0f\ufeff]")

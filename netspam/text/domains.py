@@ -25,13 +25,15 @@ CHAT_HOSTS = words("""
     t.me telegram.me wa.me whatsapp.com line.me m.me signal.me onlyfans.com cash.app paypal.me""")
 PROFILE_HOSTS = words("instagram.com tiktok.com twitter.com x.com twitch.tv facebook.com vk.com")
 # By name alone, since most of them have a domain in every country.
-_WELL_KNOWN = words("""
-    google youtube youtu wikipedia wikia fandom reddit redd imgur gyazo flickr photobucket github
-    facebook instagram twitter x tiktok twitch vk vimeo pinterest linkedin baidu bilibili weibo qq
+_MEDIA = words("""
+    google youtube youtu vimeo bilibili wikipedia wikia fandom reddit redd imgur gyazo giphy flickr
+    photobucket github steampowered steamcommunity steamstatic""")
+_WELL_KNOWN = _MEDIA | words("""
+    facebook instagram twitter x tiktok twitch vk pinterest linkedin baidu weibo qq
     amazon ebay etsy walmart aliexpress taobao jd apple microsoft paypal netflix spotify imdb
     booking expedia hotels hotel priceline hotwire orbitz travelocity tripadvisor agoda airbnb vrbo
     kayak trivago lastminute venere ctrip trip hostelworld opentable yelp trustpilot bbb groupon
-    marriott hilton hyatt ihg accor steampowered steamcommunity steamstatic gog nexusmods moddb
+    marriott hilton hyatt ihg accor gog nexusmods moddb
     metacritic pcgamingwiki discord goodreads bbc nytimes theguardian gov yahoo""")
 
 
@@ -48,6 +50,11 @@ def registered_domain(host: str) -> str:
     if host.count(".") == 1:
         return host
     return str(_suffixes().privatesuffix(host) or host)
+
+
+def is_media(host: str) -> bool:
+    """True for the hosts of videos, pictures and reference pages."""
+    return registered_domain(host).partition(".")[0] in _MEDIA
 
 
 def is_well_known(domain: str) -> bool:

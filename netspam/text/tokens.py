@@ -108,6 +108,13 @@ class Tokens:
         breaks[offsets[1:][lengths > 0] - 1] |= CLAUSE_END | SENTENCE_END
         return Tokens(self.ids[at], offsets, breaks, self.capitals[rows], self.facts)
 
+    def part(self, row: int, start: int = 0, limit: int | None = None) -> "Tokens":
+        """One text, or `limit` of its tokens from `start`, without copying them."""
+        first, last = int(self.offsets[row]) + start, int(self.offsets[row + 1])
+        last = last if limit is None else min(first + limit, last)
+        offsets, capitals = np.array([0, last - first]), self.capitals[row : row + 1]
+        return Tokens(self.ids[first:last], offsets, self.breaks[first:last], capitals, self.facts)
+
     def terms(self, word_hashes: np.ndarray) -> np.ndarray:
         """A hash per token. Without spaces, it covers a word's worth of characters from there."""
         single = word_hashes.take(self.ids)

@@ -1,0 +1,91 @@
+"""Finds the contact details of many texts, reading closely only where their tokens hint at one."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from netspam.text import domains
+from netspam.text.contacts import EVERYDAY_MESSENGERS, MESSENGERS, Contact, find_contacts
+from netspam.text.disguises import DIGIT_WORDS, latin
+from netspam.text.tokens import SENTENCE_END, Tokens
+from netspam.text.vocabulary import WordCache, word_hash
+
+KEYS_PER_TEXT = 3
+"""A link farm's first few links are enough to tie it to the next."""
+
+# A word's hint: two bits, and above them how much it adds to a spelled-out contact.
+_ALONE, _AFTER_DOT, _SHARE_SHIFT = 1, 2, 2
+_WHOLE_CONTACT = 7
+_ALWAYS = (
+    {"http", "https", "hxxp", "hxxps", "www", "dot", "d0t", "com", "arroba", "微", "薇", "扣", "號"}
+    | (MESSENGERS - EVERYDAY_MESSENGERS)
+    | domains.MAIL_PROVIDERS
+)
+_ENDINGS = domains.CLEAR_ENDINGS | domains.WORD_ENDINGS | {"ee", "gl", "gd", "gy"}
+_MENTION = "@[A-Za-z]"
+_FEW_TEXTS = 16
+"""Up to here a loop is quicker than setting up Arrow's search."""
+
+
+def _hint(word: str) -> bytes:
+    word = latin(word)
+    digits = sum(map(str.isdecimal, word)) if not word.isalpha() else 0
+    # Handles and wallets mix letters with digits: "joe1987", but not "2nd" or "10pm".
+    mixed = len(word) > 5 and 1 < digits < len(word) and (word[0].isalpha() or word[:2] == "0x")
+    alone = mixed or word in _ALWAYS or word.startswith(("vx", "wx", "qq"))
+    single = len(word) == 1 and word.isascii()
+    share = min(digits, _WHOLE_CONTACT) if digits else int(single or word in DIGIT_WORDS)
+    return bytes([alone * _ALONE | (word in _ENDINGS) * _AFTER_DOT | share << _SHARE_SHIFT])
+
+
+_hints = WordCache(_hint)
+
+
+def rows_matching(texts: pa.Array, pattern: str) -> list[int]:
+    """The texts in which a pattern occurs. It must mean the same to Python and to RE2."""
+    if len(texts) > _FEW_TEXTS:
+        matches = pc.match_substring_regex(texts, pattern).fill_null(False)
+        return list(np.flatnonzero(matches.to_numpy(zero_copy_only=False)).tolist())
+    return [row for row, text in enumerate(texts.to_pylist()) if text and re.search(pattern, text)]
+
+
+def contacts_in(tokens: Tokens, texts: pa.Array) -> dict[int, list[Contact]]:
+    """The contacts of each text that has any."""
+    near: dict[int, set[str]] = {row: {"@"} for row in rows_matching(texts, _MENTION)}
+    for row, word in _hinted(tokens):
+        near.setdefault(row, set()).add(word)
+    found = ((row, find_contacts(texts[row].as_py(), words)) for row, words in near.items())
+    return {row: contacts for row, contacts in found if contacts}
+
+
+def key_of(contact: Contact) -> int:
+    return int.from_bytes(word_hash(contact.key), "little", signed=True)
+
+
+def linking(contacts: list[Contact]) -> list[Contact]:
+    """Those of a text's contacts by which it is tied to other texts."""
+    return [contact for contact in contacts if contact.key][:KEYS_PER_TEXT]
+
+
+def _hinted(tokens: Tokens) -> Iterator[tuple[int, str]]:
+    """Rows, each with a word near which there may be a contact."""
+    of_words = tokens.facts.table(_hints, np.uint8)
+    first_row = 0
+    for part in tokens.batches():
+        hints = of_words.take(part.ids)
+        places = hints.nonzero()[0]
+        hints = hints[places]
+        rows = part.offsets.searchsorted(places, "right") - 1
+        hot = hints & _ALONE > 0
+        after_dot = (part.breaks[places - 1] & SENTENCE_END > 0) & (places > part.offsets[rows])
+        hot |= after_dot & (hints & _AFTER_DOT > 0)
+        # A run of neighbouring digits, number words and single letters within one text.
+        shares = hints >> _SHARE_SHIFT
+        keys = places - np.arange(len(places)) + rows + np.cumsum(shares == 0)
+        hot |= np.bincount(keys, shares)[keys] >= _WHOLE_CONTACT
+        for row, word in zip(rows[hot].tolist(), part.ids[places[hot]].tolist(), strict=True):
+            yield first_row + row, latin(tokens.vocabulary[word])
+        first_row += len(part)
