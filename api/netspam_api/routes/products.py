@@ -4,17 +4,22 @@ from typing import Annotated, Any
 
 from fastapi import Query, Request
 
-from netspam.service import catalogue
+from netspam.service import catalogue, identifiers
 from netspam.service.catalogue import Product, TopHotels
 from netspam.store.products import ProductDetails
 from netspam_api.bodies import ProductBody
 from netspam_api.fields import DEFAULT_LIMIT, Cursor, Limit, PathId, QueryText, ShortText
 from netspam_api.guard import guarded_router, needs, service_of
+from netspam_api.insiders import Insiders
 from netspam_api.replies import Listing, TrustedReview
 
 router = guarded_router("products")
 _READ = needs("read")
 _Interests = Annotated[list[ShortText] | None, Query(description="Parted by commas, or repeated.")]
+
+
+class ProductEntry(ProductBody):
+    insiders: Insiders | None = None
 
 
 @router.get("/products/{product_id:id}", openapi_extra=_READ)
@@ -24,10 +29,12 @@ def read_product(request: Request, product_id: PathId) -> Product:
 
 
 @router.put("/products/{product_id:id}", openapi_extra=needs("submit"))
-def put_product(request: Request, product_id: PathId, body: ProductBody) -> Product:
+def put_product(request: Request, product_id: PathId, body: ProductEntry) -> Product:
     """Create or replace the catalogue entry. Its reviews stay."""
-    details = ProductDetails(**body.given())
-    return catalogue.put_product(service_of(request), product_id=product_id, details=details)
+    service, given = service_of(request), body.given()
+    if insiders := given.pop("insiders", None):
+        identifiers.put_insiders(service, product_id=product_id, given=dict(insiders))
+    return catalogue.put_product(service, product_id=product_id, details=ProductDetails(**given))
 
 
 @router.get(
