@@ -21,6 +21,7 @@ def site():
     random = np.random.default_rng(0)
     frame = frame.assign(**{name: random.integers(9, size=len(frame)) for name in COUNT_COLUMNS})
     frame = frame.assign(verified=True, title="A stay", reviewer_joined_at=frame["posted_at"].min())
+    frame = frame.assign(email=frame["reviewer_id"] + "@example.org")
     return review_table(frame), netspam.SpamDetector().fit_assess(frame).features
 
 
