@@ -123,7 +123,7 @@ def one_address() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=8)
+    parser.add_argument("--runs", type=int, default=4)
     parser.add_argument("--first-seed", type=int, default=100)
     given = parser.parse_args()
     reviews = netspam.read_reviews(data_file("histories/hotels.csv.gz"))

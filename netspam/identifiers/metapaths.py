@@ -9,8 +9,9 @@ import numpy as np
 
 from netspam.identifiers.sharing import Sharing
 
-UNLEARNED_WEIGHT = 0.05
-"""For a link that a model has never seen shared. About what links learn without labels."""
+UNLEARNED_WEIGHT = 0.02
+"""For a link that a model has never seen shared. Without labels, links between one-review
+accounts learn at least 1/64, as those have one of the eight features."""
 
 
 def weight_of(sharing: Sharing, priors: np.ndarray) -> float:

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from netspam.identifiers import IDENTIFIERS
+from netspam.synthetic.attacks import Attack
+from netspam.synthetic.world import SyntheticData
 
 
 @dataclass(frozen=True)
@@ -104,16 +106,14 @@ def chained_values(fields: Sequence[str], case: int, count: int) -> list[dict[st
     return accounts
 
 
-def with_puppets(
-    reviews: pd.DataFrame, spared: Sequence[str] = ()
-) -> tuple[pd.DataFrame, list[str]]:
-    """For the demo: everybody's own identifiers, but seven five-star authors are one person.
+def with_puppets(data: SyntheticData) -> SyntheticData:
+    """For the demo: everybody has identifiers, and seven five-star authors are one person.
 
-    They use one device, and some of them one mailbox or card, on the weakest product that is not
-    `spared`. Returns the reviews and the ids of the puppets'.
+    They use one device, and some of them one mailbox or card, on the weakest unattacked hotel.
     """
-    count, reviews = 7, own_identifiers(reviews)
-    free = reviews[~reviews["product_id"].isin(spared)]
+    # Without bookings, which would explain the timing of the other attacks.
+    count, reviews = len(_PUPPET_TEXTS), own_identifiers(data.reviews).drop(columns="booking_id")
+    free = reviews[~reviews["product_id"].isin([p for a in data.attacks for p in a.product_ids])]
     target = free[free["product_id"] == free.groupby("product_id")["rating"].mean().idxmin()]
     start = reviews["posted_at"].max() - pd.Timedelta(days=130)
     puppets = target.tail(count).assign(
@@ -127,9 +127,10 @@ def with_puppets(
         device_id=puppet_values("device_id", 0, count),
         email=[*puppet_values("email", 0, 3), *(f"alias{n}@example.net" for n in range(4))],
         payment_id=[*[None] * 5, *puppet_values("payment_id", 0, 2)],
-        booking_id=None,
     )
-    return pd.concat([reviews, puppets], ignore_index=True), puppets["review_id"].tolist()
+    attack = Attack("linked_accounts", (target["product_id"].iloc[0],), tuple(puppets["review_id"]))
+    every = pd.concat([reviews, puppets]).sort_values("posted_at", kind="stable", ignore_index=True)
+    return SyntheticData(data.hotels, every, (*data.attacks, attack))
 
 
 _PUPPET_TEXTS = (

@@ -10,7 +10,8 @@ from netspam.errors import InputError
 from netspam.identifiers import metapaths
 from netspam.identifiers.links import LinkTable
 from netspam.identifiers.sharing import sharings_of
-from netspam.synthetic.identifiers import chained_values, own_identifiers
+from netspam.synthetic import generate
+from netspam.synthetic.identifiers import chained_values, own_identifiers, with_puppets
 from tests.identifiers.cases import RAW, hidden, named, puppets, site
 from tests.sites import USUAL_STARS, disguised, joined, reviews, steady
 
@@ -55,6 +56,12 @@ def test_accounts_may_be_linked_on_other_reviews_and_push_several_products():
     (campaign,) = [each for each in found if each.kind == "linked_accounts"]
     assert set(campaign.review_ids) == named("inn", 4) | named("spa", 4)
     assert "4 accounts linked through their other reviews gave 2 products" in campaign.message
+
+
+def test_the_demo_has_a_case():
+    data = with_puppets(generate(4, 30))
+    (campaign,) = [each for each in assess(data.reviews).campaigns if each.action == "hide"]
+    assert campaign.review_ids == data.attacks[0].review_ids
 
 
 HONEST = {
