@@ -4,14 +4,23 @@ The sites had filtered these reviews already, so all that is hidden counts as a 
 `--arrival` also posts the reviews one by one to a new store.
 """
 
+import sys
+import tempfile
+
 import numpy as np
 import pandas as pd
 
 import netspam
 from benchmarks.data import data_file, markdown
 from netspam.scoring.results import Assessment
+from netspam.service.context import Service
+from netspam.service.intake import submission
+from netspam.service.reviews import submit
+from netspam.settings import Settings
+from netspam.store.reviews import with_ids
 
 HISTORIES = ("hotels", "games", "insurers", "bank", "bank without `invited`")
+ARRIVALS = 5000
 
 
 def history(name: str) -> pd.DataFrame:
@@ -30,7 +39,26 @@ def on_a_file(reviews: pd.DataFrame) -> pd.DataFrame:
     return reviews.assign(hidden=found.verdicts > 0, alerted=alerted(found))
 
 
-def table() -> str:
+def on_arrival(reviews: pd.DataFrame) -> pd.Series:
+    """Post the reviews, oldest first, to a new store in which no rescoring ever frees one."""
+    reviews = reviews.sort_values("posted_at", kind="stable")
+    with tempfile.TemporaryDirectory() as folder:
+        settings = Settings.model_construct(database_url=f"sqlite:///{folder}/arrivals.db")
+        with Service(settings) as service:
+            for fields in reviews.astype(object).where(reviews.notna(), None).to_dict("records"):
+                submit(service, given=submission(service, fields), by="benchmark")
+            with service.database.read() as connection:
+                stored = with_ids(connection, reviews["review_id"].tolist())
+    return pd.Series([review.verdict != "trusted" for review in stored])
+
+
+def whole_products(reviews: pd.DataFrame) -> pd.DataFrame:
+    """Products drawn at random, until they have `ARRIVALS` reviews."""
+    sizes = reviews["product_id"].value_counts().sort_index().sample(frac=1, random_state=0)
+    return reviews[reviews["product_id"].isin(sizes.index[sizes.cumsum() - sizes < ARRIVALS])]
+
+
+def table(arrival: bool = False) -> str:
     rows = []
     for name in HISTORIES:
         judged = on_a_file(history(name))
@@ -38,10 +66,12 @@ def table() -> str:
         stars = [f"{by_star[star]:.2%}" if star in by_star else "" for star in range(1, 6)]
         hidden, alerts = (f"{judged[column].mean():.2%}" for column in ("hidden", "alerted"))
         rows.append([name, f"{len(judged):,}", hidden, *stars, alerts])
-    return markdown(
-        ["History", "Reviews", "Hidden", *(f"{n}★" for n in range(1, 6)), "In alerts"], rows
-    )
+        if arrival:
+            hidden_ever = on_arrival(whole_products(history(name)))
+            rows[-1].append(f"{hidden_ever.mean():.2%} of {len(hidden_ever):,}")
+    header = ["History", "Reviews", "Hidden", *(f"{n}★" for n in range(1, 6)), "In alerts"]
+    return markdown(header + ["Hidden, one by one"] * arrival, rows)
 
 
 if __name__ == "__main__":
-    print(table())
+    print(table(arrival="--arrival" in sys.argv))

@@ -31,7 +31,7 @@ _LEAST_FACTOR, _LEAST_EXCESS = 1.25, 3
 # So much later life is assumed at least, or a few reviews just after a burst would explain it.
 _FEWEST_DAYS_AFTER = 60
 # The rest of a small site says little about a day: its rise is shrunk as if by so many reviews.
-_PRIOR_SITE_REVIEWS = 30
+_PRIOR_SITE_REVIEWS = 15
 _STARTS_AT_ONCE = 50_000
 
 
@@ -70,8 +70,10 @@ def timing_explained(corpus: Corpus) -> np.ndarray:
 
 
 def reviews_by_day(features: FeatureTable) -> Tally:
-    time = features.corpus.time[~np.isnan(features.corpus.time)]
-    return Tally.of(time // DAY, np.ones(len(time)))
+    """The site's reviews on each of `SIDES`."""
+    dated = ~np.isnan(features.corpus.time)
+    stars = features.corpus.stars[dated]
+    return Tally.of(features.corpus.time[dated] // DAY, *(side.holds(stars) for side in SIDES))
 
 
 def possible_starts(features: FeatureTable, line: Timeline) -> np.ndarray:
@@ -119,6 +121,11 @@ class Scan:
         return np.array([self.line.running(voice * side.holds(stars)) for side in SIDES])
 
     @cached_property
+    def _own_by_side(self) -> np.ndarray:
+        """As `reviews_by_day` counts them."""
+        return np.array([self.line.running(side.holds(self.corpus.stars)) for side in SIDES])
+
+    @cached_property
     def _explained_voices(self) -> np.ndarray:
         return self.line.running(self.voice * self.explained)
 
@@ -155,7 +162,7 @@ class Scan:
 
     def _measured(self, start: np.ndarray, stop: np.ndarray) -> Windows:
         expected = self.usual_rate(start, stop) * self.days(start, stop)
-        expected *= self._site_rise(start, stop)
+        expected = expected * self._site_rise(start, stop)
         around = self.around(start, stop)
         usual = outside(self._by_side, start, stop, around)
         if self.explained.any():
@@ -182,7 +189,7 @@ class Scan:
         return np.maximum((before + 0.5) / lived_before, rate_after)
 
     def _site_rise(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray | float:
-        """How many times its usual number the rest of the site got in those days; at least 1."""
+        """By side, how many times its usual the rest of the site got in those days; at least 1."""
         site, line = self._site, self.line
         if site is None or not len(site.keys):
             return 1.0
@@ -192,14 +199,14 @@ class Scan:
         def others(first: np.ndarray, last: np.ndarray) -> np.ndarray:
             edges = (line.keys_of(product, DAY * day) for day in (first, last + 1))
             low, high = map(line.keys.searchsorted, edges)
-            return np.maximum(site.between(first, last)[0] - (high - low), 0)
+            return np.maximum(site.between(first, last) - between(self._own_by_side, low, high), 0)
 
         days_before = np.clip(first - site.keys[0], 1, RATE_DAYS)
         days_after = np.clip(site.keys[-1] - last, _FEWEST_DAYS_AFTER, RATE_DAYS)
         before, after = others(first - RATE_DAYS, first - 1), others(last + 1, last + RATE_DAYS)
         usual = np.maximum(before / days_before, after / days_after) * self.days(start, stop)
         rise = (others(first, last) + _PRIOR_SITE_REVIEWS) / (usual + _PRIOR_SITE_REVIEWS)
-        return np.asarray(np.maximum(rise, 1))
+        return np.asarray(np.maximum(np.maximum(rise, rise[-1]), 1))
 
     def around(self, start: np.ndarray, stop: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The windows widened by the reviews that stand for the product's usual ones."""

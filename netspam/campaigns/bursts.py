@@ -26,7 +26,7 @@ from netspam.campaigns.burst_scan import (
     reviews_by_day,
     timing_explained,
 )
-from netspam.campaigns.counts import beta_binomial_tail
+from netspam.campaigns.counts import beta_binomial_tail, poisson_llr
 from netspam.campaigns.description import days_spanned, rating_words
 from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step
 from netspam.campaigns.registry import Context, Kind
@@ -51,7 +51,8 @@ _COMPARABLE = 0.5
 # To be hidden, a review must be four times likelier part of the excess than a usual one.
 _HIDE_FACTOR = 5
 _HIDE_STRENGTH, _FEWEST_HIDDEN = 18.0, 8
-_LEAST_SHARE_OF_EXCESS = 0.8
+# An honest crowd raises the other ratings too. Chance raises them this far once in 200 times.
+_OTHERS_ROSE = 3.5
 # An honest crowd rates differently from the usual guests, so their ratings count as only so many.
 _CROWD_LIKENESS = 12
 _LIKELIEST_BY_CHANCE = 0.15
@@ -150,13 +151,14 @@ def _by_itself(
     swells = side in (TOP, HIGH) and counts[index] >= _SWELLING_FACTOR * expected[index]
     if not (unusual and (push >= _SMALLEST_SHIFT or swells) and not np.isnan(push)):
         return burst
+    lifetime = line.keys[line.group_stop[low] - 1] - line.keys[line.group_start[low]]
     hides = (
         side in (TOP, BOTTOM)
         and push >= _SMALLEST_SHIFT
         and strengths[index] >= _HIDE_STRENGTH
         and counts[index] >= _HIDE_FACTOR * expected[index]
-        and counts[index] >= _LEAST_SHARE_OF_EXCESS * (counts[-1] - expected[-1])
-        and np.ptp(corpus.time[usual]) >= _SHORTEST_PAST * DAY
+        and poisson_llr(counts[-1] - counts[index], expected[-1] - expected[index]) < _OTHERS_ROSE
+        and lifetime - (burst.end - burst.start) >= _SHORTEST_PAST * DAY
         and corpus.strings["product_id"][rows[0]].as_py() != SOLE_PRODUCT
         and _beyond_chance(counts[index], counts[-1], expected[index] / expected[-1], len(usual))
     )

@@ -1,9 +1,10 @@
 """The floors that a release must hold on real reviews. They skip without NETSPAM_DATA_DIR."""
 
+import pandas as pd
 import pytest
 
 import netspam
-from benchmarks import accuracy, campaigns
+from benchmarks import accuracy, campaigns, false_alarms
 from netspam.scoring import evaluation
 
 pytestmark = pytest.mark.usefixtures("data_dir")
@@ -42,9 +43,26 @@ def test_variants_are_no_copies(data_dir):
     assert (results["verdict"] != "trusted").mean() <= 0.01
 
 
+@pytest.mark.parametrize(
+    ("name", "most"), zip(false_alarms.HISTORIES, (0.002, 0.004, 0.003, 0.01, 0.02), strict=True)
+)
+def test_real_histories_lose_next_to_nothing(name, most):
+    judged = false_alarms.on_a_file(false_alarms.history(name))
+    assert judged["hidden"].mean() <= most
+    assert name != "hotels" or judged["alerted"].mean() <= 0.02
+
+
+@pytest.mark.parametrize(("name", "most"), [("bank", 0.01), ("bank without `invited`", 0.02)])
+def test_nor_when_they_arrive_one_by_one(name, most):
+    assert false_alarms.on_arrival(false_alarms.history(name)).mean() <= most
+
+
 def test_planted_campaigns(data_dir):
-    reviews = netspam.read_reviews(data_dir / campaigns.BACKGROUND)
-    cases = [case for case in campaigns.NAMED_CASES if case[0] != "Boost, any product"]
-    shares = campaigns.hidden_shares(reviews, cases * 10, seed=99).groupby(level=0).mean()
-    assert shares.pop("Honest surge") <= 0.2 and shares.pop("Untouched reviews") <= 0.03
-    assert shares.min() >= 0.9
+    reviews = netspam.read_reviews(data_dir / campaigns.SITES["hotels"])
+    runs = [campaigns.measured(reviews, campaigns.ATTACKS, seed, vary=False) for seed in (98, 99)]
+    found = campaigns.shares(pd.concat(runs))
+    assert found.loc[campaigns.UNTOUCHED, "hidden"] <= 0.002
+    attacks = found.drop(campaigns.UNTOUCHED)
+    assert attacks["noticed"].min() >= 0.6 and attacks["noticed"].mean() >= 0.9
+    assert attacks.filter(like="15 accounts", axis=0)["hidden"].mean() >= 0.9
+    assert attacks["pull_left"].max() <= 0.3

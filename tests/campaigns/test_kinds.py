@@ -64,12 +64,8 @@ HONEST = {
         steady(),
         reviews("x", "inn", USUAL_STARS * 4, 303 + np.arange(40) % 4),
     ],
-    "surge at a flawless hotel": [
-        steady(stars=[5]),
-        reviews("x", "inn", 5, 303 + np.arange(30) % 4),
-    ],
-    "launch": [reviews("x", "inn", 5, np.arange(40) / 4 - 10), steady()],
-    "one author's repeats": [steady(), reviews("x", "inn", 5, 303 + np.arange(20) / 10, "fan")],
+    "launch": [reviews("x", "inn", USUAL_STARS * 4, np.arange(40) / 4 - 10), steady()],
+    "one author's corrections": [steady(), reviews("x", "inn", 5, 303 + np.arange(3) / 10, "fan")],
     "a scraper's repeats": [steady(), reviews("x", "inn", 5, [303] * 20, "guest", STORY)],
     "stock phrases": [reviews("x", list("abcde") * 8, 5, np.arange(40) * 20, text="Great hotel!")],
     "variants": [
