@@ -260,7 +260,7 @@ def _explain(features: FeatureTable, solved: TrustGraph, rows: np.ndarray) -> li
             yield reason(
                 "low_honesty",
                 _DISAGREEMENT_ALONE * (1 - honesty) / 4,
-                f"honesty {honesty:.2f} on a scale of -1 to 1: its rating is over a star away from "
+                "its rating is over a star away from "
                 f"{compared[row] - agreeing[row]:,.0f} of the product's "
                 f"{counted(compared[row], 'other review')}{when}",
             )
@@ -268,7 +268,7 @@ def _explain(features: FeatureTable, solved: TrustGraph, rows: np.ndarray) -> li
             yield reason(
                 "low_trustiness",
                 _DISAGREEMENT_ALONE * (1 - trustiness) / 4 + habitual * weight_each[row],
-                f"trustiness {trustiness:.2f} on a scale of -1 to 1: the graph doubts "
+                "trusted reviewers disagree with "
                 f"{at_odds[row]:,.0f} of the author's {counted(written[row], 'review')}",
             )
         if in_burst:

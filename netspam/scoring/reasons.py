@@ -8,17 +8,31 @@ from netspam.campaigns import Campaigns
 from netspam.findings import Reason, reason
 from netspam.scoring.correction import LEARNED_WORDING
 from netspam.scoring.training_sample import EXTRA, value_of
-from netspam.signals import FeatureTable
+from netspam.signals import SIGNALS, FeatureTable
 from netspam.signals.author_means import sentence_for
 from netspam.text.classifier import TextClassifier
 
 BASELINE = "baseline"
 LABEL = "label"
 MARKED_AS_SPAM = reason(LABEL, 0, "a moderator marked it as spam")
-NOTHING_STANDS_OUT = reason(BASELINE, 0, "no sign stands out, but the threshold is set this low")
+NOTHING_STANDS_OUT = reason(
+    BASELINE, 0, "nothing stands out, but the threshold for hiding is set very low"
+)
 # A review shows its strongest few signs; weights under these log-odds go into the baseline.
 _MOST_AGAINST, _MOST_IN_FAVOUR = 5, 1
 _SMALLEST_AGAINST, _SMALLEST_IN_FAVOUR = 0.1, 0.5
+# A signal, a value of it, and the signals that then state one fact. The first stands for all.
+_SAME_FACT = (
+    (
+        "reviewer_reviews",
+        1,
+        ("reviewer_reviews", "active_days", "reviewer_span", "busiest_day", "earlier_by_author"),
+    ),
+    ("reviewer_reviews", 1, ("reviewer_stars", "five_star_share", "one_star_share", "stars")),
+    ("earlier_by_author", 0, ("earlier_by_author", "author_tenure")),
+)
+# Endings of signals that give one share over different windows.
+_SAME_SHARE = ("_one_offs", "_first_timers")
 
 
 @dataclass(frozen=True)
@@ -42,6 +56,7 @@ def reasons_for(
     for index, name in enumerate(names):
         if name != LEARNED_WORDING:
             parts[np.isnan(value_of(features, name)[rows]), index] = 0
+    _merge_restatements(features, names, rows, parts)
     order = np.argsort(-parts, axis=1, kind="stable")
     against, in_favour = order[:, :_MOST_AGAINST], order[:, -_MOST_IN_FAVOUR:]
 
@@ -70,6 +85,27 @@ def reasons_for(
             given["message"] = sentences.setdefault(given["message"], given["message"])
         explained.append(reasons)
     return explained
+
+
+def _merge_restatements(
+    features: FeatureTable, names: list[str], rows: np.ndarray, parts: np.ndarray
+) -> None:
+    """Where several signals would say the same thing, give their summed weight to one."""
+    for condition, value, alike in _SAME_FACT:
+        present = [names.index(name) for name in alike if name in names]
+        if len(present) > 1 and condition in names:
+            same = np.flatnonzero(features[condition][rows] == value)
+            for index in present[1:]:
+                parts[same, present[0]] += parts[same, index]
+                parts[same, index] = 0
+    for suffix in _SAME_SHARE:
+        if family := [
+            index for index, name in enumerate(names) if name in SIGNALS and name.endswith(suffix)
+        ]:
+            own = parts[:, family]
+            total = own.sum(axis=1)
+            strongest = (own * np.sign(total)[:, None]).argmax(axis=1)
+            parts[:, family] = total[:, None] * (np.arange(len(family)) == strongest[:, None])
 
 
 def _wording(classifier: TextClassifier, text: str | None, weight: float) -> str:

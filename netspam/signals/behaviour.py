@@ -32,7 +32,7 @@ def bst(features: FeatureTable) -> np.ndarray:
     Scope.REVIEWER,
     needs=["reviewer_stars"],
     group=GROUP,
-    says="the author's mean rating is two stars or less",
+    says="the author's ratings average two stars or less",
     learned=False,
 )
 def nr(features: FeatureTable) -> np.ndarray:
@@ -57,7 +57,7 @@ def etf(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["star_gap"],
     group=GROUP,
-    says=lambda share: f"the rating is {_STAR_RANGE * share:.1f} stars from the product's mean",
+    says=lambda share: f"the rating is {_STAR_RANGE * share:.1f} stars from the product's average",
     learned=False,
 )
 def dev(features: FeatureTable) -> np.ndarray:

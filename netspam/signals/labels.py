@@ -80,7 +80,7 @@ def _register_excess_spam(
         uses=["reviewer_fold", "one_off"],
         group=GROUP,
         says=lambda excess: (
-            f"moderators found {'more' if excess > 0 else 'no more'} spam than usual among {among}"
+            f"moderators found {'more' if excess > 0 else 'no more'} spam than usual {among}"
         ),
     )(compute)
 
@@ -99,26 +99,26 @@ def _within(days: int, same_rating: bool) -> Callable[[FeatureTable], Neighbours
 
 
 _register_excess_spam(
-    "product_spam", "the product's reviews", [], lambda features: features.corpus.by_product.sum
+    "product_spam", "on this product", [], lambda features: features.corpus.by_product.sum
 )
 _register_excess_spam(
     "same_rating_spam",
-    "the product's reviews with this rating",
+    "on this product with this rating",
     ["rating"],
     lambda features: Groups(same_rating_codes(features)).sum,
 )
 _register_excess_spam(
-    "month_spam", "the product's reviews of that month", ["posted_at"], _within(HALF_MONTH, False)
+    "month_spam", "on this product that month", ["posted_at"], _within(HALF_MONTH, False)
 )
 _register_excess_spam(
     "season_same_rating_spam",
-    "the product's reviews with this rating in those months",
+    "on this product with this rating in those months",
     ["posted_at", "rating"],
     _within(HALF_SEASON, True),
 )
 _register_excess_spam(
     "week_same_rating_spam",
-    "the product's reviews with this rating in those days",
+    "on this product with this rating in those days",
     ["posted_at", "rating"],
     _within(_FEW_DAYS, True),
 )

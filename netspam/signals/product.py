@@ -1,6 +1,6 @@
 """Signals about the product, and about the review compared with the product's others.
 
-A one-off account is one that posted on a single day; see `reviewer.one_off`.
+A one-off account, or one-time reviewer, posted on a single day; see `reviewer.one_off`.
 """
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from netspam.findings import counted
 from netspam.groups import DAY, Groups, Timeline, blockwise
 from netspam.signals.feature_table import FeatureTable
+from netspam.signals.phrasing import duration, pace, portion, star_difference
 from netspam.signals.registry import Scope, signal
 from netspam.signals.reviewer import BOTTOM_STARS, TOP_STARS, flag
 
@@ -47,7 +48,7 @@ def product_ratings(features: FeatureTable) -> np.ndarray:
 
 
 @signal(
-    Scope.PRODUCT, needs=["rating"], group=PRODUCT, says="the product's mean rating is {value:.1f}"
+    Scope.PRODUCT, needs=["rating"], group=PRODUCT, says="the product averages {value:.1f} stars"
 )
 def product_stars(features: FeatureTable) -> np.ndarray:
     return features.corpus.by_product.mean(features.corpus.stars).round(6)
@@ -57,9 +58,7 @@ def product_stars(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["product_stars"],
     group="rating",
-    says=lambda gap: (
-        f"{abs(gap):.1f} stars {'above' if gap > 0 else 'below'} the product's mean rating"
-    ),
+    says=lambda gap: f"the rating is {star_difference(gap)} the product's average",
 )
 def star_gap(features: FeatureTable) -> np.ndarray:
     return features.corpus.stars - features["product_stars"]
@@ -69,7 +68,7 @@ def star_gap(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["rating"],
     group="rating",
-    says="{value:.0%} of the product's reviews give this rating",
+    says=lambda share: f"{portion(share)} of the product's reviews give this rating",
 )
 def same_rating_share(features: FeatureTable) -> np.ndarray:
     alike = Groups(same_rating_codes(features)).size
@@ -80,7 +79,7 @@ def same_rating_share(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["posted_at"],
     group=TIMING,
-    says=lambda days: f"posted {counted(days, 'day')} after the product's first review",
+    says=lambda days: f"posted {duration(days)} after the product's first review",
     hindsight=False,
 )
 def product_age(features: FeatureTable) -> np.ndarray:
@@ -92,7 +91,7 @@ def product_age(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["posted_at"],
     group=TIMING,
-    says=lambda days: f"posted {counted(days, 'day')} before the product's latest review",
+    says=lambda days: f"posted {duration(days)} before the product's latest review",
 )
 def review_age(features: FeatureTable) -> np.ndarray:
     time = features.corpus.time
@@ -103,7 +102,7 @@ def review_age(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["posted_at"],
     group=TIMING,
-    says="{value:.0%} of the product's reviews came before it",
+    says=lambda share: f"{portion(share)} of the product's reviews came before it",
 )
 def lateness(features: FeatureTable) -> np.ndarray:
     line = features.corpus.product_timeline
@@ -115,7 +114,7 @@ def lateness(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["posted_at"],
     group=TIMING,
-    says=lambda n: f"the product got {counted(n, 'review')} in that month",
+    says=lambda n: f"the product got {counted(n, 'review')} that month",
 )
 def month_reviews(features: FeatureTable) -> np.ndarray:
     line = features.corpus.product_timeline
@@ -126,7 +125,7 @@ def month_reviews(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["posted_at"],
     group=TIMING,
-    says="reviews of the product came {value:.1f} times as fast that week as in the months around",
+    says=lambda ratio: f"that week the product got {pace(ratio)}",
 )
 def week_pace(features: FeatureTable) -> np.ndarray:
     line = features.corpus.product_timeline
@@ -139,7 +138,7 @@ def week_pace(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["posted_at", "product_stars"],
     group=TIMING,
-    says="ratings in that month differ by {value:+.1f} stars from the product's mean",
+    says=lambda gap: f"that month's ratings were {star_difference(gap)} the product's average",
 )
 def month_star_shift(features: FeatureTable) -> np.ndarray:
     line = features.corpus.product_timeline
@@ -153,7 +152,7 @@ def month_star_shift(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["one_off"],
     group=AUDIENCE,
-    says="{value:.0%} of the product's reviews come from one-off accounts",
+    says=lambda share: f"{portion(share)} of the product's reviews are by one-time reviewers",
 )
 def product_one_offs(features: FeatureTable) -> np.ndarray:
     return features.corpus.by_product.mean(features["one_off"])
@@ -163,7 +162,7 @@ def product_one_offs(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["one_off", "product_one_offs", "rating"],
     group=AUDIENCE,
-    says="about {value:.0%} of those who gave the product this rating are one-off accounts",
+    says=lambda share: f"{portion(share)} of those who gave this rating are one-time reviewers",
 )
 def same_rating_one_offs(features: FeatureTable) -> np.ndarray:
     alike, one_off = Groups(same_rating_codes(features)), features["one_off"]
@@ -182,13 +181,15 @@ def _register_one_off_share(name: str, period: str, days: int, same_rating: bool
         total, known = line.sum(one_off, *window), line.sum(~np.isnan(one_off), *window)
         return _among_others(features, line.per_row(total), line.per_row(known))
 
-    who = "gave the product this rating" if same_rating else "reviewed the product"
+    who = "gave this rating" if same_rating else "reviewed the product"
     signal(
         Scope.PRODUCT,
         name=name,
         needs=["one_off", "product_one_offs", "posted_at", *["rating"] * same_rating],
         group=AUDIENCE,
-        says=f"about {{value:.0%}} of those who {who} in that {period} are one-off accounts",
+        says=lambda share: (
+            f"{portion(share)} of those who {who} that {period} are one-time reviewers"
+        ),
     )(compute)
 
 
@@ -215,7 +216,11 @@ def _register_one_off_count(name: str, when: str, days: float, same_rating: bool
         name=name,
         needs=["one_off", "posted_at", *["rating"] * same_rating],
         group=AUDIENCE,
-        says=lambda count: f"{counted(count, 'other one-off account')} {what} {when}",
+        says=lambda count: (
+            f"{counted(count, 'other one-time reviewer')} {what} {when}"
+            if count
+            else f"no other one-time reviewer {what} {when}"
+        ),
     )(compute)
 
 
@@ -243,7 +248,9 @@ def _smoothed_share(
     Scope.PRODUCT,
     needs=["one_off", "rating"],
     group=AUDIENCE,
-    says="one-off accounts rate the product {value:+.1f} stars against regular reviewers",
+    says=lambda gap: (
+        f"one-time reviewers rate the product {star_difference(gap)} regular reviewers"
+    ),
 )
 def one_off_star_shift(features: FeatureTable) -> np.ndarray:
     products, stars, one_off = (
@@ -259,7 +266,9 @@ def one_off_star_shift(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["one_off", "rating"],
     group=AUDIENCE,
-    says="{value:.0%} of the product's reviews are five stars from one-off accounts",
+    says=lambda share: (
+        f"{portion(share)} of the product's reviews are five stars from one-time reviewers"
+    ),
 )
 def product_one_off_praise(features: FeatureTable) -> np.ndarray:
     return features.corpus.by_product.mean(
@@ -271,7 +280,7 @@ def product_one_off_praise(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["one_off", "rating"],
     group="rating",
-    says="the rating differs by {value:+.1f} stars from that of the product's regular reviewers",
+    says=lambda gap: f"the rating is {star_difference(gap)} that of regular reviewers",
 )
 def gap_to_regulars(features: FeatureTable) -> np.ndarray:
     stars = features.corpus.stars
@@ -283,7 +292,7 @@ def gap_to_regulars(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["posted_at"],
     group=PRODUCT,
-    says=lambda days: f"the product's reviews span {counted(days, 'day')}",
+    says=lambda days: f"the product's reviews span {duration(days)}",
 )
 def product_lifetime(features: FeatureTable) -> np.ndarray:
     products, time = features.corpus.by_product, features.corpus.time
@@ -294,7 +303,7 @@ def product_lifetime(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["reviewer_reviews"],
     group=AUDIENCE,
-    says="the product's typical reviewer has {value:.1f} reviews",
+    says=lambda n: f"the product's reviewers have about {counted(n, 'review')} each",
 )
 def product_regulars(features: FeatureTable) -> np.ndarray:
     return np.exp(
@@ -306,7 +315,7 @@ def product_regulars(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["rating"],
     group=PRODUCT,
-    says="{value:.0%} of the product's ratings are one or five stars",
+    says=lambda share: f"{portion(share)} of the product's ratings are one or five stars",
 )
 def product_extremes(features: FeatureTable) -> np.ndarray:
     stars = features.corpus.stars
@@ -318,7 +327,7 @@ def product_extremes(features: FeatureTable) -> np.ndarray:
     Scope.PRODUCT,
     needs=["product_lifetime"],
     group=TIMING,
-    says="the product got {value:.1f} times its average number of reviews in that year",
+    says=lambda ratio: f"that year the product got {pace(ratio)}",
 )
 def year_pace(features: FeatureTable) -> np.ndarray:
     corpus = features.corpus

@@ -5,6 +5,7 @@ import numpy as np
 from netspam.findings import counted
 from netspam.groups import DAY, ratio
 from netspam.signals.feature_table import FeatureTable
+from netspam.signals.phrasing import duration, portion
 from netspam.signals.registry import Scope, Sentence, signal
 
 PROFILE = "profile"
@@ -31,7 +32,7 @@ def weekend(features: FeatureTable) -> np.ndarray:
     Scope.REVIEW,
     needs=["posted_at", "reviewer_joined_at"],
     group=PROFILE,
-    says=lambda days: f"the account was {counted(days, 'day')} old",
+    says=lambda days: f"the account was {duration(days)} old",
 )
 def account_age(features: FeatureTable) -> np.ndarray:
     corpus = features.corpus
@@ -42,7 +43,7 @@ def account_age(features: FeatureTable) -> np.ndarray:
     Scope.REVIEW,
     needs=["helpful_votes", "total_votes"],
     group=PROFILE,
-    says="{value:.0%} of the readers who voted found it helpful",
+    says=lambda share: f"{portion(share)} of the readers who voted found it helpful",
     hindsight=True,
 )
 def helpful_share(features: FeatureTable) -> np.ndarray:
@@ -59,8 +60,12 @@ def _register_column(name: str, column: str, says: Sentence, hindsight: bool = F
     )
 
 
+def _some(count: float, noun: str) -> str:
+    return counted(count, noun) if count else f"no {noun}s"
+
+
 def _profile_shows(noun: str) -> Sentence:
-    return lambda count: f"the author's profile shows {counted(count, noun)}"
+    return lambda count: f"the author's profile shows {_some(count, noun)}"
 
 
 _register_column("profile_reviews", "reviewer_review_count", _profile_shows("review"))
@@ -69,5 +74,5 @@ _register_column("profile_contributions", "reviewer_contributions", _profile_sho
 _register_column(
     "is_verified", "verified", lambda yes: f"{'a' if yes else 'not a'} verified purchase"
 )
-_register_column("media", "media_count", lambda count: f"it has {counted(count, 'picture')}")
-_register_column("helpful", "helpful_votes", lambda n: f"it has {counted(n, 'helpful vote')}", True)
+_register_column("media", "media_count", lambda count: f"it has {_some(count, 'picture')}")
+_register_column("helpful", "helpful_votes", lambda n: f"it has {_some(n, 'helpful vote')}", True)

@@ -5,6 +5,7 @@ import numpy as np
 from netspam.findings import counted
 from netspam.groups import DAY, Groups, mix
 from netspam.signals.feature_table import FeatureTable
+from netspam.signals.phrasing import duration, portion, star_difference
 from netspam.signals.registry import Scope, signal
 
 GROUP = "reviewer"
@@ -39,7 +40,7 @@ def reviewer_reviews(features: FeatureTable) -> np.ndarray:
     Scope.REVIEWER,
     needs=DATED,
     group=GROUP,
-    says=lambda days: f"the author has posted on {counted(days, 'day')} in all",
+    says=lambda days: f"the author has posted on {counted(days, 'day')}",
 )
 def active_days(features: FeatureTable) -> np.ndarray:
     corpus = features.corpus
@@ -54,9 +55,9 @@ def active_days(features: FeatureTable) -> np.ndarray:
     needs=DATED,
     group=GROUP,
     says=lambda days: (
-        f"{counted(days, 'day')} lie between the author's first and last review"
+        f"the author's reviews span {duration(days)}"
         if days >= 1
-        else "the author came, posted and did not come back"
+        else "the author posted on one day only"
     ),
 )
 def reviewer_span(features: FeatureTable) -> np.ndarray:
@@ -68,7 +69,11 @@ def reviewer_span(features: FeatureTable) -> np.ndarray:
     Scope.REVIEWER,
     needs=DATED,
     group=GROUP,
-    says=lambda n: f"the author posted up to {counted(n, 'review')} in a day",
+    says=lambda n: (
+        f"the author posted {n:,.0f} reviews in one day"
+        if n > 1
+        else "the author never posted twice in a day"
+    ),
 )
 def busiest_day(features: FeatureTable) -> np.ndarray:
     line = features.corpus.reviewer_timeline
@@ -94,7 +99,7 @@ def one_off(features: FeatureTable) -> np.ndarray:
     Scope.REVIEWER,
     needs=RATED,
     group=GROUP,
-    says="{value:.0%} of the author's ratings are five stars",
+    says=lambda share: f"{portion(share)} of the author's ratings are five stars",
 )
 def five_star_share(features: FeatureTable) -> np.ndarray:
     stars = features.corpus.stars
@@ -105,14 +110,16 @@ def five_star_share(features: FeatureTable) -> np.ndarray:
     Scope.REVIEWER,
     needs=RATED,
     group=GROUP,
-    says="{value:.0%} of the author's ratings are one star",
+    says=lambda share: f"{portion(share)} of the author's ratings are one star",
 )
 def one_star_share(features: FeatureTable) -> np.ndarray:
     stars = features.corpus.stars
     return of_named(features, features.corpus.by_reviewer.mean(flag(stars <= BOTTOM_STARS, stars)))
 
 
-@signal(Scope.REVIEWER, needs=RATED, group=GROUP, says="the author's mean rating is {value:.1f}")
+@signal(
+    Scope.REVIEWER, needs=RATED, group=GROUP, says="the author's ratings average {value:.1f} stars"
+)
 def reviewer_stars(features: FeatureTable) -> np.ndarray:
     return of_named(features, features.corpus.by_reviewer.mean(features.corpus.stars).round(6))
 
@@ -121,7 +128,11 @@ def reviewer_stars(features: FeatureTable) -> np.ndarray:
     Scope.REVIEWER,
     needs=RATED,
     group=GROUP,
-    says="the author's ratings lie within {value:.2g} stars of each other",
+    says=lambda gap: (
+        f"the author's highest rating is {star_difference(gap)} their lowest"
+        if gap
+        else "the author has given no other rating than this"
+    ),
 )
 def reviewer_star_range(features: FeatureTable) -> np.ndarray:
     authors, stars = features.corpus.by_reviewer, features.corpus.stars

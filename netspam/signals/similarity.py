@@ -41,7 +41,7 @@ def _nearest(features: FeatureTable, groups: np.ndarray) -> np.ndarray:
     Scope.PRODUCT,
     needs=["text"],
     group="similarity",
-    says="its content is {value:.0%} like that of the closest other review of this product",
+    says="it is {value:.0%} similar to another review of this product",
 )
 def product_similarity(features: FeatureTable) -> np.ndarray:
     return _nearest(features, features.corpus.product)
@@ -52,7 +52,7 @@ def product_similarity(features: FeatureTable) -> np.ndarray:
     Scope.REVIEWER,
     needs=["text"],
     group="similarity",
-    says="its content is {value:.0%} like that of the closest other review by its author",
+    says="it is {value:.0%} similar to another review by its author",
 )
 def reviewer_similarity(features: FeatureTable) -> np.ndarray:
     return _nearest(features, features.corpus.reviewer)
@@ -62,7 +62,7 @@ def reviewer_similarity(features: FeatureTable) -> np.ndarray:
     Scope.REVIEW,
     needs=["product_similarity", "reviewer_similarity", "copy_resemblance"],
     group="similarity",
-    says="its content is {value:.0%} like that of the closest other review",
+    says="it is {value:.0%} similar to another review",
     hindsight=True,
 )
 def similarity(features: FeatureTable) -> np.ndarray:
@@ -90,7 +90,7 @@ def _author_cosines(features: FeatureTable) -> tuple[np.ndarray, np.ndarray]:
     Scope.REVIEWER,
     needs=["text", "reviewer_id"],
     group="similarity",
-    says="its author's reviews share {value:.0%} of their wording on average",
+    says="the author's reviews share about {value:.0%} of their wording",
 )
 def acs(features: FeatureTable) -> np.ndarray:
     """NetSpam's ACS."""
@@ -101,7 +101,7 @@ def acs(features: FeatureTable) -> np.ndarray:
     Scope.REVIEWER,
     needs=["text", "reviewer_id"],
     group="similarity",
-    says="its author's two closest reviews share {value:.0%} of their wording",
+    says="two of the author's reviews share {value:.0%} of their wording",
 )
 def mcs(features: FeatureTable) -> np.ndarray:
     """NetSpam's MCS."""

@@ -4,10 +4,15 @@ import numpy as np
 
 from netspam.groups import ratio
 from netspam.signals.feature_table import FeatureTable
+from netspam.signals.phrasing import portion
 from netspam.signals.registry import Scope, signal
 from netspam.text.sentiment import Sentiment, sentiment
 from netspam.text.tokens import EXCLAIMED, SENTENCE_END, Tokens, tokenize
 from netspam.text.vocabulary import FIRST_PERSON, SECOND_PERSON
+
+# Where sentences change their adjective. No score depends on these.
+_ONE_SIDED, _STRONG = 0.8, 0.5
+_PLAIN_GRADE, _HARD_GRADE = 5, 10
 
 
 def tokens_of(features: FeatureTable) -> Tokens:
@@ -39,6 +44,11 @@ def _sentences(features: FeatureTable) -> np.ndarray:
     return _marked(features.shared(tokens_of), SENTENCE_END)
 
 
+def _reading_ease(grade: float) -> str:
+    length = "short" if grade < _PLAIN_GRADE else "long" if grade > _HARD_GRADE else "ordinary"
+    return f"it is written in {length} words and sentences"
+
+
 def _words(value: float) -> str:
     return "1 word" if value == 1 else f"{value:,.0f} words"
 
@@ -47,7 +57,7 @@ def _words(value: float) -> str:
     Scope.REVIEW,
     needs=["text"],
     group="wording",
-    says='addresses the reader: {value:.0%} of its personal pronouns are "you" or "your"',
+    says=lambda share: f'{portion(share)} of its pronouns are "you" or "your"',
 )
 def pp1(features: FeatureTable) -> np.ndarray:
     """NetSpam's PP1. 0 with no pronouns, and so in any language but English."""
@@ -60,7 +70,7 @@ def pp1(features: FeatureTable) -> np.ndarray:
     Scope.REVIEW,
     needs=["text"],
     group="wording",
-    says="{value:.0%} of its sentences end in an exclamation mark",
+    says=lambda share: f"{portion(share)} of its sentences end in an exclamation mark",
 )
 def res(features: FeatureTable) -> np.ndarray:
     """NetSpam's RES."""
@@ -96,7 +106,7 @@ def title_words(features: FeatureTable) -> np.ndarray:
     Scope.REVIEW,
     needs=["text"],
     group="wording",
-    says="its words and sentences are as long as those of school grade {value:.0f}",
+    says=_reading_ease,
 )
 def readability(features: FeatureTable) -> np.ndarray:
     """The automated readability index, with its published coefficients."""
@@ -106,7 +116,10 @@ def readability(features: FeatureTable) -> np.ndarray:
 
 
 @signal(
-    Scope.REVIEW, needs=["text"], group="wording", says="{value:.0%} of its letters are capitals"
+    Scope.REVIEW,
+    needs=["text"],
+    group="wording",
+    says=lambda share: f"{portion(share)} of its letters are capitals",
 )
 def capitals_share(features: FeatureTable) -> np.ndarray:
     return np.minimum(ratio(features.shared(tokens_of).capitals, features.shared(_letters)), 1)
@@ -116,19 +129,26 @@ def capitals_share(features: FeatureTable) -> np.ndarray:
     Scope.REVIEW,
     needs=["text"],
     group="wording",
-    says='{value:.0%} of its words are "I", "we", "my" or the like',
+    says=lambda share: f'{portion(share)} of its words are "I", "we", "my" or the like',
 )
 def first_person_rate(features: FeatureTable) -> np.ndarray:
     return ratio(features.shared(_first_person), features.shared(tokens_of).words)
 
 
 @signal(
-    Scope.REVIEW, needs=["text"], group="wording", says="{value:.1%} of its characters are digits"
+    Scope.REVIEW,
+    needs=["text"],
+    group="wording",
+    says=lambda share: f"{portion(share)} of its characters are digits",
 )
 def digits_share(features: FeatureTable) -> np.ndarray:
     tokens = features.shared(tokens_of)
     digits = tokens.count(tokens.facts.digits)
     return ratio(digits, digits + features.shared(_letters))
+
+
+def _degree(value: float) -> str:
+    return "" if not value else "strongly " if abs(value) >= _STRONG else "mildly "
 
 
 def _tone(value: float) -> str:
@@ -147,7 +167,7 @@ def sentiment_polarity(features: FeatureTable) -> np.ndarray:
     needs=["text"],
     group="wording",
     says=lambda value: (
-        f"{value:.0%} of its praise and blame is on one side"
+        f"its text is {'one-sided' if value >= _ONE_SIDED else 'a mix of praise and blame'}"
         if value
         else "its text has no words of praise or blame"
     ),
@@ -160,7 +180,7 @@ def sentiment_strength(features: FeatureTable) -> np.ndarray:
     Scope.REVIEW,
     needs=["text"],
     group="wording",
-    says=lambda value: f"its text is {_tone(value)}: {value:+.2f} on a scale of -1 to +1",
+    says=lambda value: f"its text is {_degree(value)}{_tone(value)}",
 )
 def sentiment_valence(features: FeatureTable) -> np.ndarray:
     return features.shared(sentiment_of).valence
@@ -171,9 +191,9 @@ def sentiment_valence(features: FeatureTable) -> np.ndarray:
     needs=["sentiment_valence", "rating"],
     group="wording",
     says=lambda value: (
-        f"its text goes against its rating, by {value:.2f} on a scale of 0 to 1"
+        f"its text {_degree(value)}contradicts its rating"
         if value
-        else "its text does not go against its rating"
+        else "its text agrees with its rating"
     ),
 )
 def sentiment_mismatch(features: FeatureTable) -> np.ndarray:

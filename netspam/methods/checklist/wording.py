@@ -176,7 +176,7 @@ def _similar(inputs: ChecklistInputs, matches: _Matches) -> Finding:
     similarity = inputs.features["similarity"]
     return Finding(
         where_known(matches.tokens.lengths > 0, similarity >= np.float32(SIMILAR)),
-        lambda row: f"its content is {similarity[row]:.0%} like that of the closest other review",
+        lambda row: f"it is {similarity[row]:.0%} similar to another review",
         "it has no text",
     )
 

@@ -63,11 +63,11 @@ def behaviour_indicators(features: FeatureTable) -> dict[str, Indicator]:
     return {
         REPEATED: Indicator(
             repeats > 0,
-            lambda row: f"the author rated one product {repeats[row]:,.0f} times, much alike",
+            lambda row: f"the author gave one product {repeats[row]:,.0f} similar ratings",
         ),
         DEVIANT: Indicator(
             deviation > MOST_DEVIATION,
-            lambda row: f"the author rates {deviation[row]:.1f} stars away from products' means",
+            lambda row: f"the author rates {deviation[row]:.1f} stars from products' averages",
         ),
         MANY_IN_A_DAY: Indicator(
             in_a_day > MOST_IN_A_DAY,
@@ -132,7 +132,7 @@ def wording_indicator(wording: State | None, texts: pa.Array) -> Indicator:
         margins = np.concatenate([_unit_rows(batch.words()) @ weights for batch in batches(texts)])
     return Indicator(
         margins > 0,
-        lambda row: f"worded like the spam among the labelled examples (margin {margins[row]:.2f})",
+        lambda row: "it is worded like the spam among the labelled examples",
     )
 
 
