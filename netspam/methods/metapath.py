@@ -244,7 +244,9 @@ def feature_spamicity(features: FeatureTable) -> np.ndarray:
     Scope.CORPUS,
     uses=FEATURES,
     group="netspam",
-    says="its spamicity in the review network is {value:.1f} times the average",
+    says=lambda ratio: (
+        f"it is {'more' if ratio > 1 else 'no more'} like suspicious reviews than most are"
+    ),
 )
 def spamicity(features: FeatureTable) -> np.ndarray:
     """Relative, because the level of spamicity follows the share of reviews labelled spam.

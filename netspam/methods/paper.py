@@ -8,9 +8,9 @@ from netspam.methods.metapath import spamicity_of
 from netspam.signals import FeatureTable
 
 _SAYS = {
-    "spamicity": "its spamicity is {:.2f}",
-    "sentiment_strength": "the strength of its sentiment is {:.2f}",
-    "similarity": "its similarity to another review is {:.2f}",
+    "spamicity": "it behaves like other suspicious reviews (spamicity {:.2f})",
+    "sentiment_strength": "{:.0%} of its praise and blame is on one side",
+    "similarity": "it is {:.0%} similar to another review",
 }
 
 
