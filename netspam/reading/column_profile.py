@@ -141,9 +141,9 @@ class ColumnProfile:
         if not self.is_numeric:
             return True
         for top, step in ((5, 0.5), (10, 1), (100, 20)):
-            if max(steps) <= top:
-                high = sum(mark > top / 2 for mark in self.marks) / len(self.marks)
-                return min(steps) > 0 and not any(s % step for s in steps) and high >= _HIGH_SHARE
+            fitting = [mark for mark in self.marks if 0 < mark <= top and not mark % step]
+            if len(fitting) >= MOST * len(self.marks):
+                return sum(mark > top / 2 for mark in fitting) >= _HIGH_SHARE * len(fitting)
         return False
 
     @property
@@ -205,10 +205,13 @@ class ColumnProfile:
         return self.is_identifier and self.is_wording and not self.is_prose
 
     @property
+    def is_repeated(self) -> bool:
+        return self.distinct > 1 and self.variety <= 1 / _ROWS_PER_NAME and self.fill >= MOST
+
+    @property
     def is_few_names(self) -> bool:
         """A few names that repeat, and are not the usual categories, such as countries."""
-        repeats = self.distinct > 1 and self.variety <= 1 / _ROWS_PER_NAME and self.fill >= MOST
-        return repeats and self.is_names and self.share(_CATEGORIES) < _CATEGORY_SHARE
+        return self.is_repeated and self.is_names and self.share(_CATEGORIES) < _CATEGORY_SHARE
 
     @property
     def is_many_names(self) -> bool:

@@ -25,6 +25,12 @@ _LEAST_TEXT_VARIETY = 0.2
 _LEAST_AUTHOR_VARIETY = 0.1
 """Fewer distinct names per row are kinds of customer."""
 _OF_THE_PRODUCT = r"(?i)(?:product|item|hotel|app|business|company|listing)\W?_?(?:desc|detail)"
+_PICTURE = r"(?i)\.(?:jpe?g|png|gif|svg|webp)\b"
+_NUMERIC_TOPICS = ("rating", "thumbs", "date", "created", "updated", "id", "product", "outlet")
+_NUMBER = re.compile(r"-?[\d.,]+(?:e-?\d+)?")
+_MARK_OR_TIME = re.compile(
+    r"(?:[1-9]|10|[2468]0|100)(?:[.,][05]0?)?|\d{9,19}(?:\.\d+)?|\d+\.\d+\.\d+"
+)
 
 Merit = tuple[float, ...]
 """How sure a guess is, then what settles ties. Larger is better."""
@@ -53,6 +59,7 @@ class Guesser:
     def __init__(self, sample: Sample, free: Callable[[], Iterable[str]]) -> None:
         self._sample, self._free = sample, free
         self._profiles: dict[str, ColumnProfile] = {}
+        self._measurements: dict[str, bool] = {}
         self.unfamiliar = False
         """No listed header gave a text or rating, so an unknown header is no sign of an extra."""
 
@@ -78,7 +85,7 @@ class Guesser:
             if words.has("response") or re.search(_OF_THE_PRODUCT, header):
                 return _DOUBTFUL, size
             if words.has("other") or (about_another and not words.has("person")):
-                is_said = words.last & {"review", "text"} and column.is_prose
+                is_said = column.is_prose and (words.last & {"review", "text", "rating"})
                 return _BY_VALUES if is_said else _DOUBTFUL, size
             if named:
                 return _BY_WORDS, words.has("review"), size
@@ -110,14 +117,15 @@ class Guesser:
     def rating(self, products: pd.Series) -> Guess:
         def merit(header: str, words: HeaderWords) -> Merit | None:
             counts = "count" in words.last and "star" not in header.lower()
-            if counts or words.has("average", "id", "link", "other"):
+            other = words.has("other") and not words.has("thumbs")
+            if counts or other or words.has("average", "id", "link"):
                 return None
             column = self.profile(header)
-            if self._is_constant(header, products):
-                whole = column.marks and not any(mark % 1 for mark in column.marks)
-                return (_DOUBTFUL,) if whole and words.has("rating") else None
             if not column.marks:
                 return _thumbs_merit(column, words)
+            if self._is_constant(header, products):
+                whole = not any(mark % 1 for mark in column.marks)
+                return (_DOUBTFUL,) if whole and words.has("rating") else None
             if words.has("rating") or (words.has("overall") and column.is_plain_rating):
                 if words.has("aspect") and not words.has("overall"):
                     return (_DOUBTFUL, 1)
@@ -146,7 +154,9 @@ class Guesser:
             serial = named and column.share(r"^(?:[34]\d{4}(?:\.\d+)?|20\d{6})$") == 1
             if not (column.is_written_date or ((stamp or serial) and column.reads_as_date)):
                 return None
-            of_another = words.has("person", "product", "outlet", "response", "visit")
+            of_another = words.has("person", "product", "outlet", "visit")
+            # A survey calls its own rows responses.
+            of_another |= words.has("response") and not self._sample.has_header("responseid")
             if (of_another and not words.has("review", "text")) or column.fill < _LEAST_FILL:
                 return (_DOUBTFUL,)
             one_day = column.distinct == 1 and len(column.cells) >= _TELLING_ROWS
@@ -161,9 +171,15 @@ class Guesser:
 
     def product(self) -> Guess:
         def merit(header: str, words: HeaderWords) -> Merit | None:
-            if words.has("person", "other", "count", "link", "rating", "text", "given_name"):
+            if (
+                words.has("person", "other", "rating", "text", "given_name")
+                or "count" in words.last
+            ):
                 return None
             column = self.profile(header)
+            if words.has("link"):
+                pages = column.is_repeated and column.share("^http") and not column.share(_PICTURE)
+                return (_DOUBTFUL, -1) if pages else None
             names_it = words.last & {"product", "outlet", "id", "name", "title"}
             if words.has("product", "outlet") and names_it and not words.has("visit"):
                 if not column.is_identifier or ("review" in words.topics and "id" in words.last):
@@ -172,7 +188,8 @@ class Guesser:
                     return (_DOUBTFUL, 1)
                 return _BY_WORDS, words.has("product"), -words.unknown, "id" in words.last
             if not column.is_few_names:
-                return None
+                keyed = "id" in words.last and column.is_repeated and column.is_identifier
+                return (_DOUBTFUL, -1) if keyed else None
             sure = (
                 column.is_places or column.is_proper_names or column.is_grouped or self.unfamiliar
             )
@@ -189,7 +206,12 @@ class Guesser:
             if words.has("other", "count", "link", "rating", "product", "outlet", "aspect"):
                 return None
             column = self.profile(header)
-            if words.has("person") and words.last & {"person", "id", "name", "review"}:
+            names_them = words.last & {"person", "id", "name", "review", "text"}
+            if (
+                words.has("person")
+                and names_them
+                and (words.last != {"text"} or column.is_many_names)
+            ):
                 is_id = "id" in words.last
                 if not (column.is_names or (is_id and column.is_identifier)):
                     return None
@@ -208,6 +230,19 @@ class Guesser:
 
         return self._best(merit, "reviewer_id", refuse_ties=True)
 
+    def _is_measurement(self, header: str) -> bool:
+        """Numbers that are no ratings or times, under a header that says nothing of interest.
+
+        Tables of features have hundreds of them, too many to profile.
+        """
+        if header not in self._measurements:
+            cells = (
+                [] if header_words(header).has(*_NUMERIC_TOPICS) else self._sample.glimpse(header)
+            )
+            others = [c for c in cells if _NUMBER.fullmatch(c) and not _MARK_OR_TIME.fullmatch(c)]
+            self._measurements[header] = 2 * len(others) > len(cells)
+        return self._measurements[header]
+
     def _is_constant(self, header: str, products: pd.Series) -> bool:
         """Whether a column describes the product: its reviews all agree in it."""
         cells = self._sample[header]
@@ -224,6 +259,8 @@ class Guesser:
     ) -> Guess:
         merits = {}
         for header in self._free():
+            if self._is_measurement(header):
+                continue
             words = header_words(header.removeprefix(PARENT))
             if words.has("private") or is_reply(header) or header == "(file)":
                 continue

@@ -24,7 +24,8 @@ _WORDS = {
         improve improved improvement negativ negatif negativo nachteile inconvenient desventaja
         desvantagens contra contro minpunten wady недостатки минусы 缺点 悪い 단점""",
     "rating": """rating rate rated score star mark grade point bubble satisfaction satisfied nps
-        eval evaluation appraisal csat note nota sterne bewertung etoile estrella estrela puntuacion
+        eval evaluation appraisal valuation
+        csat note nota sterne bewertung etoile estrella estrela puntuacion
         valoracion calificacion voto valutazione stelle punteggio cijfer sterren beoordeling
         waardering ocena hodnoceni betyg vurdering arvosana puan nilai bintang ertekeles оценка
         рейтинг оцінка βαθμολογια 评分 評分 星 評価 평점 별점 تقييم คะแนน""",
@@ -48,7 +49,8 @@ _WORDS = {
     "visit": """stay stayed visit visited travel flown order ordered purchase purchased delivered
         shipped checkin checkout check arrival departure booked""",
     "person": """user author reviewer customer guest member buyer consumer client traveler traveller
-        visitor writer poster commenter rater critic person patient student passenger shopper player
+        visitor writer poster commenter rater critic person patient student passenger diner
+        shopper player
         respondent profile nick nickname username by who autor auteur autore usuario utente cliente
         benutzer nutzer kunde gast klant gebruiker uzytkownik uzivatel forfattare anvandare
         kullanici yazar musteri pengguna автор пользователь клиент покупатель 用户 作者 昵称 买家
@@ -116,7 +118,7 @@ class HeaderWords(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def header_words(header: str) -> HeaderWords:
-    text = re.sub(r"(?<=.)\.(?:value|label)$", "", header[:_LONGEST])
+    text = re.sub(r"(?<=.)\.(?:label|value|(?:string|integer|double)Value)$", "", header[:_LONGEST])
     tokens = _TOKENS.findall(_plain(_CAMEL_HUMP.sub(" ", text)))
     each = [topics for token in tokens if token not in _FILLERS for topics in _topics(token)]
     found = frozenset().union(*each)

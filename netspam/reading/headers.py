@@ -115,8 +115,11 @@ _WRAPPER = re.compile(r"^(?:reviews?|(?:data|node|attributes|fields|source)(?=\W
 _WRITER = re.compile(r"^(?:guest|customer|client|buyer|travell?er|user|reviewer)(?:'?s\b)?", re.I)
 _STATED_TOP = re.compile(r"[\s(\[]*(?:[01] ?(?:-|to) ?|/ ?|out.of.)(5|10|20|100)[)\]]?$", re.I)
 _DECORATION = re.compile(r"\s*[(\[][^()\[\]\d]*[)\]]$|\.\$\w+$")
-_ELEMENT = re.compile(r"^[a-z]{1,8}:(?=\w)|(?<=\w)[./](?:rendered|#text|_text|__cdata)$")
-"""What XML and its conversions add to a name: `dc:creator`, `content.rendered`."""
+_ELEMENT = re.compile(
+    r"^[a-z]{1,8}:(?=\w)|(?<=\w)[./]"
+    r"(?:rendered|#text|_text|__cdata|(?:string|integer|double|boolean|timestamp)Value)$"
+)
+"""What XML and typed JSON add to a name: `dc:creator`, `content.rendered`."""
 _SECOND_OF_ITS_NAME = re.compile(r"(?:[_ ][xy]|\.\d| \(\d+\))$", re.I)
 _INHERITED = {"id": "product_id", "title": "product_title", "name": "product_name"}
 _INHERITABLE = {"product_id", "reviewer_id", "name", "city", "address", "latitude", "longitude"}

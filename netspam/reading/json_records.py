@@ -1,4 +1,4 @@
-"""JSON Lines and JSON documents: find the reviews in them and lay nested fields flat."""
+"""JSON Lines and JSON documents to cells."""
 
 import io
 import json
@@ -21,28 +21,13 @@ from netspam.reading.cells import (
     flattened,
 )
 from netspam.reading.feeds import feed_records
-from netspam.reading.header_words import header_words, is_reply
-from netspam.reading.headers import PARENT, key, meanings
+from netspam.reading.nesting import Row, as_cell, review_rows
 
-_MAX_DEPTH = 8
 _BATCH = 20_000
 _SMALL = 2**18
-_ENVELOPES = {"data", "items", "results", "records", "rows", "edges", "hits", "list", "graph"}
-_REVIEW_LISTS = {"review", "reviews", "userreviews", "avis", "bewertungen", "avaliacoes", "resenas"}
-_ASIDE = re.compile("repl|respon|answer|photo|image|picture|video|media")
-"""Lists that come with a review and hold none."""
-_NAMING = {"product", "outlet", "id", "name", "title"}
-_LABEL_KEYS = ("key", "name", "type", "category", "label", "question", "meta_key")
-_VALUE_KEYS = ("value", "score", "rating", "answer", "meta_value")
-_MOST_PARTS = 20
-_INSPECTED_ITEMS = 5
-_SENTENCE = re.compile(r"\w \w+ \w+,? \w|[\u3040-\u9fff]{6}")
-_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|1\d{9}(?:\d{3})?$")
 _STRING_OR_LAST_COMMA = re.compile(r'("(?:[^"\\]|\\.)*+"?)|,(?=\s*[\]}])', re.S)
 # Numbers stay as typed: a 21-digit id fits no number type.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
-
-Row = dict[str, Any]
 
 
 def read_json(data: bytes) -> Cells:
@@ -53,7 +38,9 @@ def read_json(data: bytes) -> Cells:
     broken: list[Reject] = []
     notes: list[str] = []
     if _is_line_by_line(lines):
-        numbered = ((line, row) for line, value in _values(lines, broken) for row in _rows(value))
+        numbered = (
+            (line, row) for line, value in _values(lines, broken) for row in review_rows(value)
+        )
         cells = cells_of_rows(numbered, len(data))
     else:
         cells = cells_of_rows(enumerate(_document_rows(data, broken, notes), 1), len(data))
@@ -150,7 +137,7 @@ def _values(lines: list[bytes], broken: list[Reject]) -> Iterator[tuple[int, Row
 
 def _whole_rows(document: Row, notes: list[str]) -> Iterable[Row]:
     records = feed_records(document, notes)
-    return _rows(document, whole=True) if records is None else records
+    return review_rows(document, whole=True) if records is None else records
 
 
 def _document_rows(data: bytes, broken: list[Reject], notes: list[str]) -> Iterator[Row]:
@@ -161,9 +148,9 @@ def _document_rows(data: bytes, broken: list[Reject], notes: list[str]) -> Itera
             continue
         for number, value in enumerate(document if isinstance(document, list) else [document], 1):
             if isinstance(value, dict):
-                yield from _rows(value)
+                yield from review_rows(value)
             else:
-                broken.append(Reject(number, "is not a JSON object", _cell(value) or "null"))
+                broken.append(Reject(number, "is not a JSON object", as_cell(value) or "null"))
 
 
 def _documents(text: str) -> list[Any]:
@@ -184,143 +171,6 @@ def _documents(text: str) -> list[Any]:
     except RecursionError:
         raise InputError("is nested too deeply") from None
     return documents
-
-
-def _rows(record: Row, whole: bool = False, depth: int = 0) -> Iterator[Row]:
-    """The record itself, or the reviews listed inside it, each with the fields around it."""
-    flat = _flat(record)
-    nested = [name for name, value in flat.items() if type(value) is list]
-    lists = [name for name in nested if _lists_reviews(name, flat[name])]
-    if nested and not lists and not _has_text(flat):
-        lists = [name for name in nested if _lists_unknown_reviews(name, flat[name], whole)]
-    if lists and depth < _MAX_DEPTH:
-        inner = max(lists, key=lambda name: (_last_key(name) in _REVIEW_LISTS, len(flat[name])))
-        if _last_key(inner) in _REVIEW_LISTS or not _has_text(flat):
-            beside = inner[: inner.rfind(".") + 1]
-            outer = {PARENT + name.removeprefix(beside): value for name, value in flat.items()}
-            around = {name: _cell(value) for name, value in outer.items() if _is_inherited(name)}
-            for child in flat[inner]:
-                for row in _rows(
-                    child if isinstance(child, dict) else {"": child}, False, depth + 1
-                ):
-                    yield around | row
-            return
-    if whole and (listed := _transposed(record)):
-        for child in listed:
-            yield from _rows(child, False, depth + 1)
-        return
-    for name in nested:
-        flat |= _opened(name, flat[name])
-    yield {name: value if type(value) is str else _cell(value) for name, value in flat.items()}
-
-
-def _is_inherited(name: str) -> bool:
-    """Whether a field of the object around the reviews may say what they are about."""
-    words = header_words(name.removeprefix(PARENT))
-    return bool(meanings(name)) or (words.has("product", "outlet") and bool(words.last & _NAMING))
-
-
-def _opened(name: str, items: list[Any]) -> Row:
-    """Fields from a short list that is really one object: named values, or its separate parts."""
-    if not 0 < len(items) <= _MOST_PARTS or _ASIDE.search(_last_key(name)):
-        return {}
-    fields: Row = {}
-    for item in items:
-        if type(item) is not dict:
-            return {}
-        label = next((item[n] for n in _LABEL_KEYS if type(item.get(n)) is str), None)
-        value = next((item[n] for n in _VALUE_KEYS if n in item), None)
-        # Only names that mean something, or a list of tags would make a column for each.
-        if label and type(value) is str:
-            known = header_words(label).has("overall", "rating", "liked", "disliked")
-            part = {f"{name}.{label}": value} if known else {}
-        else:
-            part = _flat(item, f"{name}.", 1)
-        if fields.keys() & part.keys():
-            return {}
-        fields |= part
-    return fields
-
-
-def _last_key(name: str) -> str:
-    return key(name.rpartition(".")[2])
-
-
-def _lists_reviews(name: str, items: list[Any]) -> bool:
-    last = _last_key(name)
-    if not items or not isinstance(items[0], dict):
-        return not items and (last in _REVIEW_LISTS or last in _ENVELOPES)
-    if last in _REVIEW_LISTS or last in _ENVELOPES:
-        return True
-    if _ASIDE.search(last) or "ratings" in last:
-        return False
-    fields = _flat(items[0])
-    return _has_text(fields) or any(map(_names_reviews, fields))
-
-
-def _names_reviews(name: str) -> bool:
-    return key(name) in _REVIEW_LISTS or name.lower().endswith("reviews.review")
-
-
-def _lists_unknown_reviews(name: str, items: list[Any], whole: bool, depth: int = 0) -> bool:
-    """Whether a list's values look like reviews, or like things that each list reviews."""
-    if not items or type(items[0]) is not dict or _ASIDE.search(_last_key(name)):
-        return False
-    for item in items[:_INSPECTED_ITEMS]:
-        fields = _flat(item) if type(item) is dict else {}
-        cells = {n: v for n, v in fields.items() if type(v) is str and not is_reply(n)}
-        prose = any(_SENTENCE.search(cell[:200]) for cell in cells.values())
-        rated = any(header_words(n).has("rating", "thumbs") for n in fields)
-        dated = any(_DATE.match(cell) for cell in cells.values())
-        # A list inside one of many records is more often its details, so it must show more.
-        if (prose or rated) if whole else prose + rated + dated >= 2 and "." not in "".join(fields):
-            return True
-        inner = ((n, v) for n, v in fields.items() if type(v) is list and depth < 2)
-        if any(_lists_unknown_reviews(n, v, whole, depth + 1) for n, v in inner):
-            return True
-    return False
-
-
-def _has_text(flat: Row) -> bool:
-    """Whether a record is a review itself. An envelope's "message" does not make it one."""
-    fields = [meanings(name) for name, value in flat.items() if isinstance(value, str)]
-    if any("text" in found and found["text"].tier <= 1 for found in fields):
-        return True
-    return {"text", "rating"} <= {field for found in fields for field in found}
-
-
-def _transposed(record: Row) -> list[Row]:
-    """Records from the other layouts that pandas writes: by column, by id, or split."""
-    columns, data = record.get("columns"), record.get("data")
-    if isinstance(columns, list) and isinstance(data, list):
-        rows = (row for row in data if isinstance(row, list))
-        return [dict(zip(map(str, columns), row, strict=False)) for row in rows]
-    kinds = set(map(type, record.values()))
-    if kinds == {dict} and not any(map(meanings, record)):
-        return list(record.values())
-    if kinds not in ({dict}, {list}) or len(set(map(len, record.values()))) > 1:
-        return []
-    cells = (value.values() if kinds == {dict} else value for value in record.values())
-    return [dict(zip(record, row, strict=True)) for row in zip(*cells, strict=True)]
-
-
-def _flat(record: Row, prefix: str = "", depth: int = 0) -> Row:
-    flat = {}
-    for name, value in record.items():
-        if type(value) is dict and depth < _MAX_DEPTH:
-            flat.update(_flat(value, f"{prefix}{name}.", depth + 1))
-        else:
-            flat[prefix + name] = value
-    return flat
-
-
-def _cell(value: Any) -> str | None:
-    if value is None or isinstance(value, str):
-        return value
-    try:
-        return json.dumps(value, ensure_ascii=False)
-    except RecursionError:
-        return None
 
 
 def _read_regular_lines(data: bytes) -> Cells | None:

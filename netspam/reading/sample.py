@@ -10,11 +10,12 @@ import pyarrow as pa
 from netspam.reading import ratings, values
 from netspam.reading.cells import distinct, strings
 from netspam.reading.dates import read_dates
-from netspam.reading.headers import meanings
+from netspam.reading.headers import key, meanings
 from netspam.reviews import COUNT_COLUMNS, TIME_COLUMNS, TRUTH_COLUMNS
 
 _RUNS, _RUN_ROWS = 20, 100
 _PARSED_CELLS = 200
+_GLIMPSED_CELLS = 16
 _PARSERS: dict[str, Callable[[str], object]] = {
     **dict.fromkeys(COUNT_COLUMNS, values.parse_count),
     "media_count": values.parse_media_count,
@@ -42,6 +43,7 @@ class Sample:
         self._whole = table
         self._table = pa.concat_tables(table[start:stop] for start, stop in sample_runs(len(table)))
         self._cells: dict[str, pd.Series] = {}
+        self._glimpsed = pa.array(np.arange(0, len(self), 1 + len(self) // _GLIMPSED_CELLS))
 
     def __len__(self) -> int:
         return len(self._table)
@@ -51,6 +53,14 @@ class Sample:
         if header not in self._cells:
             self._cells[header] = _trimmed(self._table[header])
         return self._cells[header]
+
+    def has_header(self, header_key: str) -> bool:
+        return header_key in map(key, self._table.column_names)
+
+    def glimpse(self, header: str) -> list[str]:
+        """A few filled cells from all over the sample, at far less cost than the whole column."""
+        cells = strings(self._table[header].take(self._glimpsed)).to_pylist()
+        return [cell for cell in cells if cell]
 
     def filled(self, header: str) -> pd.Series:
         """Cells that are not blank, even of a column so sparse that the sample missed them."""

@@ -47,6 +47,7 @@ CELLS = {
     "country": ["Germany", "United States", "Peru"] * 4,
     "trip": ["Couple", "Business", "Family"] * 4,
     "yes": ["yes", "no", "yes"] * 4,
+    "page": [f"https://example.org/{n % 3}" for n in ROWS],
     "flag": [1, 0, 1] * 4,
     "link": [f"https://example.org/{n}" for n in ROWS],
     "share": [n / 20 for n in ROWS],
@@ -144,6 +145,7 @@ def warnings_of(reading):
         ("text=text,order_date=later", "posted_at=order_date"),
         ("text=text,first_name=reviewer_id", "reviewer_id=first_name"),
         ("text=text,xx=reviewer_id", "reviewer_id=xx"),
+        ("text=text,url=page", "product_id=url"),
         ("text=text,score=flag", "rating=score"),
         ("stars=rating,response=text", "text=response"),
     ],
@@ -231,6 +233,19 @@ def test_any_depth_of_json(read, shape, wrap):
     for field in ("reviewer_id", "product_id", "rating", "text"):
         assert list(table[field]) == CELLS[field]
     assert table.posted_at.notna().all()
+
+
+@pytest.mark.parametrize("wrap", [lambda said: said, lambda said: {"reviews": said}])
+@pytest.mark.parametrize(("keys", "products"), [(["a.example", "b.example"], 2), (["1", "2"], 1)])
+def test_every_list_under_a_key_is_read(read, wrap, keys, products):
+    said = [{"stars": STARS[n], "text": CELLS["text"][n]} for n in ROWS]
+    table = read(json.dumps({"data": {k: wrap(said[n::2]) for n, k in enumerate(keys)}})).table
+    assert (len(table), table.product_id.nunique()) == (12, products)
+
+
+def test_comments_on_a_review_are_not_the_reviews(read):
+    review = {"stars": 4, "verbatim": CELLS["text"][0], "comments": [{"text": "Thanks"}]}
+    assert read(json.dumps([review])).table.text.item() == CELLS["text"][0]
 
 
 def test_unknown_reviews_inside_their_products(read):
