@@ -56,7 +56,8 @@ _PER_EMPTY_ROW = 50
 def results_of(rows: pd.DataFrame) -> pd.DataFrame:
     """The result columns of stored rows, as files show them."""
     reasons = [orjson.loads(cell) for cell in rows["reasons"].fillna("[]").tolist()]
-    return rows[list(RESULT)].assign(reasons=pd.Series(reasons, rows.index, object))
+    in_shadow = ["shadow_verdict"] if rows["shadow_verdict"].notna().any() else []
+    return rows[[*RESULT, *in_shadow]].assign(reasons=pd.Series(reasons, rows.index, object))
 
 
 def frame_of(stored: Snapshot, sections: dict[str, Items]) -> pd.DataFrame:

@@ -121,7 +121,13 @@ def results(service: Service, *, job_id: str) -> pd.DataFrame:
         seqs = np.frombuffer(steps, "<i8").cumsum()
         parts = [
             snapshot.rows_between(
-                connection, start, start + _RESULT_ROWS - 1, "seq", *names, *export_format.RESULT
+                connection,
+                start,
+                start + _RESULT_ROWS - 1,
+                "seq",
+                "shadow_verdict",
+                *names,
+                *export_format.RESULT,
             )
             for start in np.unique(np.append(seqs, 0) // _RESULT_ROWS) * _RESULT_ROWS
         ]
