@@ -30,8 +30,8 @@ from standardwebhooks import Webhook, WebhookVerificationError
 # Reviews, statements and answers are plain text, so every page escapes them.
 _PAGES = Environment(autoescape=True)
 _HEAD = """<!doctype html><meta charset="utf-8"><title>Reviews</title>
-<style>body{font:16px/1.5 sans-serif;max-width:40em;margin:2em auto}p{white-space:pre-line}
-textarea{display:block;width:100%;margin:.5em 0}</style>"""
+<style>body{font:16px/1.5 sans-serif;max-width:40em;margin:2em auto;padding:0 1em}
+p{white-space:pre-line}textarea{display:block;width:98%;margin:.5em 0}</style>"""
 HOTEL_PAGE = _PAGES.from_string(
     _HEAD
     + """<h1>{{ hotel }}</h1>

@@ -52,8 +52,10 @@ class _Handler(BaseHTTPRequestHandler):
 def receivers():
     started = []
 
-    def start(*answers):
+    def start(*answers, tls=None):
         started.append(receiver := Receiver(*answers))
+        if tls:
+            receiver.socket = tls.wrap_socket(receiver.socket, server_side=True)
         threading.Thread(target=receiver.serve_forever, args=[0.02], daemon=True).start()
         return receiver
 

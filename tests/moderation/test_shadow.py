@@ -1,6 +1,7 @@
+import pandas as pd
 from sqlalchemy import update
 
-from netspam.service import rescoring
+from netspam.service import exporting, rescoring
 from netspam.service.context import Service
 from netspam.service.moderation import mode
 from netspam.store import rules, tables
@@ -9,7 +10,7 @@ from tests.service.steps import TEXT, assert_consistent, import_frame, rows_of, 
 from tests.store.databases import settings_for
 
 
-def test_nothing_but_a_label_hides_until_the_site_goes_live(open_client):
+def test_nothing_but_a_label_hides_until_the_site_goes_live(open_client, tmp_path):
     with open_client(shadow=True) as client:
         service = client.app.state.service
         import_frame(service, world().reviews)
@@ -36,6 +37,9 @@ def test_nothing_but_a_label_hides_until_the_site_goes_live(open_client):
         for part in ("by_star", "by_product"):
             assert sum(row["hidden"] for row in summary[part]) == len(would_hide)
         assert {"copied_text", "rule"} <= {row["evidence"] for row in summary["by_evidence"]}
+        exporting.export(service, path=tmp_path / "all.csv")
+        file = pd.read_csv(tmp_path / "all.csv").query("verdict != shadow_verdict")
+        assert sorted(file["review_id"]) == would_hide
         assert label(client, "copy-3", "spam")["verdict"] == "spam"
         assert ids(client, "/v1/changes") == ["copy-3"]
         assert_consistent(service)

@@ -1,4 +1,7 @@
+import shutil
 import socket
+import ssl
+import subprocess
 from contextlib import suppress
 from datetime import timedelta
 
@@ -159,6 +162,23 @@ def test_delivery_goes_to_the_address_that_was_checked(store, start_receiver, mo
     assert turn(store).delivered == 1
     assert [name for name in names if name in ("localhost", b"localhost")] == [b"localhost"]
     assert receiver.requests[0][0]["host"] == f"localhost:{receiver.server_port}"
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
+def test_a_certificate_is_checked_against_the_name(store, start_receiver, tmp_path, monkeypatch):
+    command = "openssl req -x509 -newkey ed25519 -nodes -keyout key.pem -out cert.pem"
+    command += " -subj /CN=localhost -addext subjectAltName=DNS:localhost"
+    subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(tmp_path / "cert.pem", tmp_path / "key.pem")
+    trusted = ssl.create_default_context(cafile=tmp_path / "cert.pem")
+    monkeypatch.setattr(sending, "_trusted_authorities", lambda: trusted)
+    port = start_receiver(tls=tls).server_port
+    for host in ("localhost", "127.0.0.1"):
+        subscriptions.add(store, url=f"https://{host}:{port}/hook")
+    announce(store)
+    assert turn(store, 1).delivered == 1
+    assert "CERTIFICATE_VERIFY_FAILED" in turn(store, 2).failures[0].error
 
 
 @pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)

@@ -48,6 +48,7 @@ class Policy:
             self._by_value[rule.field].setdefault(value, []).append(rule)
         self._domains = self._by_value.get("domain", {})
         self._phrases = self._by_value.get("phrase", {})
+        self._phrase_words = {max(p.split(), key=len) for p in self._phrases if p.strip()}
         self._domain_names = [max(domain.split("."), key=len) for domain in self._domains]
 
     def rule_for(self, review: Mapping[str, Any]) -> Rule | None:
@@ -76,7 +77,8 @@ class Policy:
 
     def _matching_text(self, text: str) -> Iterator[Rule]:
         folded = plain(text)
-        if self._phrases:
+        # Splitting a text into words costs most, and few texts have a phrase's longest word.
+        if any(word in folded for word in self._phrase_words):
             words = words_of(folded)
             for phrase, found in self._phrases.items():
                 if phrase in words:

@@ -118,8 +118,8 @@ def catch_up(service: Service) -> None:
 def _checked(service: Service, wanted: RuleRequest, by: str) -> Rule:
     if wanted.ends_at is not None and wanted.ends_at <= now():
         raise InputError("ends_at: lies in the past")
-    given = vars(wanted) | {"value": _stored_value(service, wanted.field, wanted.value)}
-    return Rule(**given, rule_id=0, created_by=by, created_at=now())
+    stored = replace(wanted, value=_stored_value(service, wanted.field, wanted.value))
+    return Rule(**vars(stored), rule_id=0, created_by=by, created_at=now())
 
 
 def _stored_value(service: Service, field: Field, value: str) -> str:
