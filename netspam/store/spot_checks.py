@@ -61,10 +61,6 @@ def answer(connection: Connection, labelled: Sequence[JudgedReview]) -> None:
             connection.execute(_ANSWER, rows)
 
 
-def answered_seqs(connection: Connection) -> list[int]:
-    return list(connection.scalars(select(spot_checks.c.seq).where(~_OPEN)))
-
-
 def answers(connection: Connection, start: datetime, end: datetime) -> Counter[tuple[bool, str]]:
     """Of the checks drawn in a period, the count for each (drawn as hidden, label)."""
     keys = spot_checks.c.hidden, spot_checks.c.label
