@@ -9,6 +9,7 @@ import pyarrow as pa
 from netspam.corpus import UNLABELLED, Corpus, available_columns
 from netspam.errors import InputError
 from netspam.groups import mix
+from netspam.identifiers import Hasher
 from netspam.identifiers.insiders import with_roles
 from netspam.reviews import RELATION_COLUMNS
 from netspam.settings import DetectorSettings
@@ -22,7 +23,7 @@ def distinct_corpus(
 
     A repeat is a review that stands twice on one product, alike in author, time, rating and text.
     """
-    table = with_roles(table)
+    table = with_roles(Hasher().hash_table(table))
     available = available_columns(table) if available is None else available
     corpus = Corpus.from_table(table, settings.extra_columns, available)
     # Arrow keeps what it has freed for its own later use, which NumPy's arrays cannot share.

@@ -42,7 +42,10 @@ _OWN, _PRODUCT = bindparam("review_id", type_=Text), bindparam("product_id", typ
 _SECONDS = type_coerce(reviews.c.posted_at, Double)
 _MOMENT = bindparam("moment", type_=Double)
 _EXPLAINED = or_(
-    reviews.c.invited, reviews.c.verified, periods.covers(reviews.c.product_id, _SECONDS)
+    reviews.c.invited,
+    reviews.c.verified,
+    reviews.c.booking_id.is_not(None),
+    periods.covers(reviews.c.product_id, _SECONDS),
 )
 _TIMING_EXPLAINED = {EXPECTED: True}
 
