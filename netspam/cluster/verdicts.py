@@ -22,7 +22,7 @@ _RESULTS = "by-input"
 
 def draw_sample(job: Job, plan: Plan, totals: Totals, part: int) -> TrainingSample:
     features = job.features(Side.REVIEWER, part)
-    return TrainingSample.of(features, plan.names, campaigns_in(job, part, features).weight, totals)
+    return TrainingSample.of(features, plan.names, campaigns_in(job, part, features), totals)
 
 
 def learn_sample(job: Job, plan: Plan, totals: Totals, sample: TrainingSample) -> None:

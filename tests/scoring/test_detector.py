@@ -114,7 +114,7 @@ def rewritten(model, change):
         (lambda data: data[: len(data) // 2], "damaged"),
         (lambda data: data[:200] + bytes(50) + data[250:], "damaged"),
         (lambda data: rewritten(data, lambda d: d["state"].pop("network")), "damaged"),
-        (lambda data: rewritten(data, lambda d: d.update(format_version=2)), "upgrade"),
+        (lambda data: rewritten(data, lambda d: d.update(format_version=99)), "upgrade"),
     ],
 )
 def test_a_damaged_or_newer_model_is_refused_by_name(model, damage, message, tmp_path):
