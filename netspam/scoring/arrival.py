@@ -27,6 +27,7 @@ from netspam.scoring.reasons import MARKED_AS_SPAM
 from netspam.scoring.results import SENTIMENTS, sentiment_codes, shown
 from netspam.settings import DetectorSettings
 from netspam.signals import FeatureTable
+from netspam.signals.content import machine_written_on_arrival
 from netspam.text.models import TextModels
 
 NEW = slice(0, 1)
@@ -81,6 +82,7 @@ class OnlineScorer:
             campaigns=[
                 (describe(features, each), each.reason()) for each in campaigns.found if each.listed
             ],
+            machine_written=round(float(features.shared(machine_written_on_arrival)[0]), 4),
             rating_weight=round(float(campaigns.rating_weight[0]), 4),
         )
 

@@ -41,7 +41,7 @@ class History:
     of_product: Sequence[KnownReview] = ()
     """The product's last `PRODUCT_HISTORY` up to the new review's time; the rest likewise."""
     lookalikes: Sequence[KnownReview] = ()
-    """Up to `LOOKALIKES` that share a key of `netspam.text.copy_keys` with it, with texts."""
+    """Up to `LOOKALIKES` that share a key of `netspam.text.index_keys` with it, with texts."""
     product_reviews: int = 0
     product_stars: float | None = None
     """The mean over all the product's stored reviews, hidden or not."""
@@ -73,6 +73,7 @@ class Judgement:
     campaigns: Sequence[tuple[Campaign, Reason]] = ()
     """Campaigns that the review belongs to, each with the reason to give its earlier members."""
     rating_weight: float = 1.0
+    machine_written: float = float("nan")
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from netspam.signals import SIGNALS, FeatureTable
 
 CARRIED_COLUMNS = ("review_id", "reviewer_id", "product_id", "rating", "posted_at")
 SENTIMENTS = ("negative", "neutral", "positive", "unknown")
-INPUTS = ("sentiment_polarity", "sentiment_strength", "similarity", "star_gap")
+INPUTS = ("sentiment_polarity", "sentiment_strength", "similarity", "star_gap", "machine_written")
 """The signals that results read, beside NetSpam's features."""
 
 
@@ -75,6 +75,7 @@ class Assessment:
             "similarity": shown(features["similarity"][rows]),
             "looks_like": _words(DIRECTIONS, direction, missing=~hidden),
             "reasons": self._reasons(self.opinion.explain),
+            "machine_written": features["machine_written"][rows].astype(float).round(4),
         }
         return pd.DataFrame(columns, index=self.table.index, copy=False)
 
