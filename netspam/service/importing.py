@@ -40,7 +40,7 @@ from netspam.store.records import JudgedReview
 from netspam.store.snapshot import Snapshot, unequal
 from netspam.store.tables import copy_keys
 from netspam.store.tables import reviews as reviews_table
-from netspam.text import copy_keys as keys_of_texts
+from netspam.text.index_keys import index_keys
 
 GROWTH_TO_TRAIN = 0.2
 """An import that grows the store by this share trains a new model."""
@@ -258,7 +258,7 @@ def _append(
 ) -> pd.Series:
     """Store the scored rows; returns the `seq` of those that were stored, under their index."""
     writings = rows["text"].fillna(rows["title"])
-    keys = keys_of_texts(pa.array(writings, from_pandas=True)) if writings.notna().any() else None
+    keys = index_keys(pa.array(writings, from_pandas=True)) if writings.notna().any() else None
     # An empty store serves no requests, so a first load may lock it for one long transaction.
     alone = job_id is None and stored.state.last_seq == 0 and len(rows) >= _LARGE
     if alone:

@@ -66,6 +66,7 @@ def decide(arrival: Arrival) -> tuple[JudgedReview, Findings]:
         sentiment=found.sentiment,
         sentiment_strength=_number(found.sentiment_strength),
         similarity=_number(found.similarity),
+        machine_written=_number(found.machine_written),
         reasons=found.reasons,
         looks_like=found.looks_like,
         earlier_by_author=found.earlier_by_author,

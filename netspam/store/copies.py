@@ -10,6 +10,7 @@ from sqlalchemy import Connection, bindparam, delete, insert
 
 from netspam import text
 from netspam.store.tables import copy_keys
+from netspam.text.index_keys import index_keys
 
 _INSERT = insert(copy_keys)
 _DELETE = delete(copy_keys).where(
@@ -19,13 +20,12 @@ _DELETE = delete(copy_keys).where(
 
 @lru_cache(maxsize=1)  # a new review's keys are looked up, and then stored
 def keys_of(writing: str | None) -> tuple[int, ...]:
-    """One key for each band, 0 where there is none; no keys for a text too short to matter."""
-    keys = tuple(text.copy_keys([writing])[0].tolist()) if writing else ()
-    return keys if any(keys) else ()
+    """A text's keys as a copy and those of its contact details; none for most short texts."""
+    return tuple(filter(None, index_keys([writing])[0].tolist())) if writing else ()
 
 
 def rows_of(seqs: Any, keys: np.ndarray) -> pd.DataFrame:
-    """The index rows for `copy_keys` of some texts, sorted, since that is fastest to insert."""
+    """The index rows for the `index_keys` of some texts, sorted, which is fastest to insert."""
     keys = np.sort(keys, axis=1)
     distinct = keys != 0
     distinct[:, 1:] &= keys[:, 1:] != keys[:, :-1]
@@ -35,11 +35,14 @@ def rows_of(seqs: Any, keys: np.ndarray) -> pd.DataFrame:
 
 
 def add(connection: Connection, seq: int, writing: str | None) -> None:
-    if keys := set(keys_of(writing)) - {0}:
+    if keys := set(keys_of(writing)):
         connection.execute(_INSERT, [{"key": key, "seq": seq} for key in keys])
 
 
 def remove(connection: Connection, seqs: Sequence[int], writings: Sequence[str | None]) -> None:
     # Keys follow from the text alone, so they are found without a second index.
-    if any(writings) and len(rows := rows_of(seqs, text.copy_keys(writings))):
+    if not any(writings):
+        return
+    # The first release filed a text in look-alike letters under other keys.
+    if len(rows := rows_of(seqs, np.hstack([index_keys(writings), text.copy_keys(writings)]))):
         connection.execute(_DELETE, rows.to_dict("records"))
