@@ -11,7 +11,7 @@ from netspam.service import batches, importing, reviews, worker
 from netspam.service.intake import submission
 from netspam.store import jobs, state, tables, tallies
 from netspam.synthetic import generate
-from netspam.text import copy_keys
+from netspam.text.index_keys import index_keys
 
 TEXT = (
     "Our corner room overlooked the fish market, the porter fetched umbrellas during a storm, "
@@ -91,7 +91,7 @@ def assert_consistent(service):
     counted = rows_of(service, tables.verdict_counts)
     assert {tuple(row[:3]): row.reviews for row in counted if row.reviews} == days
     assert rows_of(service, tables.state)[0].review_count == len(stored)
-    keys = copy_keys([r.text or r.title for r in stored]).tolist() if stored else []
+    keys = index_keys([r.text or r.title for r in stored]).tolist() if stored else []
     indexed = {(key, r.seq) for r, own in zip(stored, keys, strict=True) for key in own if key}
     assert set(rows_of(service, tables.copy_keys)) == indexed
     members = rows_of(service, tables.campaign_members)
