@@ -56,9 +56,10 @@ def _fill(service: "Service") -> "SyntheticData":
     from netspam.reading.reader import read_frame
     from netspam.service import batches, importing
     from netspam.synthetic import generate
+    from netspam.synthetic.identifiers import with_puppets
 
     with store.as_a_job(service, "Making synthetic hotels") as report:
-        data = generate(attacks=("boost", "bomb", "copy", "ring", "boost"))
+        data = with_puppets(generate(attacks=("boost", "bomb", "copy", "ring", "boost")))
         brought = batches.batch_of(read_frame(data.reviews))
         summary = importing.import_batch(service, brought, progress=report).summary
     hidden = summary["added"] - summary["verdicts"]["trusted"]

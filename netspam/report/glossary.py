@@ -1,6 +1,12 @@
 """The engine's names in plain words."""
 
-CAMPAIGNS = {"boost": "Boost", "bomb": "Review bomb", "copy": "Copied text", "ring": "Ring"}
+CAMPAIGNS = {
+    "boost": "Boost",
+    "bomb": "Review bomb",
+    "copy": "Copied text",
+    "ring": "Ring",
+    "linked_accounts": "Linked accounts",
+}
 FEATURES = {
     "bst": "Author posts in bursts",
     "nr": "Author rates low",
@@ -10,6 +16,12 @@ FEATURES = {
     "mcs": "Author repeats a text",
     "pp1": "Addresses the reader",
     "res": "Exclamations",
+    "mailbox": "Shared mailbox",
+    "card": "Shared card",
+    "booking": "Shared booking",
+    "device": "Shared device",
+    "ip": "Shared network",
+    "network": "Shared wider network",
 }
 CRITERIA = {
     "pps": "The share of reviews that are positive and their author's only one",
