@@ -59,9 +59,9 @@ def _find_groups(features: FeatureTable) -> CopyGroups:
     needs=["text"],
     group="similarity",
     says=lambda value: (
-        f"{value:.0%} of its wording stands in another review"
+        f"{value:.0%} of its wording is also in another review"
         if value
-        else "its text is no copy of another review"
+        else "its text is not a copy of another review"
     ),
 )
 def copy_resemblance(features: FeatureTable) -> np.ndarray:

@@ -11,6 +11,7 @@ import numpy as np
 from netspam.findings import counted
 from netspam.groups import DAY, Timeline, ratio
 from netspam.signals.feature_table import FeatureTable
+from netspam.signals.phrasing import duration, pace, star_difference
 from netspam.signals.product import same_rating_codes
 from netspam.signals.registry import Compute, Scope, Sentence, signal
 from netspam.signals.reviewer import BOTTOM_STARS, DATED, TOP_STARS, flag, of_named
@@ -69,19 +70,21 @@ def earlier_by_author(features: FeatureTable) -> np.ndarray:
     return of_named(features, line.per_row(earlier))
 
 
-@_earlier(Scope.REVIEWER, DATED, lambda n: f"{counted(n, 'day')} since the author's last review")
+@_earlier(Scope.REVIEWER, DATED, lambda n: f"posted {duration(n)} after the author's last review")
 def author_pause(features: FeatureTable) -> np.ndarray:
     line = features.corpus.reviewer_timeline
     return _days_back(line, line.moment_start - 1, line.moment_start > line.group_start)
 
 
-@_earlier(Scope.REVIEWER, DATED, lambda n: f"the author had been posting for {counted(n, 'day')}")
+@_earlier(Scope.REVIEWER, DATED, lambda n: f"the author had been posting for {duration(n)}")
 def author_tenure(features: FeatureTable) -> np.ndarray:
     start, stop = features.shared(_author_window)
     return _days_back(features.corpus.reviewer_timeline, start, start < stop)
 
 
-@_earlier(Scope.REVIEWER, (*DATED, "rating"), "the author's earlier ratings average {value:.1f}")
+@_earlier(
+    Scope.REVIEWER, (*DATED, "rating"), "the author's earlier ratings average {value:.1f} stars"
+)
 def author_earlier_stars(features: FeatureTable) -> np.ndarray:
     return _author_mean(features, features.corpus.stars)
 
@@ -102,7 +105,11 @@ def earlier_of_product(features: FeatureTable) -> np.ndarray:
     return line.per_row(line.moment_start - line.group_start)
 
 
-@_earlier(Scope.PRODUCT, ["posted_at", "rating"], "the product's recent mean was {value:.1f} stars")
+@_earlier(
+    Scope.PRODUCT,
+    ["posted_at", "rating"],
+    "the product's recent ratings averaged {value:.1f} stars",
+)
 def recent_stars(features: FeatureTable) -> np.ndarray:
     return _product_mean(features, features.corpus.stars)
 
@@ -110,7 +117,7 @@ def recent_stars(features: FeatureTable) -> np.ndarray:
 @_earlier(
     Scope.PRODUCT,
     ["recent_stars"],
-    lambda gap: f"{abs(gap):.1f} stars {'above' if gap > 0 else 'below'} the recent mean",
+    lambda gap: f"the rating is {star_difference(gap)} the product's recent average",
 )
 def recent_star_gap(features: FeatureTable) -> np.ndarray:
     return features.corpus.stars - features["recent_stars"]
@@ -125,7 +132,7 @@ def recent_pace(features: FeatureTable) -> np.ndarray:
 @_earlier(
     Scope.PRODUCT,
     ["recent_pace"],
-    "the product's last week had {value:.1f} times its usual number of reviews",
+    lambda ratio: f"in the week before, the product got {pace(ratio)}",
 )
 def last_week_pace(features: FeatureTable) -> np.ndarray:
     line, (start, stop) = features.corpus.product_timeline, features.shared(_product_window)
@@ -136,7 +143,7 @@ def last_week_pace(features: FeatureTable) -> np.ndarray:
 @_earlier(
     Scope.PRODUCT,
     ["earlier_by_author"],
-    "{value:.0%} of the product's recent reviews were their author's first",
+    "{value:.0%} of the product's recent reviewers were new",
 )
 def recent_first_timers(features: FeatureTable) -> np.ndarray:
     return _product_mean(features, features.shared(_first_timers))
@@ -145,7 +152,7 @@ def recent_first_timers(features: FeatureTable) -> np.ndarray:
 @_earlier(
     Scope.PRODUCT,
     ["earlier_by_author"],
-    "{value:.0%} of the product's last ten reviews were their author's first",
+    "{value:.0%} of the product's last ten reviewers were new",
 )
 def latest_first_timers(features: FeatureTable) -> np.ndarray:
     line = features.corpus.product_timeline
@@ -155,7 +162,7 @@ def latest_first_timers(features: FeatureTable) -> np.ndarray:
 @_earlier(
     Scope.PRODUCT,
     ["earlier_by_author"],
-    "the product's recent reviewers typically had {value:.1f} reviews before",
+    lambda n: f"the product's recent reviewers had about {counted(n, 'earlier review')} each",
 )
 def recent_experience(features: FeatureTable) -> np.ndarray:
     return np.expm1(_product_mean(features, np.log1p(features["earlier_by_author"]).round(2)))
@@ -188,7 +195,7 @@ def recent_same_rating(features: FeatureTable) -> np.ndarray:
 @_earlier(
     Scope.PRODUCT,
     ["recent_first_timers", "earlier_by_author", "rating"],
-    "about {value:.0%} of the recent reviews with this rating were their author's first",
+    "{value:.0%} of those who recently gave this rating were new reviewers",
 )
 def recent_same_rating_first_timers(features: FeatureTable) -> np.ndarray:
     alike, firsts = features.shared(_recent_with_same_rating)
