@@ -1,12 +1,28 @@
 """The engine's names in plain words."""
 
-CAMPAIGNS = {
+KINDS = {
     "boost": "Boost",
     "bomb": "Review bomb",
+    "surge": "Surge",
+    "launch": "Seeded launch",
     "copy": "Copied text",
     "ring": "Ring",
+    "pool": "Pool of accounts",
     "linked_accounts": "Linked accounts",
+    "linked_to_spam": "Linked to known spam",
+    "shared_contact": "Shared contact",
+    "insider": "Insider",
+    "insider_attack": "Rival's insider",
+    "flood": "Flood by one author",
+    "spree": "Spree by one author",
+    "advert": "Advert",
+    "model_answer": "A model's answer",
+    "template": "Unfilled template",
+    "gibberish": "Gibberish",
+    "machine_wording": "Wording like a model's",
+    "machine_written_run": "Run of model-written reviews",
 }
+"""By the code of a campaign or of a reason."""
 FEATURES = {
     "bst": "Author posts in bursts",
     "nr": "Author rates low",
@@ -33,3 +49,8 @@ CRITERIA = {
     "ss": "Stars gained from the first half of the period to the second",
     "prld": "How far positive reviews stray from the usual length, in characters",
 }
+
+
+def kind_name(code: str) -> str:
+    """A kind that is not listed, such as one that a site has added, goes by its code."""
+    return KINDS.get(code) or code.replace("_", " ").capitalize()
