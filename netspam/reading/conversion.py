@@ -33,6 +33,8 @@ _NO_TEXT = ["No Negative", "No Positive", "There are no comments available for t
 _DISTINCT_RATINGS = 200
 _TELLING_RATINGS = 10
 """Fewer ratings may all be 0 or 1, or all be 50 at most, by chance."""
+_LABEL_SLIPS, _LABEL_SLIP_SHARE = 4, 0.3
+"""More unknown labels than both are another vocabulary, not typing mistakes."""
 _LABEL_FIX = "say which is spam with --spam-value, or ignore the column with --column label="
 _OPTIONAL: dict[str, tuple[Callable[[str], Any], str]] = {
     **dict.fromkeys(COUNT_COLUMNS, (values.parse_count, "float")),
@@ -199,7 +201,7 @@ class Conversion:
         )
         if bad.any() or (spam_value is not None and "spam" not in labels):
             _check_labels(header, distinct(self._cells(header))[1].to_pylist(), spam_value)
-        if bad.sum() > max(4, 0.3 * len(bad)):  # too many to be slips
+        if bad.sum() > max(_LABEL_SLIPS, _LABEL_SLIP_SHARE * len(bad)):
             unknown = quoted(self._cells(header)[int(bad.argmax())])
             raise InputError(f"column {header!r} holds the unknown label {unknown}; {_LABEL_FIX}")
         self._reject(bad, header, "is neither spam nor genuine")

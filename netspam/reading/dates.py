@@ -51,6 +51,8 @@ _NAIVE, _ZONED = _ISO + ")?$", _ISO + r"(?:Z|[-+]\d\d:?\d\d))$"
 _EARLIEST, _LATEST = np.datetime64("1900-01-01", "us"), np.datetime64("2200-01-01", "us")
 _NEVER = np.datetime64("NaT", "us")
 _EXCEL_DAYS_TO_1970 = 25_569
+_CLEAR_MAJORITY = 4
+"""With this many dates in one order for each in the other, the others are slips."""
 
 
 class Written(NamedTuple):
@@ -174,9 +176,9 @@ def _order_of(dates: dict[str, Written]) -> str:
     dmy = [cell for cell, date in dates.items() if date.mdy is None]
     mdy = [cell for cell, date in dates.items() if date.dmy is None]
     fix = "give --date-order dmy or --date-order mdy"
-    if len(dmy) > 4 * len(mdy):
+    if len(dmy) > _CLEAR_MAJORITY * len(mdy):
         return "dmy"
-    if len(mdy) > 4 * len(dmy):
+    if len(mdy) > _CLEAR_MAJORITY * len(dmy):
         return "mdy"
     if dmy:
         raise InputError(

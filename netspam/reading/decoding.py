@@ -47,6 +47,13 @@ _BEYOND_CHINESE = re.compile(
     f"[{_WESTERN}€£«»¿¡\\xa0\\u200b-\\u200d\\u2600-\\u27bf\\ufe0f\\U0001f300-\\U0001faff]", re.I
 )
 _NEAR = 0.1
+"""Code pages that fit within this of the best are as good, and go to a tie-break."""
+_GOOD_FIT = 0.9
+"""Of a sample's letters, this share makes words only in the right code page."""
+_LEAST_FIT = 0.7
+"""Below this no code page fits, and the file is more likely Western with odd symbols."""
+_KOREAN_FIT, _KOREAN_SYLLABLES = 0.97, 8
+"""Fewer Chinese characters in a row may stay within Hangul's range by chance."""
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
@@ -94,7 +101,7 @@ def _is_mostly_utf8(sample: bytes) -> bool:
     stray = loose.count("\ufffd")
     valid = len(loose) - len(loose.encode("ascii", "ignore")) - stray
     mended = sample.decode(errors="netspam.western")
-    return valid >= 4 * stray or (valid > 0 and _fit(mended, "cp1252") > 0.9)
+    return valid >= 4 * stray or (valid > 0 and _fit(mended, "cp1252") > _GOOD_FIT)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -127,12 +134,15 @@ def _likeliest(sample: bytes) -> str:
     }
     best = max(fits.values())
     near = [name for name, fit in fits.items() if fit >= best - _NEAR]
-    if best < 0.7:
+    if best < _LEAST_FIT:
         return "cp1252"
     if len(near) == 1 or near[0] in _ALPHABETS:
         return near[0]
     # Hangul fills only part of the range of Chinese, so a sentence that stays inside is Korean.
-    if fits["cp949"] > 0.97 and len(re.findall("[가-힣]", sample.decode("cp949", "ignore"))) > 7:
+    if (
+        fits["cp949"] > _KOREAN_FIT
+        and len(re.findall("[가-힣]", sample.decode("cp949", "ignore"))) >= _KOREAN_SYLLABLES
+    ):
         return "cp949"
     from charset_normalizer import from_bytes
 

@@ -30,6 +30,10 @@ RESOURCE_NAME = r"^(?P<product>(?:\w+/[^/]+/)*\w+/[^/]+)/reviews/[^/]+$"
 _VAGUE, _VARIETY_OF_IDS = {"device", "card", "booking", "reservation"}, 0.3
 _LAST_RESORTS = {"posted_at": 2, "text": 3}
 """The tier of each field's vaguest listed headers."""
+_DISTINCT_IDS, _DISTINCT_BARE_IDS = 0.5, 0.8
+"""Distinct ids per review. A bare "id" must show more, since it may be the product's."""
+_TELLING_AVERAGES = 10
+"""Fewer reviews may all have one fractional rating by chance."""
 _SENTIMENTS = {"positive", "negative", "neutral", "pos", "neg", "mixed", "good", "bad"}
 
 
@@ -243,7 +247,9 @@ class _Chooser(Choices):
             )
             reviews = pd.DataFrame({"id": ids, "text": ids.index if texts is None else texts})
             reviews = reviews.dropna(subset="id").drop_duplicates()
-            if reviews["id"].nunique() >= (0.5 if rank.tier < 2 else 0.8) * len(reviews):
+            if reviews["id"].nunique() >= (
+                _DISTINCT_IDS if rank.tier < 2 else _DISTINCT_BARE_IDS
+            ) * len(reviews):
                 found = found or (header if len(reviews) else None)
             elif names in self.headers and self.sample.agreement(names, ids) >= AGREED:
                 self.chosen.setdefault("product_id", header)
@@ -303,7 +309,10 @@ class _Chooser(Choices):
 
     def _is_average(self, header: str) -> bool:
         cells = self.sample[header].dropna()
-        if len(cells) < 10 or cells.str.contains(r"^\d[.,](?:[1-46-9]|\d[1-9])").mean() <= 0.5:
+        if (
+            len(cells) < _TELLING_AVERAGES
+            or cells.str.contains(r"^\d[.,](?:[1-46-9]|\d[1-9])").mean() <= 0.5
+        ):
             return False
         return self.sample.agreement(header, self.products()) == 1
 

@@ -10,6 +10,8 @@ from netspam.reading.headers import is_bare_name, key
 
 _MAPS_HEADERS = {"totalscore", "publishedatdate", "reviewurl", "placeid"}
 _MANY_NAMES = 20
+_ONE_EACH, _ONE_NAME_EACH = 0.8, 0.7
+"""Distinct names per product and per author. Some products share a name, and more people do."""
 _PRODUCT_VARIETY = 0.1
 """Ten reviews for each name are too many for people."""
 _ALWAYS = 0.95
@@ -45,7 +47,7 @@ def _meaning_of_name(choices: Choices, header: str, products: pd.Series | None) 
         return "name"
     if reviewers is not None:
         beside_an_id = key(choices.chosen["reviewer_id"]).endswith(("id", "email", *LINK_ENDINGS))
-        one_each = names.nunique() >= max(0.7 * reviewers.nunique(), 2)
+        one_each = names.nunique() >= max(_ONE_NAME_EACH * reviewers.nunique(), 2)
         theirs = one_each and not choices.sample.agreement(header, reviewers) < AGREED
         is_ours = choices.chosen.get("product_id") == "product_id" and header == "name"
         return "reviewer_id" if beside_an_id and theirs and not is_ours else "name"
@@ -89,5 +91,5 @@ def _title_as_name(choices: Choices, named_people: bool) -> str | None:
         return header if places and choices.sample.variety(header) <= 2 * _PRODUCT_VARIETY else None
     if len(titles) == 1 and "product_id" in choices.headers:
         return None
-    one_each = choices.sample[header].nunique() >= 0.8 * products.nunique()
+    one_each = choices.sample[header].nunique() >= _ONE_EACH * products.nunique()
     return header if one_each and choices.sample.agreement(header, products) >= _ALWAYS else None
