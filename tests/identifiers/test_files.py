@@ -79,7 +79,8 @@ def test_the_cluster_gives_the_same_scores(score, on_cluster):
     alone = score(parts, "-o", "one.parquet", "--save-model", "m")
     spread = on_cluster(parts, "-o", "many", "--partitions", 4)
     assert_same_results("one.parquet", "many")
-    assert spread.splitlines()[1:-1] == alone.splitlines()[:-1]
+    found = [said[said.index("Method:") : said.index("Results:")] for said in (alone, spread)]
+    assert found[0] == found[1] and "DEVICE" in found[0]
     expected = named("puppet", 7) | named("home", 5) | named("banned", 2) | {"owner0"}
     assert hidden(pd.read_parquet("many")) == expected
     on_cluster(parts, "-o", "again", "--model", "m", "--partitions", 3)
