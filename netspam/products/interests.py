@@ -1,64 +1,42 @@
-"""The one hotel that best fits a traveller's interests, with the guests' own words as the reason.
+"""The one hotel that best fits a traveller's wishes, from the tallies of what its guests said."""
 
-The store finds the best-ranked `CANDIDATES` of a place and, for each of them and each interest,
-its newest `REVIEWS_PER_INTEREST` trusted reviews that hold one of the interest's `search_terms`.
-"""
-
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from netspam.findings import counted
-from netspam.methods.checklist.phrases import fold
-from netspam.methods.checklist.remarks import Remarks, read_remarks
-from netspam.methods.checklist.words import Words, load_words
-from netspam.products.wishes import Interest, parse_interests
-from netspam.text.languages import ENGLISH, languages_of
-from netspam.text.lexicon import Lexicon
-from netspam.text.tokens import tokenize
+from netspam.products.opinions import read_opinions
+from netspam.products.quotes import Quote, statements_on
+from netspam.products.topics import TopicLists
+from netspam.products.wishes import Wish
 
-__all__ = [
-    "CANDIDATES",
-    "REVIEWS_PER_INTEREST",
-    "Candidate",
-    "Interest",
-    "InterestMatch",
-    "Quote",
-    "Recommendation",
-    "parse_interests",
-    "recommend",
-]
-
-CANDIDATES = 25
-REVIEWS_PER_INTEREST = 20
-_LONGEST_REVIEW = 5_000
-_LONGEST_QUOTE = 240
-_QUOTES = 2
-_SENTENCE_END = re.compile(r"(?<=[.!?…])\s+|(?<=[a-z][.!?])(?=[A-Z])|(?<=[。！？])|\n|<br\s*/?>")
-# In reviews that praise the thing. The doubt keeps one remark from counting as much as twenty.
-_BARE_MENTION, _AMENITY, _DOUBT = 0.25, 0.75, 2.0
-_WORTH_OF_A_STAR = 0.1
+UNDATED_YEAR = 0
+HALF_LIFE_YEARS = 3
+"""A stay so many years before the place's latest counts half."""
+PRIOR_REVIEWS = 10
+"""Imagined reviews of every hotel, so that one remark does not count as much as twenty."""
+COMPLAINT_WEIGHT = 3
+"""Of a complaint about a quality, against praise: guests praise by habit, complain for cause."""
+BARE_MENTION, AMENITY = 0.25, 0.75
+"""In reviews that praise the thing."""
+JOINT_SHARE = 0.75
+"""Of a wish such as "shuttle to the port": the sentences that name both, against any shuttle."""
+SUPPORT_BONUS = 0.5
+"""A hotel whose guests speak for a wish beats one about which nothing is known."""
+WORTH_OF_A_STAR = 0.15
+_RAREST_TOPIC = 0.02
+"""Per review. Differences between hotels in a rarer topic are mostly chance."""
+_DOUBT = 2.0
 
 
-@dataclass(frozen=True)
-class Candidate:
-    product_id: str
-    rating: float
-    """From `rating.shrunk_rating`."""
-    amenities: str | Sequence[str] | None = None
-    reviews: Sequence[tuple[str, str]] = ()
-    """The id and text of trusted reviews, newest first. Repeats are ignored."""
+class Tally(NamedTuple):
+    """Per hotel: its trusted reviews that take each side, counted and weighted by their age."""
 
-
-@dataclass(frozen=True)
-class Quote:
-    review_id: str
-    interest: str
-    text: str
-    """A sentence of the review, or part of a long one, exactly as written."""
+    counts: np.ndarray
+    """Columns: praised, criticised, mentioned."""
+    weighted: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -73,180 +51,183 @@ class InterestMatch:
     amenity: bool
     quotes: list[Quote]
     quotes_against: list[Quote]
+    understood_as: str | None = None
+    """What was looked for, in English words. None if the wish was not understood."""
+    topics: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class Recommendation:
-    product_id: str
-    reason: str
-    score: float
-    """The mean over the interests."""
-    quotes: list[Quote]
-    """What speaks for the hotel, over all interests."""
-    interests: list[InterestMatch]
+class Evidence:
+    """What is known of a place's hotels.
 
-
-class _Sentence(NamedTuple):
-    hotel: int
-    review_id: str | None
-    """None for an amenity."""
-    text: str
-    language: str
-
-
-def recommend(
-    interests: Sequence[Interest],
-    candidates: Sequence[Candidate],
-    *,
-    words: Words | None = None,
-    lexicon: Lexicon | None = None,
-) -> Recommendation | None:
-    """The best fit, or None without candidates. Of equals, the first wins.
-
-    Without interests, or where nothing speaks for any hotel, the rating decides, and the reason
-    says so.
+    Args:
+        lists: The topics.
+        amenities: Each hotel's, separated by commas. Hotels are known by their place in this.
+        rows: The tallies as (hotel, topic, year, praised, criticised, mentioned). Under the topic
+            "", `mentioned` counts all reviews.
     """
-    if not candidates:
-        return None
-    words = words or load_words()
-    sentences = _sentences(interests, candidates, words)
-    stances = np.full((len(interests), len(sentences)), np.nan)
-    tokens = tokenize([sentence.text for sentence in sentences])
-    listed = np.array([sentence.language in words for sentence in sentences], bool)
-    languages = np.where(listed, np.array([s.language for s in sentences], object), ENGLISH)
-    for rows, remarks in read_remarks(tokens, languages, words, lexicon or Lexicon()):
-        for place, interest in enumerate(interests):
-            stances[place, rows] = _stances(interest, remarks)
-    # In a language without word lists a thing can be found, but not what is said of it.
-    stances[:, ~listed] *= 0
-    hotel_of = np.array([sentence.hotel for sentence in sentences], int)
-    options = []
-    for hotel, candidate in enumerate(candidates):
-        matches = []
-        for interest, stance in zip(interests, stances, strict=True):
-            rows = np.flatnonzero((hotel_of == hotel) & ~np.isnan(stance))
-            matches.append(_match(interest, [(sentences[row], stance[row]) for row in rows]))
-        score = round(sum(match.score for match in matches) / max(len(matches), 1), 4)
-        quotes = [quote for match in matches for quote in match.quotes]
-        option = Recommendation(candidate.product_id, _reason(matches), score, quotes, matches)
-        options.append(((score > 0, score + _WORTH_OF_A_STAR * candidate.rating), option))
-    return max(options, key=lambda pair: pair[0])[1]
 
+    def __init__(
+        self,
+        lists: TopicLists,
+        amenities: Sequence[str | None],
+        rows: Sequence[tuple[int, str, int, int, int, int]],
+    ) -> None:
+        self.lists, self.size = lists, len(amenities)
+        self._amenities = [
+            (listed or "").replace("_", " ").replace("|", ",") for listed in amenities
+        ]
+        table = np.array(rows, object).reshape(-1, 6)
+        self._hotel, self._topic = table[:, 0].astype(int), table[:, 1]
+        self._counts, years = table[:, 3:].astype(float), table[:, 2].astype(int)
+        age = np.where(years == UNDATED_YEAR, HALF_LIFE_YEARS, years.max(initial=0) - years)
+        # Old stays never vanish: a hotel with only those must still be comparable.
+        self._weights = np.maximum(0.5 ** (age / HALF_LIFE_YEARS), 0.1)[:, None]
+        self.reviews = self.tally("")
+        self.joint: dict[Wish, Tally] = {}
+        """For joint wishes, as the caller finds them."""
+        self._listed: dict[Wish, np.ndarray] = {}
 
-def _sentences(
-    interests: Sequence[Interest], candidates: Sequence[Candidate], words: Words
-) -> list[_Sentence]:
-    """The sentences and amenities that may bear on an interest."""
-    if not interests:
-        return []
-    reviews = [
-        (hotel, review_id, text[:_LONGEST_REVIEW])
-        for hotel, candidate in enumerate(candidates)
-        for review_id, text in dict(candidate.reviews).items()
-        if text
-    ]
-    languages = languages_of(tokenize([text for _, _, text in reviews]))
-    terms = re.compile("|".join(re.escape(t) for i in interests for t in i.search_terms))
-    sentences = [
-        _Sentence(hotel, review_id, sentence.strip(), language)
-        for (hotel, review_id, text), language in zip(reviews, languages, strict=True)
-        for sentence in _SENTENCE_END.split(text)
-        if terms.search(sentence.lower()) or terms.search(fold(sentence))
-    ]
-    for hotel, candidate in enumerate(candidates):
-        listed = candidate.amenities or ()
-        for amenity in re.split(r"[,;|\n]", listed) if isinstance(listed, str) else listed:
-            sentences.append(_Sentence(hotel, None, amenity.replace("_", " "), ENGLISH))
-    return sentences
+    def tally(self, topic: str) -> Tally:
+        own = self._topic == topic
+        counts, weighted = np.zeros((2, self.size, 3))
+        np.add.at(counts, self._hotel[own], self._counts[own])
+        np.add.at(weighted, self._hotel[own], (self._counts * self._weights)[own])
+        return Tally(counts, weighted)
 
+    def note_joint(self, wish: Wish, counts: np.ndarray) -> None:
+        """Praised, criticised and mentioned per hotel, taken to be as old as its reviews are."""
+        mean_weight = self.reviews.weighted[:, 2:] / np.maximum(self.reviews.counts[:, 2:], 1)
+        self.joint[wish] = Tally(counts, counts * mean_weight)
 
-def _stances(interest: Interest, remarks: Remarks) -> np.ndarray:
-    """Per sentence: 1 for, -1 against, 0 for a bare mention, NaN for none."""
-    owner, count = remarks.tokens.owner, len(remarks.tokens)
-    named, against, favoured = np.ones(count, bool), np.zeros(count, bool), np.zeros(count, bool)
-    for part in interest.parts:
-        found = remarks.find(part)
-        by_itself = np.where(remarks.turned[found.start] ^ (found.tag == 2), -1, 1)
-        if interest.nearby:
-            stance = _nearness(remarks, found.start)
+    def listed(self, wish: Wish) -> np.ndarray:
+        """Per hotel: one of its amenities is what the wish asks for."""
+        if wish not in self._listed:
+            distinct = list(dict.fromkeys(self._amenities))
+            lines = [text.replace(",", "\n").replace(";", "\n") for text in distinct]
+            opinions = read_opinions(lines, self.lists, terms=wish.terms)
+            found = statements_on(wish, opinions, self.lists, together=wish.joint)
+            offering = {distinct[row] for row in found.text[found.stance >= 0]}
+            self._listed[wish] = np.array([text in offering for text in self._amenities], bool)
+        return self._listed[wish]
+
+    def answered(self, wish: Wish) -> Wish:
+        """The wish, or only its first topic if nothing at all names its parts together."""
+        if not wish.joint or not wish.topics:
+            return wish
+        if self.joint[wish].counts.any() or self.listed(wish).any():
+            return wish
+        return Wish(wish.text, wish.topics[:1])
+
+    def own_tally(self, wish: Wish) -> Tally:
+        return self.joint[wish] if wish.joint else self.tally(wish.topics[0])
+
+    def scores(self, wish: Wish) -> np.ndarray:
+        """Per hotel, from -1 to 1: how far those who speak of it agree."""
+        praised, criticised, mentioned = self.own_tally(wish).counts.T
+        bare = BARE_MENTION * mentioned * (not self._is_quality(wish))
+        support = praised + np.minimum(bare, 1 + praised) + AMENITY * self.listed(wish)
+        return (support - criticised) / (support + criticised + _DOUBT)
+
+    def fit(self, wish: Wish) -> np.ndarray:
+        """Per hotel, how well it meets the wish. Rare and common topics have the same scale."""
+        wish, listed = self.answered(wish), self.listed(wish)
+        standings = [self._topic_standing(name, listed) for name in wish.topics]
+        if wish.joint:
+            joint = self._standing(self.joint[wish], listed, is_quality=False)
+            standing = JOINT_SHARE * joint + (1 - JOINT_SHARE) * (standings or [joint])[0]
         else:
-            stance = np.where(found.tag, by_itself, remarks.stance_on(found.start, subjects=True))
-        balance = np.bincount(owner[found.start], stance, count)
-        named &= np.bincount(owner[found.start], minlength=count) > 0
-        against |= balance < 0
-        favoured |= balance > 0
-    stances = np.where(named, np.where(against, -1, favoured), np.nan)
-    return -stances if interest.unwanted else stances
+            standing = np.mean(standings, axis=0)
+        return np.asarray(standing + SUPPORT_BONUS * (self.scores(wish) > 0))
+
+    def _is_quality(self, wish: Wish) -> bool:
+        return not wish.joint and self.lists.topics[wish.topics[0]].kind == "quality"
+
+    def _topic_standing(self, name: str, listed: np.ndarray) -> np.ndarray:
+        topic, tally = self.lists.topics[name], self.tally(name)
+        if topic.related:
+            tally = Tally(tally.counts, tally.weighted + self.tally(topic.related).weighted)
+        return self._standing(tally, listed, topic.kind == "quality")
+
+    def _standing(self, tally: Tally, listed: np.ndarray, is_quality: bool) -> np.ndarray:
+        """From -1 to 1: opinions per review, relative to how often the place's guests give one."""
+        reviews = self.reviews.weighted[:, 2]
+        worth = (1, -COMPLAINT_WEIGHT, 0) if is_quality else (1, -1, BARE_MENTION)
+        balance = tally.weighted @ np.array(worth) + AMENITY * listed
+        total = reviews.sum() + PRIOR_REVIEWS
+        if is_quality:
+            # A hotel of which little is known is an ordinary one, not a bad or a good one.
+            balance -= reviews * balance.sum() / total
+        share = balance / (reviews + PRIOR_REVIEWS)
+        return np.asarray(
+            share / (np.abs(share) + max(tally.weighted.sum() / total, _RAREST_TOPIC))
+        )
 
 
-def _nearness(remarks: Remarks, starts: np.ndarray) -> np.ndarray:
-    """What the sentence says of the distance. Whether the museum was dull is beside the point."""
-    near, far = remarks.marks("near"), remarks.marks("far")
-    in_far_clause = np.bincount(remarks.clause, far)[remarks.clause] > 0
-    said = np.where(remarks.turned, -1, 1) * (1 * (near & ~in_far_clause) - far)
-    own, whole = (
-        np.bincount(unit, said)[unit[starts]] for unit in (remarks.clause, remarks.sentence)
-    )
-    return np.sign(np.where(own != 0, own, whole))
+def topics_needed(wishes: Sequence[Wish], lists: TopicLists) -> list[str]:
+    """The tallies that `Evidence` must be given."""
+    asked = {name for wish in wishes for name in wish.topics}
+    return sorted({"", *asked, *(lists.topics[name].related or "" for name in asked)})
 
 
-def _match(interest: Interest, found: list[tuple[_Sentence, float]]) -> InterestMatch:
-    amenity = any(sentence.review_id is None and stance >= 0 for sentence, stance in found)
-    by_review: dict[str, list[tuple[str, float]]] = {}
-    for sentence, stance in found:
-        if sentence.review_id is not None:
-            by_review.setdefault(sentence.review_id, []).append((sentence.text, stance))
-    # A review has one vote, however often it repeats itself, and a complaint outweighs praise.
-    votes: dict[float, list[Quote]] = {-1: [], 0: [], 1: []}
-    for review_id, said in list(by_review.items())[:REVIEWS_PER_INTEREST]:
-        text, stance = min(said, key=lambda pair: (pair[1] == 0, pair[1]))
-        votes[stance].append(Quote(review_id, interest.text, _excerpt(text, interest)))
-    criticised, mentioned, praised = (len(quotes) for quotes in votes.values())
-    support = praised + min(_BARE_MENTION * mentioned, 1) + _AMENITY * amenity
-    score = (support - criticised) / (support + criticised + _DOUBT)
+def overall_fit(wishes: Sequence[Wish], evidence: Evidence, ratings: np.ndarray) -> np.ndarray:
+    """Per hotel. `ratings` are from `rating.shrunk_rating`."""
+    fits = [evidence.fit(wish) for wish in wishes if wish.understood]
+    return np.round(sum(fits) / max(len(fits), 1) + WORTH_OF_A_STAR * ratings, 9)
+
+
+def match_of(
+    wish: Wish, evidence: Evidence, hotel: int, quotes: tuple[list[Quote], list[Quote]]
+) -> InterestMatch:
+    """What one hotel's guests say of a wish. `quotes` are for and against `evidence.answered`."""
+    if not wish.understood:
+        return InterestMatch(wish.text, 0.0, 0, 0, 0, False, [], [])
+    answered = evidence.answered(wish)
+    meaning = describe(answered, evidence.lists)
+    if answered != wish:
+        meaning += f" (no review here speaks of {describe(wish, evidence.lists)})"
+    score = round(float(evidence.scores(answered)[hotel]), 4)
+    praised, criticised, mentioned = map(round, evidence.own_tally(answered).counts[hotel])
     return InterestMatch(
-        interest=interest.text,
-        score=round(score, 4),
+        interest=wish.text,
+        score=score,
         praised=praised,
         criticised=criticised,
         mentioned=mentioned,
-        amenity=amenity,
-        quotes=_distinct(votes[1] or votes[0])[:_QUOTES] if score > 0 else [],
-        quotes_against=_distinct(votes[-1])[:_QUOTES],
+        amenity=bool(evidence.listed(answered)[hotel]),
+        quotes=quotes[0] if score > 0 else [],
+        quotes_against=quotes[1],
+        understood_as=meaning,
+        topics=list(answered.topics),
     )
 
 
-def _distinct(quotes: list[Quote]) -> list[Quote]:
-    return list({quote.text: quote for quote in quotes}.values())
+def describe(wish: Wish, lists: TopicLists) -> str:
+    parts = [lists.topics[name].label for name in wish.topics]
+    parts += [f"“{' '.join(wish.terms)}”"] * bool(wish.terms)
+    if wish.joint and wish.topics[:1] == ("location",):
+        return f"near {' + '.join(parts[1:])}"
+    return " + ".join(parts)
 
 
-def _excerpt(sentence: str, interest: Interest) -> str:
-    if len(sentence) <= _LONGEST_QUOTE:
-        return sentence
-    lowered = sentence.lower()
-    at = min((lowered.find(term) for term in interest.search_terms if term in lowered), default=0)
-    start = sentence.rfind(" ", 0, max(at - _LONGEST_QUOTE // 2, 0)) + 1
-    excerpt = sentence[max(start, at - _LONGEST_QUOTE * 3 // 4) :]
-    if len(excerpt) <= _LONGEST_QUOTE:
-        return excerpt
-    return excerpt[:_LONGEST_QUOTE].rsplit(" ", 1)[0]
-
-
-def _reason(matches: list[InterestMatch]) -> str:
+def reason_for(matches: Sequence[InterestMatch]) -> str:
     if not matches:
         return "It has the best trusted rating."
-    facts = []
-    for match in matches:
-        counts = {
-            "praised in": match.praised,
-            "mentioned in": 0 if match.praised else match.mentioned,
-            "criticised in": match.criticised,
-        }
-        said = [f"{verb} {counted(n, 'trusted review')}" for verb, n in counts.items() if n]
-        said += ["listed as an amenity"] * match.amenity
-        if match.quotes:
-            said[0] += f" (“{match.quotes[0].text}”)"
-        facts.append(f"{match.interest}: {', '.join(said) or 'not mentioned'}")
+    facts = "; ".join(f"{match.interest}: {_facts(match)}" for match in matches)
     fits = any(match.score > 0 for match in matches)
     opening = "Best fit" if fits else "No hotel here fits well, so ratings and complaints decide"
-    return f"{opening}. {'; '.join(facts)}."
+    return f"{opening}. {facts}."
+
+
+def _facts(match: InterestMatch) -> str:
+    if match.understood_as is None:
+        return "not understood"
+    counts: Mapping[str, int] = {
+        "praised in": match.praised,
+        "mentioned in": 0 if match.praised else match.mentioned,
+        "criticised in": match.criticised,
+    }
+    said = [f"{verb} {counted(n, 'trusted review')}" for verb, n in counts.items() if n]
+    said += ["listed as an amenity"] * match.amenity
+    if match.quotes:
+        said[0] += f" (“{match.quotes[0].text}”)"
+    return ", ".join(said) or "not mentioned"

@@ -1,7 +1,11 @@
-"""Words of addresses, folded: abbreviations, and the regions that people write after a city."""
+"""One spelling for the words of places, and the words that people write around them."""
 
-_SHORT_FORMS = """street st, saint st, avenue ave, av ave, avenida ave, boulevard blvd, road rd,
-    drive dr, lane ln, highway hwy, parkway pkwy, square sq, place pl, mount mt, fort ft,
+import re
+
+from netspam.methods.checklist.phrases import fold
+
+_SHORT_FORMS = """street st, saint st, sankt st, avenue ave, av ave, avenida ave, boulevard blvd,
+    road rd, drive dr, lane ln, highway hwy, parkway pkwy, square sq, place pl, mount mt, fort ft,
     north n, south s, east e, west w"""
 SPELLINGS = dict(map(str.split, _SHORT_FORMS.split(",")))
 
@@ -9,22 +13,48 @@ _FIRST_WORDS = "new old san santa santo sao st los las la le el port ft mt n s e
 GENERIC_FIRST_WORDS = frozenset(_FIRST_WORDS.split())
 """First words that say nothing about which town is meant."""
 
-_STATES = """alabama al, alaska ak, arizona az, arkansas ar, california ca, colorado co,
-    connecticut ct, delaware de, district of columbia dc, florida fl, georgia ga, hawaii hi,
-    idaho id, illinois il, indiana in, iowa ia, kansas ks, kentucky ky, louisiana la, maine me,
-    maryland md, massachusetts ma, michigan mi, minnesota mn, mississippi ms, missouri mo,
-    montana mt, nebraska ne, nevada nv, new hampshire nh, new jersey nj, new mexico nm,
-    new york ny, n carolina nc, n dakota nd, ohio oh, oklahoma ok, oregon or, pennsylvania pa,
-    rhode island ri, s carolina sc, s dakota sd, tennessee tn, texas tx, utah ut, vermont vt,
-    virginia va, washington wa, w virginia wv, wisconsin wi, wyoming wy"""
-_CODES = dict(s.strip().rsplit(" ", 1) for s in _STATES.split(","))
-US_STATES = _CODES | {code: code for code in _CODES.values()}
-"""The postal code of each state, by its name and by that code."""
+_AROUND = """hotel hotels motel motels hostel hostels accommodation stay stays places pl best top
+    cheap good in at near nearby around close to by the of from downtown uptown midtown central
+    centre center city town old inner greater metro area region state province county suburbs
+    outskirts heart somewhere n s e w northern southern eastern western
+    hoteles cerca de del en el centro ciudad casco antiguo historico
+    pres du a au ville vieille dans
+    nahe bei von im der zentrum innenstadt altstadt stadtmitte stadtzentrum mitte umgebung
+    albergo alberghi vicino di storico citta
+    hoteis perto do da em no na cidade"""
+AROUND_A_NAME = frozenset(_AROUND.split())
+"""As in "hotels near downtown Houston". They are dropped only if the whole finds nothing."""
+AROUND_A_CHINESE_NAME = re.compile(
+    "^(?:在|靠近)|(?:的|附近|周边|市?中心|市区|酒店|宾馆|饭店|住宿)+$"
+)
 
-_COUNTRIES = """us, usa, united states, united states of america, uk, united kingdom, england,
-    scotland, wales, ireland, canada, mexico, brazil, brasil, argentina, chile, peru, colombia,
-    portugal, spain, espana, france, germany, deutschland, italy, italia, netherlands, belgium,
-    switzerland, austria, poland, czechia, greece, turkey, sweden, norway, denmark, finland,
-    iceland, india, china, japan, s korea, thailand, vietnam, indonesia, australia, new zealand,
-    s africa, egypt, morocco, uae"""
-COUNTRIES = frozenset(name.strip() for name in _COUNTRIES.split(","))
+MOST_WORDS = 40
+_WORD = re.compile(r"[^\W_]+")
+_ADMINISTRATIVE_ENDING = re.compile("(?<=..)(?:市|省|特区|特别市)$")
+
+Parts = list[list[str]]
+
+
+def words_of(text: str) -> list[str]:
+    words = _WORD.findall(fold(text))
+    if not text.isascii():
+        words = [_ADMINISTRATIVE_ENDING.sub("", word) for word in words]
+    return [SPELLINGS.get(word, word) for word in words]
+
+
+def name_key(text: str) -> str:
+    return " ".join(words_of(text))
+
+
+def parts_of(text: str | None) -> Parts:
+    """The words between the commas."""
+    parts, room = [], MOST_WORDS
+    for part in re.split(r"[,;\n、，()/]", (text or "")[:1000]):
+        if words := words_of(part)[:room]:
+            parts.append(words)
+            room -= len(words)
+    return parts
+
+
+def is_postcode(word: str) -> bool:
+    return word.isdigit() and len(word) >= 4

@@ -1,147 +1,271 @@
-"""A traveller's interests, read from free text such as "quiet, pool, near the museum"."""
+"""A traveller's wishes, read from free text such as "I travel with my dog, nothing too pricey"."""
 
 import re
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from netspam.methods.checklist.phrases import Phrases, fold, singular
-from netspam.methods.checklist.words import SIDES, WordLists, Words, load_words
-from netspam.text.tokens import tokenize
-from netspam.text.wordlists import NEGATIONS
+import numpy as np
 
-MAX_INTERESTS = 8
-_MAX_WORDS = 8
-_LONGEST_ENTRY = 4
-_GENERAL_ASPECT = "room"
+from netspam.methods.checklist.phrases import fold
+from netspam.products.opinions import coverage, term_key
+from netspam.products.topics import Entry, Glossary, Role, TopicLists
+from netspam.text.sentiment import negation_words
+from netspam.text.tokens import Tokens, tokenize
+from netspam.text.vocabulary import NUMBER, SYMBOL
 
-_Entries = dict[str, int]
-"""Phrases for one part of an interest, each with its place in `SIDES`."""
+MAX_WISHES = 8
+_LONGEST_TEXT = 1000
+_MOST_TERMS = 3
+"""More unlisted words than this are talk, not the name of a thing."""
+_CORRECTED_FROM = 6
+"""Letters. A shorter word with one letter changed is as often another word: "bench", "beach"."""
+_GENERAL_TOPIC, _NEARNESS = "room", "location"
 
 
 @dataclass(frozen=True)
-class Interest:
+class Wish:
     text: str
     """As the traveller wrote it."""
-    search_terms: tuple[str, ...]
-    """Lower-case stems. The text of a review that bears on the interest holds one of them."""
-    parts: tuple[Phrases, ...]
-    """A sentence must hold one phrase of each: "rooftop pool" has two parts."""
-    nearby: bool
-    """It asks about the distance to the thing."""
-    unwanted: bool
-    """It asks for the thing's absence: "no children"."""
+    topics: tuple[str, ...] = ()
+    """The first is what is asked for. Without topics and terms, the wish was not understood."""
+    terms: tuple[str, ...] = ()
+    """Words that no list holds, to be looked for as they are."""
+    joint: bool = False
+    """A sentence must name all of its topics and terms: "shuttle to the cruise port"."""
+
+    @property
+    def understood(self) -> bool:
+        return bool(self.topics or self.terms)
 
 
-class _Glossary(NamedTuple):
-    """The word lists of all languages, by plain spelling."""
+class _Word(NamedTuple):
+    """A listed phrase or a single token."""
 
-    aspects: dict[str, tuple[str, int]]
-    synonyms: dict[str, _Entries]
-    roles: dict[str, str]
+    text: str
+    entry: Entry | None
+    grammar: str | None
+    """The name of its list of grammar words, or "negation"."""
 
+    @property
+    def topic(self) -> str | None:
+        return self.entry.topic if self.entry else None
 
-def parse_interests(text: str | None, words: Words | None = None) -> list[Interest]:
-    """The first `MAX_INTERESTS`. Commas, "and" and "with" part them."""
-    words = words or load_words()
-    glossary = _glossary(tuple(words.items()))
-    joiners = "|".join(re.escape(j) for lists in words.values() for j in lists.lists["joiners"])
-    wishes = re.split(rf"[,;&+\n，、]|\s(?:{joiners})\s", (text or "")[:1000], flags=re.IGNORECASE)
-    interests: dict[object, Interest] = {}
-    for wish in wishes:
-        for interest in _interests(wish.strip(), glossary):
-            interests.setdefault(
-                (interest.search_terms, len(interest.parts), interest.nearby), interest
-            )
-        if len(interests) >= MAX_INTERESTS:
-            break
-    return list(interests.values())[:MAX_INTERESTS]
+    @property
+    def side(self) -> int:
+        return self.entry.side if self.entry else 0
+
+    @property
+    def is_term(self) -> bool:
+        return self.entry is None and self.grammar is None
 
 
-def _interests(wish: str, glossary: _Glossary) -> list[Interest]:
-    terms = _terms(wish, glossary)
-    roles = [
-        None if _plain(t) in glossary.aspects else glossary.roles.get(_plain(t)) for t in terms
-    ]
-    if "near" in roles[1:-1]:
-        # "quiet hotel near the museum" is two wishes.
-        cut = roles.index("near", 1)
-        if None in roles[:cut] and None in roles[cut:]:
-            halves = " ".join(terms[:cut]), " ".join(terms[cut:])
-            return [interest for half in halves for interest in _interests(half, glossary)]
-    things = [term for term, role in zip(terms, roles, strict=True) if role is None]
-    aspects = [glossary.aspects.get(_plain(thing), ("", 0)) for thing in things]
-    negative = "negation" in roles
-    all_listed = len(things) > 1 and all(name not in ("", _GENERAL_ASPECT) for name, _ in aspects)
-    # "quiet pool breakfast" is a list without commas; "clean pool" is one wish.
-    if all_listed and (len(things) > 2 or not aspects[0][1]):
-        return [interest for thing in things for interest in _interests(thing, glossary)]
-    # A guest who calls the night noisy speaks of a "quiet room" without naming the room.
-    if any(side for _, side in aspects):
-        things = [
-            t for t, (name, _) in zip(things, aspects, strict=True) if name != _GENERAL_ASPECT
-        ]
-    if not things:
+def read_wishes(text: str | None, lists: TopicLists) -> list[Wish]:
+    """The first `MAX_WISHES`, each once. Every piece between commas may have its own language."""
+    pieces = re.split(r"[,;&+\n，、；。!?！？]|\.(?:\s|$)", (text or "")[:_LONGEST_TEXT])
+    pieces = [piece.strip() for piece in pieces if piece.strip()]
+    if not pieces:
         return []
-    parts = [_entries(thing, glossary) for thing in things]
-    # The sides of an aspect are fixed: "no noise" asks for its good side, like "quiet".
-    unwanted = negative != any(side == SIDES.index("bad") for _, side in aspects)
-    # Every part must be there, so one is enough to search for. Longer words are rarer.
-    stems = max(map(_search_terms, parts), key=lambda terms: min(map(len, terms)))
-    return [Interest(wish, stems, tuple(map(Phrases, parts)), "near" in roles, unwanted)]
+    tokens, codes = tokenize(pieces), list(lists.lists)
+    fits = np.array([coverage(tokens, lists.glossary(c, for_wishes=True)) for c in codes], float)
+    # Where a piece fits two languages alike, the other pieces decide.
+    fits += fits.sum(axis=1, keepdims=True) / (1 + fits.sum())
+    wishes: dict[object, Wish] = {}
+    for piece, best in zip(pieces, fits.argmax(axis=0), strict=True):
+        for wish in _wishes_in(piece, codes[best], lists):
+            meaning = wish.topics, tuple(map(term_key, wish.terms))
+            wishes.setdefault(meaning if wish.understood else wish.text, wish)
+    return list(wishes.values())[:MAX_WISHES]
 
 
-def _terms(wish: str, glossary: _Glossary) -> list[str]:
-    """The wish's words, with those that form a listed phrase kept together."""
-    tokens = tokenize([wish])
-    left = [tokens.vocabulary[word] for word in tokens.ids[: 3 * _MAX_WORDS]]
-    if tokens.facts.widest > 1:
-        return ["".join(left)]
-    terms = []
-    while left:
-        for length in range(min(_LONGEST_ENTRY, len(left)), 0, -1):
-            term = " ".join(left[:length])
-            if length == 1 or _plain(term) in glossary.aspects or _plain(term) in glossary.roles:
-                terms.append(term)
-                del left[:length]
-                break
-    return terms[:_MAX_WORDS]
+def _wishes_in(piece: str, language: str, lists: TopicLists) -> list[Wish]:
+    words = _words(tokenize([piece]), language, lists)
+    clauses: list[list[_Word]] = [[]]
+    for word in words:
+        if word.grammar in ("joiners", "contrasts"):
+            clauses.append([])
+        else:
+            clauses[-1].append(word)
+    groups = [group for clause in clauses for group in _groups(clause, lists)]
+    wishes = [_wish(group, lists) for group in groups]
+    # Beside a wish that is understood, a long clause of unlisted words is only its setting.
+    if any(wish.topics for wish in wishes):
+        pairs = zip(wishes, groups, strict=True)
+        wishes = [wish for wish, group in pairs if wish.topics or len(group) <= _MOST_TERMS]
+    wishes = [wish for wish in wishes if wish.understood]
+    if len(wishes) > 1:
+        return [replace(wish, text=_as_written(wish.text, piece)) for wish in wishes]
+    return [replace(wishes[0], text=piece)] if wishes else [Wish(piece)] * bool(words)
 
 
-def _entries(thing: str, glossary: _Glossary) -> _Entries:
-    if _plain(thing) in glossary.aspects:
-        return glossary.synonyms[glossary.aspects[_plain(thing)][0]]
-    return {thing: 0}
+def _words(tokens: Tokens, language: str, lists: TopicLists) -> list[_Word]:
+    glossary = lists.glossary(language, for_wishes=True)
+    found = glossary.find(tokens, glossary.word_hashes(tokens))
+    phrases = {start: (stop, tag) for start, stop, tag in zip(*found, strict=True)}
+    negates = negation_words(tokens, language)[tokens.ids]
+    spelled = [tokens.vocabulary[word] for word in tokens.ids]
+    words: list[_Word] = []
+    at = 0
+    while at < len(spelled):
+        stop, tag = phrases.get(at, (at + 1, None))
+        unspaced = tokens.facts.span[tokens.ids[at]] > 1
+        text = ("" if unspaced else " ").join(spelled[at:stop])
+        entry = None if tag is None else glossary.entries[tag]
+        grammar = next((name for name, listed in glossary.grammar.items() if text in listed), None)
+        if negates[at] and stop == at + 1:
+            grammar = "negation"
+        if tokens.facts.flags[tokens.ids[at]] & (NUMBER | SYMBOL) or (
+            len(text) < 3 and not unspaced
+        ):
+            entry = entry or Entry()
+        word = _Word(text, entry, grammar)
+        if word.is_term and unspaced and words and words[-1].is_term:
+            word = word._replace(text=words.pop().text + text)
+        elif word.is_term:
+            word = word._replace(entry=_misspelled_or_borrowed(text, glossary, lists))
+        words.append(word)
+        at = stop
+    return words
 
 
-def _search_terms(phrases: _Entries) -> tuple[str, ...]:
-    """Each phrase with and without accents and hyphens, cut so that its plural fits too."""
-    stems = set()
-    for phrase in phrases:
-        for spelling in (phrase.partition("'")[0], fold(phrase)):
-            stem = singular(spelling)
-            stem = stem[:-1] if stem.endswith("y") and len(stem) > 4 else stem
-            stems |= {stem, stem.replace(" ", "-")} if stem.count(" ") == 1 else {stem}
-    # "ac" stands inside too many words to narrow a search.
-    stems = {stem for stem in stems if len(stem.replace(" ", "")) > 2} or stems - {""}
-    return tuple(sorted(s for s in stems if not any(t != s and t in s for t in stems)))
+def _misspelled_or_borrowed(word: str, own: Glossary, lists: TopicLists) -> Entry | None:
+    """The topic of an English word in another language's wish, or of a word with one slip."""
+    from rapidfuzz import process
+    from rapidfuzz.distance import OSA
+
+    english = lists.glossary("en", for_wishes=True)
+    if entry := english.single_words.get(english.plain_form(word)):
+        return entry
+    if len(word) >= _CORRECTED_FROM:
+        plain = own.plain_form(word)
+        alike = [known for known in own.single_words if known[:2] == plain[:2]]
+        if best := process.extractOne(plain, alike, scorer=OSA.distance, score_cutoff=1):
+            return own.single_words[best[0]]
+    return None
 
 
-def _plain(phrase: str) -> str:
-    return " ".join(singular(fold(word)) for word in phrase.split())
+def _groups(clause: list[_Word], lists: TopicLists) -> list[list[_Word]]:
+    """The clause cut into wishes: "quiet hotel | near the museum", but not "cheap parking"."""
+    groups: list[list[_Word]] = [[]]
+    for at, word in enumerate(clause):
+        held = [(n, one.topic) for n, one in enumerate(groups[-1]) if _names_topic(one)]
+        if _names_topic(word) and held and word.topic not in (topic for _, topic in held):
+            between = groups[-1][held[-1][0] + 1 :]
+            topics = [lists.topics[name or ""] for name in (held[-1][1], word.topic)]
+            kinds = {topic.kind == "quality" for topic in topics}
+            linked = any(one.grammar == "links" for one in between) and kinds == {False}
+            describes = kinds == {True, False} and not between and len(held) == 1
+            describes &= not any(map(_names_topic, clause[at + 1 : at + 2]))
+            is_near = held[-1][1] == _NEARNESS and topics[1].kind != "quality"
+            if word.topic == _NEARNESS or not (linked or describes or is_near):
+                # A negation belongs to what follows it.
+                cut = next((n for n, one in enumerate(between) if one.grammar == "negation"), None)
+                moved = [] if cut is None else between[cut:]
+                del groups[-1][len(groups[-1]) - len(moved) :]
+                groups.append(moved)
+        groups[-1].append(word)
+    return [group for group in groups if group]
 
 
-@lru_cache(maxsize=4)
-def _glossary(languages: tuple[tuple[str, WordLists], ...]) -> _Glossary:
-    glossary = _Glossary({}, {}, {})
-    for code, lists in languages:
-        for name, sides in lists.aspects.items():
-            entries = {phrase: tag for tag, side in enumerate(SIDES) for phrase in sides[side]}
-            glossary.synonyms.setdefault(name, {}).update(entries)
-            glossary.aspects.update(
-                {_plain(phrase): (name, tag) for phrase, tag in entries.items()}
-            )
-        roles = {"wishes": lists.lists["wishes"], "near": lists.lists["near"]}
-        for role, phrases in (roles | {"negation": list(NEGATIONS.get(code, ()))}).items():
-            glossary.roles.update(dict.fromkeys(map(_plain, phrases), role))
-    return glossary
+def _names_topic(word: _Word) -> bool:
+    if word.entry is None or word.entry.roles & Role.DEPENDENT:
+        return False
+    return word.topic not in (None, _GENERAL_TOPIC)
+
+
+def _wish(group: list[_Word], lists: TopicLists) -> Wish:
+    text = " ".join(word.text for word in group)
+    named = {word.topic for word in group if word.entry and not word.entry.roles & Role.DEPENDENT}
+    topics: list[str] = []
+    for at, word in enumerate(group):
+        if word.topic is None or word.entry is None:
+            continue
+        topic = lists.topics[word.topic]
+        if word.entry.roles & Role.DEPENDENT:
+            topics += [word.topic] * (topic.subject in named and word.entry.side > 0)
+            topics += [word.topic] * (topic.subject in named and _is_negated(group, at))
+        elif topic.opposite and not word.entry.side and _is_refused(group, at):
+            topics.append(topic.opposite)
+        elif topic.kind == "quality" or word.entry.side or not _is_refused(group, at):
+            topics.append(word.topic)
+        elif len(named - {None}) == 1:
+            return Wish(text)
+    topics = list(dict.fromkeys(topics))
+    kinds = [lists.topics[name].kind for name in topics]
+    if len(topics) > 1:
+        # A guest who calls the night noisy speaks of a "quiet room" without naming the room, and
+        # whoever praises the beach has found it near.
+        implied = (_GENERAL_TOPIC, *[_NEARNESS] * ("place" in kinds))
+        topics = [name for name in topics if name not in implied]
+    terms = _terms(group, topics, lists)
+    things = [name for name in topics if lists.topics[name].kind != "quality"]
+    if _NEARNESS in topics:
+        return Wish(text, tuple(topics), terms, joint=bool(terms or things))
+    topics.sort(key=lambda name: name not in things)
+    return Wish(text, tuple(topics), terms, joint=bool(terms) or len(things) > 1)
+
+
+def _terms(group: list[_Word], topics: list[str], lists: TopicLists) -> tuple[str, ...]:
+    """The unlisted words that say which thing is meant: "rooftop bar", "near the Louvre"."""
+    unlisted = [at for at, word in enumerate(group) if word.is_term]
+    if topics:
+        anchors = [
+            at
+            for at, word in enumerate(group)
+            if word.topic in topics
+            and (lists.topics[word.topic].kind != "quality" or _says_near(word))
+        ]
+        unlisted = [at for at in unlisted if any(_adjoins(group, at, other) for other in anchors)]
+    elif unlisted and _is_negated(group, unlisted[0]):
+        return ()
+    return tuple(group[at].text for at in unlisted) if len(unlisted) <= _MOST_TERMS else ()
+
+
+def _says_near(word: _Word) -> bool:
+    return word.topic == _NEARNESS and word.side > 0
+
+
+def _adjoins(group: list[_Word], at: int, anchor: int) -> bool:
+    """It stands right before the topic's word, or after it with only the likes of "to the"."""
+    between = group[min(at, anchor) + 1 : max(at, anchor)]
+    if at < anchor:
+        unspaced = not group[at].text.isascii()
+        return all(w.is_term for w in between) and (unspaced or not _says_near(group[anchor]))
+    return all(word.is_term or word.grammar == "links" or _is_article(word) for word in between)
+
+
+def _is_article(word: _Word) -> bool:
+    return word.entry is not None and bool(word.entry.roles & Role.ARTICLE)
+
+
+def _is_negated(group: list[_Word], at: int) -> bool:
+    return any(word.grammar == "negation" for word in group[:at])
+
+
+def _is_refused(group: list[_Word], at: int) -> bool:
+    """As in "no pets" and "I don't need parking", but not "no parking fees"."""
+    if any(word.is_term or word.topic or word.side for word in group[at + 1 :]):
+        return False
+    before = [word for word in group[:at] if word.grammar == "negation" or not _is_article(word)]
+    if [word.grammar for word in before].count("negation") != 1:
+        return False
+    last = before[-1]
+    is_verb = not (last.is_term or last.side or last.topic or last.grammar)
+    return last.grammar == "negation" or (is_verb and before[-2].grammar == "negation")
+
+
+def _as_written(words: str, piece: str) -> str:
+    found = re.search(r"\W*".join(map(re.escape, words.split())), piece, re.IGNORECASE)
+    return found[0] if found else words
+
+
+def like_pattern(term: str) -> str:
+    """A pattern for LIKE that a text with any form of the term matches."""
+    if len(fold(term)) != len(term) or not fold(term).isascii():
+        # Databases ignore case only in ASCII, and only the first letter is often a capital.
+        return f"%{term[1:] if term != term.upper() else term}%"
+    root = term_key(term)
+    root = root[:-1] if root.endswith(("i", "y")) and len(root) > 4 else root
+    shared = next(
+        (at for at, (a, b) in enumerate(zip(root, fold(term), strict=False)) if a != b), len(root)
+    )
+    return "%" + "".join(c if c.isascii() and c.isalnum() else "_" for c in term[:shared]) + "%"

@@ -1,8 +1,9 @@
 """Products, their trusted reviews, and the best hotels of a place."""
 
+import base64
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
@@ -10,20 +11,25 @@ from sqlalchemy import Connection, Row
 
 from netspam.errors import InputError
 from netspam.findings import Verdict
-from netspam.methods.checklist import load_words
-from netspam.products import interests, places
-from netspam.products.interests import Candidate, Interest, Recommendation
+from netspam.products import distances
+from netspam.products.interests import InterestMatch, reason_for
+from netspam.products.locations import Place, Search
+from netspam.products.quotes import Quote
 from netspam.products.rating import mean_rating, shrunk_rating
+from netspam.products.wishes import read_wishes
+from netspam.service import place_search, recommending, topics
 from netspam.service.context import Service
 from netspam.service.errors import NotFoundError
-from netspam.store import listing, products, state
+from netspam.service.jobs import rescore_soon
+from netspam.store import listing, products, reviews, state
 from netspam.store.products import ProductDetails
 from netspam.store.records import JudgedReview, Page
 from netspam.store.state import MILLION
+from netspam.store.tallies import ranked_totals
 
 DEFAULT_RADIUS_KM = 10.0
-QUOTED_FROM = 500
-"""How many of a hotel's latest trusted reviews are searched for an interest."""
+_REMOVED_AT_ONCE = 2000
+"""Reviews to a transaction, so that other writers get their turns."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +40,8 @@ class Product:
     name: str | None
     city: str | None
     address: str | None
+    region: str | None
+    country: str | None
     latitude: float | None
     longitude: float | None
     amenities: list[str]
@@ -52,6 +60,8 @@ class Hotel:
     name: str | None
     city: str | None
     address: str | None
+    region: str | None
+    country: str | None
     latitude: float | None
     longitude: float | None
     amenities: list[str]
@@ -65,14 +75,18 @@ class Hotel:
 @dataclass(frozen=True, kw_only=True)
 class RecommendedHotel(Hotel):
     reason: str
-    quotes: list[interests.Quote]
-    interests: list[interests.InterestMatch]
+    quotes: list[Quote]
+    interests: list[InterestMatch]
 
 
 @dataclass(frozen=True)
 class TopHotels:
     hotels: list[Hotel]
     recommended: RecommendedHotel | None
+    place: Place | None = None
+    """What the location was taken to mean."""
+    suggestions: list[str] = field(default_factory=list)
+    """If the location found nothing: places that have hotels."""
 
 
 def get_product(service: Service, *, product_id: str) -> Product:
@@ -84,6 +98,58 @@ def put_product(service: Service, *, product_id: str, details: ProductDetails) -
     with service.database.write() as connection:
         products.describe(connection, {product_id: details}, keep_known=False)
         return product_of(stored_product(connection, product_id))
+
+
+def list_products(
+    service: Service,
+    *,
+    search: str | None = None,
+    location: str | None = None,
+    cursor: str | None = None,
+    limit: int,
+) -> Page[Product]:
+    """In the order of their ids. `search` matches the beginnings of an id, a name and a city."""
+    after, named = _id_in(cursor) if cursor else None, (search or "").strip()
+    with service.database.read() as connection:
+        rows = place_search.find(
+            connection,
+            location,
+            lambda s: products.in_order(connection, s, named, after, limit + 1),
+        ).rows
+    following = _cursor_at(rows[limit - 1].product_id) if len(rows) > limit else None
+    return Page(list(map(product_of, rows[:limit])), following)
+
+
+def _cursor_at(product_id: str) -> str:
+    return base64.urlsafe_b64encode(product_id.encode()).decode().rstrip("=")
+
+
+def _id_in(cursor: str) -> str:
+    try:
+        product_id = base64.urlsafe_b64decode(cursor + "==").decode()
+        if _cursor_at(product_id) == cursor and "\0" not in product_id:
+            return product_id
+    except ValueError:
+        pass
+    raise InputError("cursor: pass the `next_cursor` of an earlier reply from the same list")
+
+
+def remove_product(service: Service, *, product_id: str) -> None:
+    """Remove the product with all its reviews. If that is cut short, ask again."""
+    with service.database.read() as connection:
+        had_reviews = stored_product(connection, product_id).review_count > 0
+    while True:
+        with service.database.write() as connection:
+            seqs = products.some_reviews(connection, product_id, _REMOVED_AT_ONCE)
+            if seqs:
+                reviews.remove(connection, reviews.with_seqs(connection, seqs))
+            if len(seqs) < _REMOVED_AT_ONCE:
+                products.remove(connection, product_id)
+                if had_reviews:
+                    # The reasons of other reviews may rest on the removed ones.
+                    rescore_soon(service, connection)
+                break
+    service.database.checkpoint()
 
 
 def names_of(service: Service, *, product_ids: Sequence[str]) -> dict[str, str]:
@@ -125,62 +191,44 @@ def top_hotels(
         raise InputError("give lat and lon together; radius_km needs both")
     centre = None if lat is None or lon is None else (lat, lon)
     radius = DEFAULT_RADIUS_KM if radius_km is None else radius_km
-    words = load_words(service.settings.checklist_words_file)
-    wishes = interests.parse_interests(interest, words)
-    count = max(k, interests.CANDIDATES) if wishes else k
-    searches = places.place_searches(location) if location and location.strip() else [()]
+    wishes = read_wishes(interest, topics.lists_of(service)) if interest else []
+    count = max(k, recommending.MOST_HOTELS) if wishes else k
     with service.database.read() as connection:
         mean = state.trusted_mean(state.read(connection))
-        found: Sequence[Row[Any]] = []
-        for search in searches:
-            if centre:
-                boxed = products.inside(
-                    connection, places.bounding_boxes(*centre, radius), search, mean
-                )
-                found = list(islice((r for r in boxed if _distance(centre, r) <= radius), count))
-            else:
-                found = products.best(connection, search, mean, count)
-            if found:
-                break
-        considered = found[: interests.CANDIDATES if wishes else 1]
-        candidates = [_candidate(connection, row, wishes, mean) for row in considered]
-    hotels = [_hotel(row, mean, centre) for row in found]
-    choice = interests.recommend(wishes, candidates, words=words)
-    return TopHotels(hotels[:k], _recommended(choice, hotels))
 
+        def best(search: Search) -> Sequence[Row[Any]]:
+            if centre is None:
+                return products.best(connection, search, mean, count)
+            boxes = distances.bounding_boxes(*centre, radius)
+            boxed = products.inside(connection, boxes, search, mean)
+            return list(islice((row for row in boxed if _distance(centre, row) <= radius), count))
 
-def _candidate(
-    connection: Connection, row: Row[Any], wishes: Sequence[Interest], mean: float | None
-) -> Candidate:
-    writings = listing.trusted_writings(connection, row.product_id, QUOTED_FROM) if wishes else []
-    lowered = [text.lower() for _, text in writings]
-    chosen: set[int] = set()
-    for wish in wishes:
-        terms = re.compile("|".join(map(re.escape, wish.search_terms)))
-        mentions = (place for place, text in enumerate(lowered) if terms.search(text))
-        chosen.update(islice(mentions, interests.REVIEWS_PER_INTEREST))
-    reviews = [tuple(writings[place]) for place in sorted(chosen)]
-    return Candidate(row.product_id, shrunk_rating(*_trusted(row), mean), row.amenities, reviews)
-
-
-def _recommended(choice: Recommendation | None, hotels: list[Hotel]) -> RecommendedHotel | None:
-    if choice is None:
-        return None
-    hotel = next(hotel for hotel in hotels if hotel.product_id == choice.product_id)
-    return RecommendedHotel(
-        **vars(hotel), reason=choice.reason, quotes=choice.quotes, interests=choice.interests
+        found = place_search.find(connection, location, best)
+    if not found.rows:
+        return TopHotels([], None, found.place, found.suggestions)
+    choice = recommending.Choice(found.rows[0], [])
+    if wishes:
+        ratings = [_ranking(row, mean) for row in found.rows]
+        choice = recommending.choose(service, wishes, found.rows, ratings)
+    recommended = RecommendedHotel(
+        **vars(_hotel(choice.hotel, mean, centre)),
+        reason=reason_for(choice.matches),
+        quotes=[quote for match in choice.matches for quote in match.quotes],
+        interests=choice.matches,
     )
+    hotels = [_hotel(row, mean, centre) for row in found.rows[:k]]
+    return TopHotels(hotels, recommended, found.place)
 
 
 def _distance(centre: tuple[float, float], row: Row[Any]) -> float:
-    return places.distance_km(*centre, row.latitude, row.longitude)
+    return distances.distance_km(*centre, row.latitude, row.longitude)
 
 
 def _hotel(row: Row[Any], mean: float | None, centre: tuple[float, float] | None) -> Hotel:
     rated = row.trusted_rated_count > 0
     return Hotel(
         **_public(row),
-        ranking_rating=round(shrunk_rating(*_trusted(row), mean), 4) if rated else None,
+        ranking_rating=round(_ranking(row, mean), 4) if rated else None,
         distance_km=centre and round(_distance(centre, row), 3),
     )
 
@@ -195,16 +243,17 @@ def product_of(row: Row[Any]) -> Product:
 
 
 def _public(row: Row[Any]) -> dict[str, Any]:
-    names = ("product_id", "name", "city", "address", "latitude", "longitude", "trusted_count")
+    names: tuple[str, ...] = ("product_id", "name", "city", "address", "region", "country")
+    names += ("latitude", "longitude", "trusted_count")
     amenities = (part.strip() for part in re.split(r"[,;|\n]", row.amenities or ""))
     return {name: getattr(row, name) for name in names} | {
         "amenities": [amenity for amenity in amenities if amenity],
-        "trusted_rating": mean_rating(*_trusted(row)),
+        "trusted_rating": mean_rating(row.trusted_star_sum / MILLION, row.trusted_rated_count),
     }
 
 
-def _trusted(row: Row[Any]) -> tuple[float, int]:
-    return row.trusted_star_sum / MILLION, row.trusted_rated_count
+def _ranking(row: Row[Any], mean: float | None) -> float:
+    return float(shrunk_rating(*ranked_totals(row), mean))
 
 
 def stored_product(connection: Connection, product_id: str) -> Row[Any]:

@@ -5,21 +5,25 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Row, bindparam, delete, or_, select
+from sqlalchemy import Connection, Row, bindparam, delete, func, or_, select
 
 from netspam.products import places
+from netspam.products.distances import Box
+from netspam.products.locations import Search
+from netspam.products.place_names import parts_of
 from netspam.reviews import PRODUCT_COLUMNS
-from netspam.store import bulk
+from netspam.store import bulk, erasure
 from netspam.store.database import in_parts, upsert
-from netspam.store.tables import place_keys, products
+from netspam.store.schema.base import OF_PRODUCT
+from netspam.store.tables import place_keys, products, reviews
 from netspam.store.tallies import RANKING_DRIFT, ranking_at
 
 _FEW = 200
 """Up to so many matches are simply sorted. More are found by walking down the ranking."""
 _BY_ID = select(products).where(products.c.product_id == bindparam("product_id"))
-_FORGET_PLACE = delete(place_keys).where(
-    place_keys.c.key == bindparam("key"), place_keys.c.product_id == bindparam("product_id")
-)
+_MOST_TOWNS = 5000
+"""Places are suggested, and slips corrected, from so many towns with the most products."""
+_LAST_CHARACTER = "\U0010ffff"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +31,8 @@ class ProductDetails:
     name: str | None = None
     city: str | None = None
     address: str | None = None
+    region: str | None = None
+    country: str | None = None
     latitude: float | None = None
     longitude: float | None = None
     amenities: str | None = None
@@ -56,30 +62,82 @@ def describe(
 ) -> None:
     """Create or change products. With `keep_known`, a blank detail leaves the stored one."""
     known = with_ids(connection, list(details))
-    rows, old_keys, new_keys = [], [], []
+    rows, keys = [], []
     for product_id, given in details.items():
         before = {name: getattr(known.get(product_id), name, None) for name in PRODUCT_COLUMNS}
         after = before | {n: v for n, v in vars(given).items() if v is not None or not keep_known}
         if product_id in known and after == before:
             continue
         rows.append(after | {"product_id": product_id})
-        was, now = (places.place_keys(one["city"], one["address"]) for one in (before, after))
-        old_keys += [{"key": key, "product_id": product_id} for key in was - now]
-        new_keys += [(key, product_id) for key in now - was]
-    if rows:
-        insert = upsert(connection, products)
-        changed = {name: insert.excluded[name] for name in PRODUCT_COLUMNS}
-        statement = insert.on_conflict_do_update(index_elements=["product_id"], set_=changed)
-        connection.execute(statement, rows)
-    if old_keys:
-        connection.execute(_FORGET_PLACE, old_keys)
-    if new_keys:
-        keys = pd.DataFrame(sorted(new_keys), columns=["key", "product_id"])
-        bulk.insert(connection, place_keys, keys)
+        keys += [(key, product_id) for key in places.search_keys(ProductDetails(**after))]
+    if not rows:
+        return
+    insert = upsert(connection, products)
+    changed = {name: insert.excluded[name] for name in PRODUCT_COLUMNS}
+    connection.execute(
+        insert.on_conflict_do_update(index_elements=["product_id"], set_=changed), rows
+    )
+    for part in in_parts([row["product_id"] for row in rows]):
+        connection.execute(delete(place_keys).where(place_keys.c.product_id.in_(part)))
+    bulk.insert(connection, place_keys, pd.DataFrame(sorted(keys), columns=["key", "product_id"]))
+
+
+def some_reviews(connection: Connection, product_id: str, limit: int) -> list[int]:
+    """The `seq` of some of the product's reviews, whatever their verdict."""
+    query = select(reviews.c.seq).where(reviews.c.product_id == product_id)
+    return list(connection.scalars(query.limit(limit)))
+
+
+def remove(connection: Connection, product_id: str) -> None:
+    """The product and every row that belongs to it. Remove its reviews first."""
+    erasure.delete_rows(connection, OF_PRODUCT, [product_id])
+    connection.execute(delete(products).where(products.c.product_id == product_id))
+
+
+def in_order(
+    connection: Connection, search: Search, named: str, after: str | None, limit: int
+) -> Sequence[Row[Any]]:
+    """By id. `named` begins the id, or each of its words begins one of the name or the city."""
+    query = select(products).where(*map(_has_one_of, search))
+    if after is not None:
+        query = query.where(products.c.product_id > after)
+    if named:
+        by_id = select(products.c.product_id).where(_begins(products.c.product_id, named))
+        by_name = [
+            products.c.product_id.in_(
+                select(place_keys.c.product_id).where(_begins(place_keys.c.key, key))
+            )
+            for key in places.name_keys(named)
+        ]
+        found = by_id.union(select(products.c.product_id).where(*by_name)) if by_name else by_id
+        query = query.where(products.c.product_id.in_(found.correlate(None)))
+    return connection.execute(query.order_by(products.c.product_id).limit(limit)).all()
+
+
+def _begins(column: Any, beginning: str) -> Any:
+    return column.between(beginning, beginning + _LAST_CHARACTER)
+
+
+def towns(connection: Connection) -> Sequence[Row[Any]]:
+    """The place of one product in each town, those with the most products first."""
+    # Namesakes lie degrees apart.
+    town = products.c.city, products.c.region, func.round(products.c.latitude)
+    one_each = select(func.min(products.c.product_id).label("id"), func.count().label("size"))
+    largest = one_each.where(products.c.city.is_not(None)).group_by(*town)
+    chosen = largest.order_by(func.count().desc(), "id").limit(_MOST_TOWNS).subquery()
+    query = select(products).join(chosen, chosen.c.id == products.c.product_id)
+    return connection.execute(query.order_by(chosen.c.size.desc(), chosen.c.id)).all()
+
+
+def any_found(connection: Connection, search: Search) -> bool:
+    first = place_keys.alias("first")
+    query = select(first.c.product_id).where(first.c.key.in_(search[0]))
+    others = (_has_one_of(keys, first.c.product_id) for keys in search[1:])
+    return connection.execute(query.where(*others).limit(1)).first() is not None
 
 
 def best(
-    connection: Connection, search: places.Search, mean: float | None, count: int
+    connection: Connection, search: Search, mean: float | None, count: int
 ) -> Sequence[Row[Any]]:
     """The products with the highest shrunk rating that the search finds; () finds them all."""
     matching = select(products).where(*map(_has_one_of, search))
@@ -92,7 +150,7 @@ def best(
 
 
 def inside(
-    connection: Connection, boxes: Sequence[places.Box], search: places.Search, mean: float | None
+    connection: Connection, boxes: Sequence[Box], search: Search, mean: float | None
 ) -> Iterator[Row[Any]]:
     """The best first, read in growing numbers for as long as the caller goes on."""
 
@@ -138,17 +196,18 @@ def _walked(
     return _sorted(connection, query.where(products.c.ranking >= last - RANKING_DRIFT), mean, count)
 
 
-def _has_one_of(keys: frozenset[str]) -> Any:
-    own = place_keys.c.product_id == products.c.product_id
+def _has_one_of(keys: frozenset[str], product_id: Any = products.c.product_id) -> Any:
+    own = place_keys.c.product_id == product_id
     return select(place_keys.c.key).where(own, place_keys.c.key.in_(keys)).exists()
 
 
 def competitors(connection: Connection, product: Row[Any], limit: int = 500) -> Sequence[Row[Any]]:
     """Other products of the same city."""
-    searches = places.place_searches(product.city or "")
-    if not searches:
+    town = parts_of(product.city)
+    if not town:
         return []
-    found = select(place_keys.c.product_id).where(place_keys.c.key.in_(searches[0][0])).limit(limit)
+    in_town = place_keys.c.key == places.key("city", town[0])
+    found = select(place_keys.c.product_id).where(in_town).limit(limit)
     others = products.c.product_id != product.product_id
     return connection.execute(
         select(products).where(products.c.product_id.in_(found), others)

@@ -1,33 +1,66 @@
-"""A lexicon for a language that has none, learned from how a platform's texts were rated."""
+"""Sentiment weights learned from how a site's own texts were rated."""
 
 import numpy as np
 
-from netspam.text.languages import ENGLISH
-from netspam.text.lexicon import Entries
-from netspam.text.sentiment import negated, negation_words
+from netspam.logistic import sigmoid
+from netspam.text.lexicon import REVIEWS, SCALE, Entries, shipped_languages, shipped_table
+from netspam.text.sentiment import Weigher, negated, negation_words
 from netspam.text.tokens import Tokens
-from netspam.text.vocabulary import NUMBER
+from netspam.text.vocabulary import FUNCTION, NUMBER
 
 FEWEST_PER_SIDE = 40
+SLOPE = 3.0
+"""Log-odds of a good rating per unit of shipped weight, over the root of the text's length."""
 _PLEASED, _DISPLEASED = 4, 3
+"""Stars. Few reviews have three or less, and those are mostly complaints."""
 _FEWEST_TEXTS = 3
 _LEAST_Z = 1.5
 _LEAST_WEIGHT = 0.5
 _TOKENS_READ = 300
+_REFINED_FROM = 1500
+"""Texts of each side. More would slow every run of `netspam score` for little gain."""
+_REFINING_Z = 3.5
+"""Thousands of words are tested, and the shipped weights rest on far more texts than a site has."""
+_REFINING_STEP = 0.5
+"""Words are corrected one by one, so those that go together would otherwise overshoot."""
 
 
 def induce(tokens: Tokens, stars: np.ndarray, languages: np.ndarray) -> Entries:
-    """Entries for each language but English with enough texts rated well and rated badly."""
+    """Weights to add, for each language with enough texts rated well and rated badly."""
     entries = {}
-    for language in sorted(set(languages.tolist()) - {ENGLISH}):
-        rated = (stars >= _PLEASED) | (stars <= _DISPLEASED)
-        rows = np.flatnonzero((languages == language) & rated & (tokens.lengths > 0))
-        pleased = stars[rows] >= _PLEASED
-        if min(pleased.sum(), (~pleased).sum()) >= FEWEST_PER_SIDE:
-            weights = _log_odds(tokens.take(rows, _TOKENS_READ), pleased, language)
-            if weights:
+    for language in sorted(set(languages.tolist())):
+        is_shipped = language in shipped_languages(REVIEWS)
+        usable = (languages == language) & (tokens.lengths > 0)
+        # The shipped weights do not take three stars for a complaint.
+        low = stars < _DISPLEASED if is_shipped else stars <= _DISPLEASED
+        sides = [np.flatnonzero(usable & side) for side in (stars >= _PLEASED, low)]
+        if min(map(len, sides)) >= FEWEST_PER_SIDE:
+            rows = np.concatenate([side[: _REFINED_FROM if is_shipped else None] for side in sides])
+            learn = _corrections if is_shipped else _log_odds
+            if weights := learn(tokens.take(rows, _TOKENS_READ), stars[rows] >= _PLEASED, language):
                 entries[language] = weights
     return entries
+
+
+def _corrections(tokens: Tokens, pleased: np.ndarray, language: str) -> dict[str, float]:
+    """A Newton step for each word that stands in the texts which the shipped weights misread."""
+    weigher = Weigher(tokens, shipped_table(language, REVIEWS), language, idioms=True)
+    scale = SLOPE / np.sqrt(tokens.lengths + 1)
+    errors = pleased - sigmoid(scale * tokens.sum(weigher.weights(tokens)) / SCALE)
+    # Both sides count alike, and what is wrong with all texts is laid to no word.
+    shares = np.where(pleased, 0.5 / pleased.mean(), 0.5 / (~pleased).mean())
+    errors = shares * (errors - np.average(errors, weights=shares))
+    negates = negation_words(tokens, language)[tokens.ids]
+    plain = (tokens.facts.flags[tokens.ids] & (NUMBER | FUNCTION) == 0) & ~negates
+    plain[negated(tokens, negates)] = False
+    pairs = np.unique(tokens.ids[plain].astype(np.int64) * len(tokens) + tokens.owner[plain])
+    words, texts = np.divmod(pairs, len(tokens))
+    count, total = np.bincount(words), np.bincount(words, errors[texts])
+    z = np.abs(total) / np.sqrt(np.bincount(words, errors[texts] ** 2) + 1)
+    # A quarter is the most that the slope of the logistic curve can be.
+    steps = _REFINING_STEP * total / (np.bincount(words, (shares * scale)[texts]) / 4 + 1)
+    kept = np.flatnonzero((count >= _FEWEST_TEXTS) & (z >= _REFINING_Z))
+    return dict(sorted((tokens.vocabulary[word], round(float(steps[word]), 2)) for word in kept))
 
 
 def _log_odds(tokens: Tokens, pleased: np.ndarray, language: str) -> dict[str, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache, cached_property
+from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,17 @@ from netspam.text.vocabulary import HashIndex, word_hash
 ANY_LANGUAGE = "*"
 SCALE = 1000
 """Weights are held in thousandths, so that their sums are exact."""
+NOT = "¬"
+"""Before a phrase, it marks the weight that the phrase has after a negation."""
+NEGATED = -0.74
+"""VADER's factor, for a phrase with no negated weight of its own: "not good" is milder than bad."""
+UNLISTED = -1
+
+GENERAL, REVIEWS = 1, 2
+"""Editions of the shipped weights: VADER's alone, and those in `lexicons/2/`. A saved model names
+the one that it was fitted with, so a refit of released weights needs a new number and folder."""
+UNFITTED_SHARE = 0.5
+"""How much of its VADER weight an English word keeps if it was too rare in reviews to be fitted."""
 
 Entries = Mapping[str, Mapping[str, float]]
 """Weights by language, then by phrase: its tokens, joined by spaces."""
@@ -27,80 +39,162 @@ class WeightTable:
     """One language's entries, laid out to be matched against whole batches."""
 
     def __init__(self, weights: Mapping[str, float]) -> None:
-        by_length: dict[int, dict[str, float]] = {1: {}}
-        for phrase, weight in weights.items():
-            by_length.setdefault(phrase.count(" ") + 1, {})[phrase] = weight
-        self._tables = {}
-        for length, entries in sorted(by_length.items()):
-            spelled = b"".join(word_hash(word) for phrase in entries for word in phrase.split(" "))
-            columns = np.frombuffer(spelled, "<u8").reshape(-1, length).T
+        self.phrases = list(dict.fromkeys(phrase.removeprefix(NOT) for phrase in weights))
+        # The last place answers for everything that is not listed.
+        plain = np.array([*(weights.get(phrase, 0) for phrase in self.phrases), 0])
+        own = np.array([*(weights.get(NOT + phrase, np.nan) for phrase in self.phrases), 0])
+        self.plain = (plain * SCALE).round().astype(np.int32)
+        negated = np.where(np.isnan(own), self.plain * NEGATED, (own * SCALE).round())
+        self.negated = negated.astype(np.int32)
+
+        by_length: dict[int, list[int]] = {1: []}
+        for place, phrase in enumerate(self.phrases):
+            by_length.setdefault(phrase.count(" ") + 1, []).append(place)
+        self._tables, openers = {}, [np.zeros(0, np.uint64)]
+        for length, places in sorted(by_length.items()):
+            words = (word for place in places for word in self.phrases[place].split(" "))
+            columns = np.frombuffer(b"".join(map(word_hash, words)), "<u8").reshape(-1, length).T
             hashes = columns[0]
             for column in columns[1:]:
                 hashes = chain(hashes, column)
-            # The last place answers for everything that is not listed.
-            scaled = (np.array([*entries.values(), 0]) * SCALE).round().astype(np.int32)
-            self._tables[length] = HashIndex(hashes), scaled
+            self._tables[length] = HashIndex(hashes), np.array([*places, UNLISTED], np.int32)
+            if length > 1:
+                openers.append(columns[0])
+        self._openers = HashIndex(np.unique(np.concatenate(openers)))
+
+    def word_entries(self, hashes: np.ndarray) -> np.ndarray:
+        """The place of each word among the entries, or `UNLISTED`."""
+        index, places = self._tables[1]
+        return places[index.find(hashes)]
+
+    def opens_phrase(self, hashes: np.ndarray) -> np.ndarray:
+        return self._openers.find(hashes) >= 0
+
+    def put_phrases(self, tokens: Tokens, entries: np.ndarray, starts: np.ndarray) -> None:
+        """Give each phrase's entry to its first token, and unlist the tokens inside it.
+
+        `starts` are the positions of the tokens that may open a phrase.
+        """
+        of_word, ids = tokens.facts.hashes, tokens.ids
+        hashes, matches = of_word[ids[starts]], []
+        for length in range(2, max(self._tables) + 1):
+            unbroken = tokens.breaks[starts + length - 2] == 0
+            starts = starts[unbroken]
+            if not len(starts):
+                break
+            hashes = chain(hashes[unbroken], of_word[ids[starts + length - 1]])
+            if length in self._tables:
+                index, places = self._tables[length]
+                found = index.find(hashes)
+                if (listed := found >= 0).any():
+                    matches.append((length, starts[listed], places[found[listed]]))
+        taken = np.zeros(len(entries), bool)
+        for length, at, places in reversed(matches):
+            covered = at[:, None] + np.arange(length)
+            free = ~taken[covered].all(axis=1)
+            entries[covered[free][~taken[covered[free]]]] = UNLISTED
+            entries[at[free]] = places[free]
+            taken[covered[free]] = True
 
     def of_words(self, hashes: np.ndarray) -> np.ndarray:
-        index, weights = self._tables[1]
-        return weights[index.find(hashes)]
+        return self.plain[self.word_entries(hashes)]
 
     def with_phrases(self, tokens: Tokens, weights: np.ndarray) -> np.ndarray:
         """Weights per token, where a phrase's goes to its first token and silences the rest."""
-        longest = max(self._tables)
-        if longest == 1:
+        if len(self._tables) == 1:
             return weights
-        single = tokens.facts.hashes.take(tokens.ids)
-        starts, hashes, matches = np.arange(len(single)), single, []
-        for length in range(2, longest + 1):
-            unbroken = tokens.breaks[starts + length - 2] == 0
-            starts = starts[unbroken]
-            hashes = chain(hashes[unbroken], single[starts + length - 1])
-            if length in self._tables:
-                index, listed = self._tables[length]
-                places = index.find(hashes)
-                matches.append((length, starts[places >= 0], listed[places[places >= 0]]))
-        taken = np.zeros(len(single), bool)
-        for length, at, found in reversed(matches):
-            covered = at[:, None] + np.arange(length)
-            free = ~taken[covered].all(axis=1)
-            weights[covered[free][~taken[covered[free]]]] = 0
-            weights[at[free]] += found[free]
-            taken[covered[free]] = True
-        return weights
+        untouched = len(self.phrases)
+        entries = np.full(len(weights), untouched, np.int32)
+        starts = np.flatnonzero(self.opens_phrase(tokens.facts.hashes).take(tokens.ids))
+        self.put_phrases(tokens, entries, starts)
+        return np.where(entries == untouched, weights, self.plain[entries])
 
 
 class Lexicon:
-    """English, with further entries on top: first the induced ones, then the user's own."""
+    """The shipped weights, refined by a site's ratings and overruled by the user's entries.
 
-    def __init__(self, own: Entries | None = None, induced: Entries | None = None) -> None:
+    Args:
+        own: The user's entries, from `read_lexicon`.
+        induced: Weights learned from the site's ratings. They are added to the shipped ones.
+        edition: `REVIEWS`, or `GENERAL` for a model that was saved before there was another.
+
+    Example:
+        >>> "de" in Lexicon().languages, "fi" in Lexicon({"fi": {"siisti": 2}}).languages
+        (True, True)
+    """
+
+    def __init__(
+        self, own: Entries | None = None, induced: Entries | None = None, edition: int = REVIEWS
+    ) -> None:
+        if edition not in (GENERAL, REVIEWS):
+            raise ValueError(f"unknown edition of the lexicon: {edition!r}")
         self.own = {language: dict(entries) for language, entries in (own or {}).items()}
         self.induced = {language: dict(entries) for language, entries in (induced or {}).items()}
-        self._tables: dict[str, WeightTable] = {}
+        self.edition = edition
+        self._tables: dict[tuple[str, int], WeightTable] = {}
 
     @cached_property
     def languages(self) -> frozenset[str]:
         """Those with a lexicon of their own."""
-        return frozenset({ENGLISH, *self.own, *self.induced} - {ANY_LANGUAGE})
+        shipped = shipped_languages(self.edition)
+        return frozenset({*shipped, *self.own, *self.induced} - {ANY_LANGUAGE})
+
+    def review_table(self, language: str) -> WeightTable | None:
+        """The weights by which whole texts in this language are rated, if there are any."""
+        return self._table(language, self.edition)
 
     def table(self, language: str) -> WeightTable | None:
-        """The weights for texts in this language, if there are any."""
+        """The general weights, in which a word is an opinion by itself. The checklist uses them."""
+        return self._table(language, GENERAL)
+
+    def _table(self, language: str, edition: int) -> WeightTable | None:
         if language not in self.languages:
             if ANY_LANGUAGE not in self.own:
                 return None
             language = ANY_LANGUAGE
-        if language not in self._tables:
-            added = self.own.get(ANY_LANGUAGE, {}) | self.own.get(language, {})
-            if language == ENGLISH and not added:
-                return _english_table()
-            base = english_weights() if language == ENGLISH else self.induced.get(language, {})
-            self._tables[language] = WeightTable(base | added)
-        return self._tables[language]
+        if (language, edition) not in self._tables:
+            own = self.own.get(ANY_LANGUAGE, {}) | self.own.get(language, {})
+            induced = self.induced.get(language, {}) if edition == self.edition else {}
+            if not own and not induced:
+                return shipped_table(language, edition)
+            weights = shipped_weights(language, edition)
+            weights |= {phrase: weights.get(phrase, 0) + more for phrase, more in induced.items()}
+            if own and edition != GENERAL:
+                weights = _without(weights, own)
+            self._tables[language, edition] = WeightTable(weights | own)
+        return self._tables[language, edition]
+
+
+def _without(weights: dict[str, float], own: Mapping[str, float]) -> dict[str, float]:
+    """Drop the negated forms of the user's entries, and the phrases that would outrank them."""
+    return {
+        key: weight
+        for key, weight in weights.items()
+        if (phrase := key.removeprefix(NOT)) not in own and own.keys().isdisjoint(phrase.split(" "))
+    }
 
 
 @cache
-def _english_table() -> WeightTable:
-    return WeightTable(english_weights())
+def shipped_languages(edition: int) -> frozenset[str]:
+    if edition == GENERAL:
+        return frozenset({ENGLISH})
+    names = (file.name for file in (files(__package__) / "lexicons" / str(edition)).iterdir())
+    return frozenset(name.removesuffix(".tsv") for name in names if name.endswith(".tsv"))
+
+
+def shipped_weights(language: str, edition: int) -> dict[str, float]:
+    general = english_weights() if language == ENGLISH else {}
+    if edition == GENERAL or language not in shipped_languages(edition):
+        return dict(general)
+    file = files(__package__) / "lexicons" / str(edition) / f"{language}.tsv"
+    lines = (line.split("\t") for line in file.read_text("utf-8").splitlines() if line[0] != "#")
+    unfitted = {word: weight * UNFITTED_SHARE for word, weight in general.items()}
+    return unfitted | {phrase: float(weight) for phrase, weight in lines}
+
+
+@cache
+def shipped_table(language: str, edition: int) -> WeightTable:
+    return WeightTable(shipped_weights(language, edition))
 
 
 def read_lexicon(path: Path | str) -> Entries:

@@ -11,7 +11,7 @@ import pyarrow as pa
 from netspam.errors import ModelError
 from netspam.text.induction import induce
 from netspam.text.languages import Declared, languages_of
-from netspam.text.lexicon import Lexicon, read_lexicon
+from netspam.text.lexicon import GENERAL, Lexicon, read_lexicon
 from netspam.text.lsa import DIMENSIONS, Lsa
 from netspam.text.tokens import tokenize
 
@@ -20,7 +20,7 @@ FIT_SAMPLE = 20_000
 
 @dataclass(eq=False)
 class TextModels:
-    """Blank, it has the English lexicon and no LSA."""
+    """Blank, it has the shipped lexicons and no LSA."""
 
     lexicon: Lexicon = field(default_factory=Lexicon)
     lsa: Lsa | None = None
@@ -48,6 +48,7 @@ class TextModels:
     def to_state(self) -> dict[str, Any]:
         """Plain data that JSON can hold. The user's lexicon is in it, so its file can go."""
         state: dict[str, Any] = {"own": self.lexicon.own, "induced": self.lexicon.induced}
+        state["edition"] = self.lexicon.edition
         if self.lsa is not None:
             state["lsa"] = {
                 "terms": base64.b64encode(self.lsa.terms.astype("<u8").tobytes()).decode(),
@@ -65,6 +66,8 @@ class TextModels:
                 }
                 for part in ("own", "induced")
             )
+            # The first release had one edition, and did not name it.
+            lexicon = Lexicon(own, induced, state.get("edition", GENERAL))
             lsa = None
             if "lsa" in state:
                 terms = np.frombuffer(base64.b64decode(state["lsa"]["terms"]), "<u8")
@@ -72,4 +75,4 @@ class TextModels:
                 lsa = Lsa(terms, topics.reshape(len(terms), DIMENSIONS))
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise ModelError(f"the model's text part is damaged: {error!r}") from None
-        return cls(Lexicon(own, induced), lsa)
+        return cls(lexicon, lsa)

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from netspam.text import wordlists
-from netspam.text.languages import Declared, languages_of
-from netspam.text.lexicon import SCALE, Lexicon
+from netspam.text.idioms import Emphasis, emphatic_negations, idiom_roles
+from netspam.text.languages import ENGLISH, Declared, languages_of
+from netspam.text.lexicon import GENERAL, SCALE, UNLISTED, Lexicon, WeightTable
 from netspam.text.tokens import Tokens
 from netspam.text.vocabulary import CONTRAST, NEGATION, HashIndex, word_hash
 
 NEGATION_REACH = 3
-# VADER's constants: "not good" is milder than "bad", and valence levels off after a few words.
-_NEGATED = -0.74
+"""Tokens. This and the levelling of valence after a few words are VADER's constants."""
 _LEVELLING = 15
 
 
@@ -37,17 +37,12 @@ def sentiment(
     codes = languages_of(tokens, languages)
     positive, negative = np.full((2, len(tokens)), np.nan)
     for language in set(codes.tolist()):
-        table = lexicon.table(language)
+        table = lexicon.review_table(language)
         if table is None:
             continue
-        of_words = table.of_words(tokens.facts.hashes)
-        negations = negation_words(tokens, language)
-        of_words[negations] = 0
+        weigher = Weigher(tokens, table, language, idioms=lexicon.edition != GENERAL)
         for rows, part in parts_of(tokens, (codes == language) & (tokens.lengths > 0)):
-            weights = table.with_phrases(part, of_words.take(part.ids))
-            # A negation that opens a listed phrase has been spent on it.
-            turned = negated(part, negations.take(part.ids) & (weights == 0))
-            weights[turned] = weights[turned] * _NEGATED
+            weights = weigher.weights(part)
             plus = part.sum(np.maximum(weights, 0))
             minus = plus - part.sum(weights)
             covered = (part.lengths > 0) & ((plus + minus > 0) | (language in lexicon.languages))
@@ -55,6 +50,50 @@ def sentiment(
     balance = (positive - negative) / SCALE
     strength = np.maximum(positive, negative) / np.maximum(positive + negative, 1)
     return Sentiment(np.sign(balance), strength, balance / np.sqrt(balance**2 + _LEVELLING))
+
+
+class Matches(NamedTuple):
+    entries: np.ndarray
+    """Per token, the place of its entry in the table, or `UNLISTED`."""
+    negated: np.ndarray
+    """The positions of the negated tokens."""
+    emphasis: Emphasis | None
+
+
+class Weigher:
+    """Looks up the tokens of one language, in batches that share the vocabulary of `tokens`."""
+
+    def __init__(self, tokens: Tokens, table: WeightTable, language: str, idioms: bool) -> None:
+        hashes = tokens.facts.hashes
+        self._table = table
+        self._negations = negation_words(tokens, language)
+        self._entries = np.where(self._negations, UNLISTED, table.word_entries(hashes))
+        self._openers = table.opens_phrase(hashes)
+        self._idiom_roles = idiom_roles(hashes) if idioms and language == ENGLISH else None
+
+    def matches(self, part: Tokens) -> Matches:
+        entries, negates = self._entries.take(part.ids), self._negations.take(part.ids)
+        if self._openers.any():
+            starts = np.flatnonzero(self._openers.take(part.ids))
+            self._table.put_phrases(part, entries, starts)
+            # A negation that opens a listed phrase has been spent on it.
+            negates[starts] &= self._table.plain[entries[starts]] == 0
+        emphasis = None
+        if self._idiom_roles is not None:
+            emphasis = emphatic_negations(part, self._idiom_roles, np.flatnonzero(negates))
+        if emphasis:
+            negates[emphasis.negations] = False
+            entries[emphasis.endings] = UNLISTED
+        return Matches(entries, negated(part, negates), emphasis)
+
+    def weights(self, part: Tokens) -> np.ndarray:
+        """Per token, in thousandths."""
+        entries, turned, emphasis = self.matches(part)
+        weights = self._table.plain.take(entries)
+        weights[turned] = self._table.negated[entries[turned]]
+        if emphasis:
+            weights[emphasis.endings] = emphasis.weights * SCALE
+        return weights
 
 
 def parts_of(tokens: Tokens, chosen: np.ndarray) -> Iterator[tuple[np.ndarray, Tokens]]:

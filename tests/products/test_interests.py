@@ -1,25 +1,23 @@
-import dataclasses
-import json
+"""Reading wishes, opinions and quotes. tests/api/test_recommendations.py has the whole path."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from netspam.products.interests import Candidate, parse_interests, recommend
+from netspam.products import topics
+from netspam.products.opinions import read_opinions
+from netspam.products.quotes import Writing, quotes_on, sentences_of, statements_on
+from netspam.products.topics import TOPICS, load_topics
+from netspam.products.wishes import read_wishes
+
+LISTS = load_topics()
 
 
-def hotel(name, *texts, rating=4.0, amenities=None):
-    return Candidate(name, rating, amenities, [(f"{name}-{n}", t) for n, t in enumerate(texts)])
-
-
-def best(wishes, *hotels):
-    return recommend(parse_interests(wishes), hotels)
-
-
-def stance(wish, text):
-    (match,) = best(wish, hotel("a", text)).interests
-    sides = {"for": match.praised, "against": match.criticised, "bare": match.mentioned}
-    return next((side for side, count in sides.items() if count), "none")
+def stance(wished, text):
+    (wish,) = read_wishes(wished, LISTS)
+    opinions = read_opinions([text], LISTS, terms=wish.terms)
+    found = statements_on(wish, opinions, LISTS, together=wish.joint).stance
+    return ("bare", "for", "against")[found[0]] if len(found) else "none"
 
 
 @pytest.mark.parametrize(
@@ -44,7 +42,7 @@ def stance(wish, text):
         ("pool", "The pool is on the roof.", "bare"),
         ("pool", "We came from Liverpool. Great!", "none"),
         ("pool", "We didn't use the pool.", "bare"),
-        ("pool", "Das Hotel war nicht teuer und der Pool war auch da", "bare"),
+        ("pool", "Hotellet var inte dyrt och det finns en pool för alla", "bare"),
         ("spa", "Lots of great space", "none"),
         ("swimming pool", "A piscina estava imunda e não havia toalhas", "against"),
         ("breakfast", "O café da manhã é ótimo, mas o quarto é sujo", "for"),
@@ -60,81 +58,148 @@ def stance(wish, text):
         ("near the museum", "Great hotel, but a long walk from the museum", "against"),
         ("near the museum", "It is not close to the museum", "against"),
         ("near the museum", "Near the station but far from the museum", "against"),
-        ("near the museum", "The museum was boring", "bare"),
+        ("near the museum", "The museum was boring", "none"),
         ("rooftop bar", "The rooftop bar is superb", "for"),
         ("rooftop bar", "The lobby bar is superb", "none"),
         ("good library", "Wonderful libraries", "for"),
         ("café", "The cafe was awful", "against"),
         ("早餐", "酒店的早餐在一楼", "bare"),
+        ("ruhiges Zimmer", "Noise was never a problem.", "for"),
+        ("quiet", "Das Zimmer war leider sehr hellhörig.", "against"),
+        ("clean", "La habitación no estaba limpia.", "against"),
+        ("clean", "L'hôtel est d'une propreté irréprochable.", "for"),
+        ("pool", "Piscina sporca", "against"),
+        ("staff", "前台服务不错，但是房间很脏", "for"),
+        ("干净", "前台服务不错，但是房间很脏", "against"),
+        ("staff", "The staff couldn't have been more helpful.", "for"),
+        ("a big room", "The room was tiny.", "against"),
+        ("a big room", "A tiny bar of soap.", "none"),
+        ("good for kids", "We left early because of a family medical emergency.", "none"),
+        ("I travel with my dog", "Dogs are not allowed.", "against"),
+        ("air conditioning that works", "The A/C didn't work.", "against"),
+        ("shuttle to the cruise port", "We took their free shuttle to the ship.", "for"),
+        ("shuttle to the cruise port", "The airport shuttle was great.", "none"),
     ],
 )
-def test_what_a_sentence_says_of_an_interest(wish, text, expected):
+def test_what_a_sentence_says_of_a_wish(wish, text, expected):
     assert stance(wish, text) == expected
-    if expected != "none":
-        assert any(term in text.lower() for term in parse_interests(wish)[0].search_terms)
 
 
 @pytest.mark.parametrize(
-    ("wishes", "expected"),
+    ("text", "expected"),
     [
-        ("quiet, pool, near the museum", ["quiet", "pool", "near the museum"]),
-        (
-            "a quiet hotel near the museum with a pool",
-            ["a quiet hotel", "near the museum", "a pool"],
-        ),
+        ("quiet, pool, near the museum", ["quiet", "pool", "location museum"]),
+        ("a quiet hotel near the museum with a pool", ["quiet", "location museum", "pool"]),
         ("pool breakfast", ["pool", "breakfast"]),
         ("pool, Pools, swimming pool", ["pool"]),
-        (" , the, %", []),
+        ("I travel with my dog", ["pets"]),
+        ("nothing too pricey", ["price"]),
+        ("air conditioning that works", ["air_conditioning"]),
+        ("shuttle to the cruise port", ["shuttle port"]),
+        ("cheap parking", ["parking price"]),
+        ("close to the beach", ["beach"]),
+        ("rooftop bar", ["bar rooftop"]),
+        ("a hotel without children", ["adults"]),
+        ("no parking fees", ["parking"]),
+        ("I don't need parking", [""]),
+        ("good brekfast", ["breakfast"]),
+        ("ruhiges Zimmer, no muy caro, 带孩子", ["quiet", "price", "family"]),
+        ("chambre propre et personnel sympa", ["clean", "staff"]),
+        ("vicino alla stazione", ["transport"]),
+        ("café da manhã bom", ["breakfast"]),
+        ("library", ["library"]),
+        ("the", [""]),
+        (" , %", []),
         (None, []),
     ],
 )
-def test_wishes_are_told_apart(wishes, expected):
-    assert [interest.text for interest in parse_interests(wishes)] == expected
+def test_how_wishes_are_understood(text, expected):
+    assert [" ".join(wish.topics + wish.terms) for wish in read_wishes(text, LISTS)] == expected
 
 
-def test_the_best_fit_wins_over_the_best_rating_and_is_quoted():
-    choice = best(
-        "quiet, pool, near the museum",
-        hotel("grand", "Superb. The pool was filthy.", "Noisy!", rating=4.8, amenities="Pool"),
-        hotel("modest", "We came by car. Very quiet at night. Lovely pool!", "Next to the museum."),
+def test_each_wish_keeps_the_travellers_words():
+    wishes = read_wishes("A quiet hotel near the Louvre with a pool", LISTS)
+    assert [wish.text for wish in wishes] == ["A quiet hotel", "near the Louvre", "a pool"]
+
+
+@pytest.mark.parametrize("language", ["en", "es", "fr", "de", "it", "pt", "zh"])
+def test_every_language_has_words_for_every_topic(language):
+    assert {topic for topic, _ in LISTS.lists[language] if topic} == set(TOPICS)
+    assert all(phrase for listed in LISTS.lists[language].values() for phrase in listed)
+    assert {entry.topic for entry in LISTS.glossary(language).entries} >= set(TOPICS)
+
+
+def test_a_users_words_add_topics_and_languages(tmp_path):
+    path = tmp_path / "words.toml"
+    path.write_text(
+        '[en.aspects.reading]\nwords = "library, bookshelf"\n'
+        '[fi]\npraise = "ihana"\n[fi.aspects.pool]\nwords = "allas"\n'
     )
-    assert choice.product_id == "modest"
-    assert [(quote.review_id, quote.text) for quote in choice.quotes] == [
-        ("modest-0", "Very quiet at night."),
-        ("modest-0", "Lovely pool!"),
-        ("modest-1", "Next to the museum."),
+    lists = load_topics(path)
+    assert read_wishes("a bookshelf", lists)[0].topics == ("reading",)
+    found = read_opinions(["ihana allas"], lists, languages=["fi"])
+    assert [(lists.names[t], s) for t, s in zip(found.topic, found.stance, strict=True)] == [
+        ("pool", 1)
     ]
-    assert "Lovely pool!" in choice.reason
-    json.dumps(dataclasses.asdict(choice))
+    assert lists.edition != LISTS.edition == topics.load_topics().edition
 
 
-def test_an_amenity_counts_until_guests_speak_against_it():
-    plain = hotel("plain", "Fine.", rating=4.5, amenities="No pool")
-    assert best("pool", plain, hotel("b", amenities=["Outdoor pool"])).product_id == "b"
-    spoiled = hotel("b", "The pool was filthy", rating=4.6, amenities="pool")
-    assert best("pool", spoiled, plain).product_id == "plain"
+def test_sentences_end_where_a_reader_would_end_them():
+    text = (
+        "Title\nMr. Lee met us on Main St. at 5.30 p.m. sharp.The pool was fine! 早餐很好。很安静。"
+    )
+    assert sentences_of(text) == [
+        "Title",
+        "Mr. Lee met us on Main St. at 5.30 p.m. sharp.",
+        "The pool was fine!",
+        "早餐很好。",
+        "很安静。",
+    ]
 
 
-def test_one_review_has_one_vote():
-    loud = hotel("loud", "Great pool. " * 50)
-    assert best("pool", loud, hotel("b", "Nice pool.", "Good pool.")).product_id == "b"
+def test_the_clearest_whole_sentences_are_quoted():
+    texts = [
+        "We were told that the pool was great.",
+        "We came by car. The rooftop pool was wonderful, warm and never busy. We left on Monday.",
+        "Is the pool good?",
+        "The pool was closed for our whole stay.",
+        "and the pool was lovely " * 40,
+    ]
+    writings = [Writing(str(n), text) for n, text in enumerate(texts)]
+    in_favour, against = quotes_on(read_wishes("pool", LISTS)[0], writings, LISTS)
+    assert in_favour[0].text == "The rooftop pool was wonderful, warm and never busy."
+    assert {quote.review_id for quote in in_favour} <= {"0", "1"}
+    assert [quote.text for quote in against] == [texts[3]]
 
 
-def test_without_a_fit_the_rating_decides_and_the_reason_says_so():
-    choice = best("golf", hotel("a", "Fine.", rating=3.9), hotel("b", "Fine.", rating=4.2))
-    assert (choice.product_id, choice.quotes) == ("b", [])
-    assert choice.reason.startswith("No hotel here fits")
-    assert best("", hotel("a"), hotel("b", rating=5)).product_id == "b"
-    assert best("pool") is None
+WORDS = st.sampled_from(
+    [
+        "no",
+        "not",
+        "the",
+        "pool",
+        "near",
+        "quiet",
+        "room",
+        "big",
+        "to",
+        "and",
+        ",",
+        ".",
+        "不",
+        "吵",
+        "l'hôtel",
+        "zzz",
+        "7",
+    ]
+)
+TEXTS = st.text(max_size=80) | st.lists(WORDS, max_size=10).map(" ".join)
 
 
-def test_a_long_sentence_is_quoted_in_part():
-    text = "we went here " * 60 + "and the pool was lovely " + "then we went there " * 60
-    (quote,) = best("pool", hotel("a", text)).quotes
-    assert quote.text in text and "pool was lovely" in quote.text and len(quote.text) <= 240
-
-
-@given(st.text(max_size=60), st.text(max_size=100))
+@settings(deadline=None, derandomize=True, max_examples=150)
+@given(TEXTS, TEXTS)
 def test_any_wish_and_any_review_give_an_answer(wishes, text):
-    choice = best(wishes, hotel("a", text, wishes, amenities=text))
-    assert all(quote.text in text or quote.text in wishes for quote in choice.quotes)
+    for wish in read_wishes(wishes, LISTS):
+        if wish.understood:
+            sides = quotes_on(wish, [Writing("a", text), Writing("b", wishes)], LISTS)
+            assert all(q.text in text or q.text in wishes for side in sides for q in side)

@@ -5,9 +5,8 @@ import pyarrow as pa
 import pytest
 
 from netspam.errors import InputError, ModelError
-from netspam.text.english import english_weights
 from netspam.text.languages import languages_of
-from netspam.text.lexicon import Lexicon, read_lexicon
+from netspam.text.lexicon import GENERAL, REVIEWS, Lexicon, read_lexicon, shipped_weights
 from netspam.text.models import TextModels
 from netspam.text.sentiment import sentiment
 from netspam.text.tokens import tokenize
@@ -41,9 +40,18 @@ def lexicon_from(tmp_path, content):
         ("La Quinta, Las Vegas", 0),
         ("Lovely café", 1),
         ("hotel locat downtown lobbi elev floor view lake park valet nice bar drink", 1),
-        ("Das Zimmer war sehr sauber und ruhig", None),
-        ("Excelente", None),
-        ("酒店很好", None),
+        ("Das Zimmer war sehr sauber und ruhig", 1),
+        ("La habitación estaba muy sucia", -1),
+        ("酒店很好", 1),
+        ("房间不干净", -1),
+        ("Without doubt the best inn here.", 1),
+        ("Could not be happier with the stay.", 1),
+        ("Can't recommend this place enough.", 1),
+        ("I cannot praise the new owners highly enough", 1),
+        ("Can't recommend this place.", -1),
+        ("It couldn't have been worse", -1),
+        ("Not the worst motel ever but surely the worst this summer.", -1),
+        ("Hotellet var mycket bra och rummet var inte dyrt", None),
         ("Herbergið var mjög hreint og starfsfólkið afar vingjarnlegt", None),
         ("...", None),
         (None, None),
@@ -54,14 +62,14 @@ def test_polarity(text, expected):
 
 
 def test_strength_is_the_larger_side_s_share():
-    good, bad = english_weights()["great"], -english_weights()["dirty"]
-    found = sentiment(tokenize(["great view, dirty floor", "a floor", "great", "great great"]))
+    good, bad = shipped_weights("en", REVIEWS)["great"], -shipped_weights("en", REVIEWS)["bad"]
+    found = sentiment(tokenize(["it was great, it was bad", "it was", "great", "great great"]))
     assert found.strength == pytest.approx([good / (good + bad), 0, 1, 1])
-    assert found.valence[1] == 0 < found.valence[0] < found.valence[2] < found.valence[3] < 1
+    assert found.valence[1] == 0 and found.valence[0] < found.valence[2] < found.valence[3] < 1
 
 
 def test_a_declared_language_overrules_the_guess():
-    assert polarity("super", language="de-AT") is None
+    assert polarity("super", language="fi-FI") is None
     assert polarity("super", language="English") == 1
     tokens = tokenize(["super", "la chambre est très propre", "とても良いホテルです", "很好"])
     assert languages_of(tokens, pa.array(["PT_br", None, "", "und"])).tolist() == [
@@ -79,10 +87,10 @@ def test_a_lexicon_file_adds_languages_phrases_and_overrides(tmp_path):
         ("Das Zimmer ist sauber", None, 1),
         ("Das Zimmer ist nicht sauber", None, -1),
         ("Es ist sehr laut", None, -1),
-        ("Das ist ein Zimmer", None, 0),
+        ("Das ist es", None, 0),
         ("a sick guitar", None, 1),
         ("an awful guitar", None, -1),
-        ("plan d", None, 0),
+        ("d", None, 0),
         ("房间很干净", None, 1),
         ("房间不干净", None, -1),
         ("房间好吵", None, -1),
@@ -115,31 +123,53 @@ def test_a_missing_lexicon_file_is_refused(tmp_path):
         TextModels.fit(pa.array(["fine"]), lexicon_file=tmp_path / "absent.txt")
 
 
-def rated_german(count):
+def rated(count, sentence, good, bad):
     stars = np.resize([5.0, 5, 4, 1], count)
     texts = [
-        f"das Zimmer ist {'prima' if rating > 3 else 'muffig'} und {filler}"
+        f"{sentence.format(good if rating > 3 else bad)} {filler}"
         for rating, filler in zip(stars, made_up_texts(count, words=10), strict=True)
     ]
     return pa.array(texts), stars
 
 
+def saved_and_loaded(models):
+    return TextModels.from_state(json.loads(json.dumps(models.to_state()))).lexicon
+
+
 def test_a_lexicon_is_induced_from_ratings_and_saved():
-    state = TextModels.fit(*rated_german(400)).to_state()
-    lexicon = TextModels.from_state(json.loads(json.dumps(state))).lexicon
-    assert polarity("das ist prima", lexicon) == 1
-    assert polarity("das ist muffig", lexicon) == -1
-    assert polarity("das ist nicht prima", lexicon) == -1
-    assert polarity("das ist das Zimmer", lexicon) == 0
-    assert polarity("la chambre est prima", lexicon) is None
+    lexicon = saved_and_loaded(TextModels.fit(*rated(400, "det var {} och", "toppen", "unket")))
+    assert polarity("det var toppen", lexicon, "sv") == 1
+    assert polarity("det var unket", lexicon, "sv") == -1
+    assert polarity("det var inte toppen", lexicon, "sv") == -1
+    assert polarity("det var det", lexicon, "sv") == 0
+    assert polarity("la camera è toppen", lexicon, "it") is None
+
+
+def test_a_sites_ratings_refine_the_shipped_weights():
+    lexicon = saved_and_loaded(TextModels.fit(*rated(400, "it was so {} and", "sick", "meeble")))
+    assert (polarity("sick"), polarity("it was meeble")) == (-1, 0)
+    assert (polarity("sick", lexicon), polarity("it was meeble", lexicon)) == (1, -1)
+    assert polarity("it was awful", lexicon) == -1
 
 
 def test_too_few_ratings_induce_nothing():
-    assert polarity("das ist prima", TextModels.fit(*rated_german(60)).lexicon) is None
+    assert not TextModels.fit(*rated(60, "det var {} och", "toppen", "unket")).lexicon.induced
+
+
+def test_a_model_of_the_first_release_keeps_the_general_lexicon():
+    lexicon = TextModels.from_state({"own": {}, "induced": {}}).lexicon
+    assert lexicon.edition == GENERAL == saved_and_loaded(TextModels(lexicon)).edition
+    assert polarity("Could not be happier", lexicon) == -1
+    assert polarity("Das Zimmer war sehr sauber", lexicon) is None
 
 
 @pytest.mark.parametrize(
-    "state", [{}, {"own": {}, "induced": {}, "lsa": {"terms": "AAAAAAAAAAA=", "topics": ""}}]
+    "state",
+    [
+        {},
+        {"own": {}, "induced": {}, "edition": 99},
+        {"own": {}, "induced": {}, "lsa": {"terms": "AAAAAAAAAAA=", "topics": ""}},
+    ],
 )
 def test_a_damaged_state_is_refused(state):
     with pytest.raises(ModelError, match="damaged"):

@@ -16,6 +16,26 @@ from netspam_api.replies import Listing, TrustedReview
 router = guarded_router("products")
 _READ = needs("read")
 _Interests = Annotated[list[ShortText] | None, Query(description="Parted by commas, or repeated.")]
+# It holds the last id, which may be longer than other lists' cursors.
+_Cursor = Annotated[str | None, Query(max_length=3000, description="From the previous page.")]
+
+
+@router.get("/products", openapi_extra=_READ, response_model=Listing[Product])
+def list_products(
+    request: Request,
+    search: QueryText = None,
+    location: QueryText = None,
+    cursor: _Cursor = None,
+    limit: Limit = DEFAULT_LIMIT,
+) -> Any:
+    """The catalogue, in the order of its ids.
+
+    `search` is the beginning of an id, or words that each begin a word of the name or the city.
+    `location` is read as for the top hotels.
+    """
+    return catalogue.list_products(
+        service_of(request), search=search, location=location, cursor=cursor, limit=limit
+    )
 
 
 class ProductEntry(ProductBody):
@@ -35,6 +55,12 @@ def put_product(request: Request, product_id: PathId, body: ProductEntry) -> Pro
     if insiders := given.pop("insiders", None):
         identifiers.put_insiders(service, product_id=product_id, given=dict(insiders))
     return catalogue.put_product(service, product_id=product_id, details=ProductDetails(**given))
+
+
+@router.delete("/products/{product_id:id}", openapi_extra=needs("admin"), status_code=204)
+def delete_product(request: Request, product_id: PathId) -> None:
+    """Remove the product and all its reviews, for good."""
+    catalogue.remove_product(service_of(request), product_id=product_id)
 
 
 @router.get(
