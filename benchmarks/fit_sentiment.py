@@ -18,7 +18,8 @@ from scipy.special import expit
 
 import netspam.text
 from benchmarks.rated_texts import rated_texts
-from netspam.text import lexicon
+from netspam.products.topics import Role, load_topics
+from netspam.text import lexicon, wordlists
 from netspam.text.english import english_weights
 from netspam.text.induction import SLOPE
 from netspam.text.lexicon import NEGATED, NOT, SCALE, UNFITTED_SHARE, WeightTable
@@ -26,9 +27,14 @@ from netspam.text.sentiment import Weigher, negation_words
 from netspam.text.tokens import Tokens, tokenize
 from netspam.text.vocabulary import FUNCTION, NUMBER
 
-LANGUAGES = ("en", "de", "es", "fr", "nl", "pt", "ru", "zh", "ko", "ja")
+LANGUAGES = ("en", "de", "es", "fr", "pt", "zh")
+"""The rated texts in others are too few: under two in three complaints were read as such."""
 FEWEST_TEXTS = 10
 """No entry rests on fewer, so that no text or name can be read back from the weights."""
+FEWEST_PRODUCTS = 8
+"""A word that only a few products' reviews use is most likely a name."""
+LISTED = 1.5
+"""The weight that a listed word of praise starts from."""
 PLEASED_PER_DISPLEASED = 4
 """More pleased texts than this in one source only slow the fit."""
 FAINTEST = 0.25
@@ -44,7 +50,7 @@ IDIOMS = {
         **dict.fromkeys(["without hesitation", "without fail", "not to mention"], 0.3),
         **dict.fromkeys(["can't wait", "cannot wait", "can't beat", "cannot beat"], 2),
         **dict.fromkeys(["can't fault", "couldn't fault", "cannot fault", "not fault"], 2),
-        **dict.fromkeys(["can't go wrong", "nothing but praise", "nothing short of"], 1),
+        **dict.fromkeys(["can't go wrong", "nothing but praise", "nothing short of", "not bad"], 1),
         **dict.fromkeys(["never again", "not again"], -3),
     },
     "fr": {"pas mal": 1, "rien à redire": 2, "rien à dire": 2, "sans doute": 0.3},
@@ -55,7 +61,7 @@ IDIOMS = {
 }
 HEADER = """\
 # Sentiment weights, written by `python -m benchmarks.fit_sentiment`. ¬ marks a negated word.
-# Each rests on at least {fewest} rated texts, apart from a few model-labelled idioms.
+# Each rests on at least {fewest} rated texts, or is a model-labelled idiom or opinion word.
 # Fitted on: {sources}. docs/text.md credits them.
 """
 
@@ -63,8 +69,7 @@ HEADER = """\
 def fit(texts: pd.DataFrame, language: str) -> dict[str, float]:
     texts = _thinned(texts)
     tokens = tokenize(texts["text"].tolist())
-    general = english_weights() if language == "en" else {}
-    prior = {word: weight * UNFITTED_SHARE for word, weight in general.items()}
+    prior = _prior(tokens, language)
     idioms = IDIOMS.get(language, {})
     phrases = dict.fromkeys(_candidates(tokens, language), 0.0)
     table = WeightTable(phrases | prior | idioms)
@@ -72,6 +77,7 @@ def fit(texts: pd.DataFrame, language: str) -> dict[str, float]:
     keys = np.array([*table.phrases, *(NOT + phrase for phrase in table.phrases)], object)
     start = np.r_[table.plain[:-1], table.negated[:-1]] / SCALE
     free = counts.getnnz(axis=0) >= FEWEST_TEXTS
+    free &= _products_using(counts, texts) >= FEWEST_PRODUCTS
     free[: len(table.phrases)] &= _may_have_weight(table.phrases, language)
     free &= [key not in idioms for key in keys]
 
@@ -96,7 +102,41 @@ def fit(texts: pd.DataFrame, language: str) -> dict[str, float]:
     assumed = np.r_[start[: len(plain)], plain]
     is_pair = np.array([" " in key for key in keys]) & (np.arange(len(keys)) < len(plain))
     written = fitted & ((weights != 0) | (assumed != 0) | is_pair)
+    if language != "en":
+        written[: len(plain)] |= plain != 0
     return dict(sorted(zip(keys[written], weights[written].tolist(), strict=True))) | idioms
+
+
+def _prior(tokens: Tokens, language: str) -> dict[str, float]:
+    """VADER's weights in English; elsewhere the opinion words of the recommendations' lists."""
+    if language == "en":
+        return {word: weight * UNFITTED_SHARE for word, weight in english_weights().items()}
+    lists = load_topics()
+    if language not in lists.lists:
+        return {}
+    words = tokenize(sorted(tokens.vocabulary))
+    if language == "zh":
+        listed = (phrase for phrases in lists.lists[language].values() for phrase in phrases)
+        words = tokenize(sorted({phrase for phrase in listed if len(phrase) == 2}))
+    glossary = lists.glossary(language)
+    found = glossary.find(words, glossary.word_hashes(words))
+    whole = found.stop - found.start == words.lengths[words.owner[found.start]]
+    found = found.where(whole & (glossary.roles[found.tag] & Role.DEPENDENT == 0))
+    return {
+        " ".join(words.vocabulary[word] for word in words.ids[start:stop]): LISTED * side
+        for start, stop, side in zip(found.start, found.stop, glossary.side[found.tag], strict=True)
+        if side
+    }
+
+
+def _products_using(counts: sparse.spmatrix, texts: pd.DataFrame) -> np.ndarray:
+    # The bank is one product, and the single sentences name none.
+    product = texts["product"].mask(
+        texts["source"].isin(["bank", "hotel sentences"]), texts["text"]
+    )
+    codes = pd.factorize(product)[0]
+    members = sparse.csr_matrix((np.ones(len(codes)), (codes, np.arange(len(codes)))))
+    return np.asarray((members @ counts).getnnz(axis=0))
 
 
 def _thinned(texts: pd.DataFrame) -> pd.DataFrame:
@@ -130,7 +170,8 @@ def _may_have_weight(phrases: list[str], language: str) -> np.ndarray:
     tokens = tokenize(phrases)
     function = tokens.facts.flags[tokens.ids[tokens.offsets[:-1]]] & FUNCTION > 0
     if language == "en":
-        function = np.isin(phrases, list(netspam.text.wordlists.FUNCTION_WORDS["en"]))
+        function = np.isin(phrases, list(wordlists.FUNCTION_WORDS["en"]))
+    function |= [len(phrase) == 1 and phrase.isascii() for phrase in phrases]
     return ~function | np.isin(phrases, list(TELLING_FUNCTION_WORDS))
 
 

@@ -193,6 +193,8 @@ def _area_readings(words: list[str], within: list[set[str]]) -> Iterator[Reading
     coded = {c for c in areas().by_code.get(name, ()) if not is_region(c) or c.startswith("US-")}
     found = areas().by_name.get(name, set()) | coded
     found = {code for code in found if all(code[:2] in options for options in within)}
+    # Outside the US, a region that is named after its capital is seldom what is meant.
+    found -= {town.region for town in towns().named(name)[:1] if town.country != "US"}
     for code in sorted(found, key=lambda c: (is_region(c) != (len(name) == 2), c[:2] != "US", c)):
         place = Place(names[code], "country", None, names[code])
         if is_region(code):

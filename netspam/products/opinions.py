@@ -14,7 +14,7 @@ from netspam.groups import ranges
 from netspam.methods.checklist.phrases import fold, singular
 from netspam.products.topics import Glossary, Role, TopicLists
 from netspam.text.idioms import emphatic_negations, idiom_roles
-from netspam.text.languages import ENGLISH, Declared, languages_of
+from netspam.text.languages import ENGLISH, UNDETERMINED, Declared, languages_of
 from netspam.text.lexicon import SCALE, Lexicon
 from netspam.text.sentiment import Weigher, negation_words, parts_of
 from netspam.text.tokens import SENTENCE_END, Tokens, tokenize
@@ -98,7 +98,8 @@ def votes_of(opinions: Opinions) -> tuple[np.ndarray, np.ndarray, np.ndarray, np
 def languages_in(tokens: Tokens, lists: TopicLists, declared: Declared = None) -> np.ndarray:
     """Per text, the language of the lists that read it best."""
     codes = languages_of(tokens, declared)
-    doubtful = np.flatnonzero((tokens.lengths <= SHORT_TEXT) | (codes == "und"))
+    is_short = (tokens.lengths <= SHORT_TEXT) & np.isin(codes, list(lists.lists))
+    doubtful = np.flatnonzero(is_short | (codes == UNDETERMINED))
     if len(doubtful):
         short, options = tokens.take(doubtful, 10 * SHORT_TEXT), list(lists.lists)
         # Only their own words are looked up, not the whole batch's.
@@ -192,6 +193,9 @@ class _Reader:
         weights = LISTED_WEIGHT * explicit + FITTED_SHARE * fitted * (np.abs(fitted) >= 1)
 
         doubted = np.bincount(sentence[at], roles & Role.DOUBT, size) > 0
+        opens = np.bincount(clause[at], roles & Role.AFTERTHOUGHT, size + 1) > 0
+        blames = np.bincount(clause, explicit, size + 1) < 0
+        takes_back = opens & blames & (np.bincount(clause[at], topic >= 0, size + 1) == 0)
         at, topic, side = (column[topic >= 0] for column in (at, topic, side))
         for place, words in enumerate(terms, len(self._subjects)):
             starts = _starts_of(part, words)
@@ -202,6 +206,7 @@ class _Reader:
         of_clause, judged = np.bincount(clause, weights), np.bincount(clause, explicit)
         of_clause[np.abs(of_clause) < FAINTEST_OPINION] = 0
         source = _source_clauses(of_clause, clause, passage, clause[at])
+        source = np.where(takes_back[clause[at] + 1], clause[at] + 1, source)
         stance = np.where(side != 0, side, np.sign(of_clause[source])).astype(np.int64)
         praises, blames = (np.bincount(sentence, s) > 0 for s in (weights >= 1, weights <= -1))
         contradicted = np.where(stance < 0, praises[sentence[at]], blames[sentence[at]])

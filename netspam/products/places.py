@@ -31,6 +31,8 @@ SAME_REGION_KM = 250
 """Beyond this, the nearest town tells nothing. It spans the emptiest parts of a US state."""
 _STATE_IN_ADDRESS = ("US", "CA", "AU", "BR")
 """Countries whose addresses end in the code of a region."""
+_DISTRICTS = 40
+"""GeoNames lists a large city's districts as towns, so the city may not be among the nearest."""
 _LONGEST_AREA = 5
 _LONGEST_NAME = 200
 _NAME_WORD = re.compile(r"[\u0e00-\u0e7f\u3040-\u9fff]|[^\W_\u0e00-\u0e7f\u3040-\u9fff]+")
@@ -67,7 +69,9 @@ def key(kind: str, words: Collection[str]) -> str:
 
 def search_keys(hotel: Described) -> set[str]:
     """Each is at most `MAX_KEY_LENGTH` characters."""
-    return {*name_keys(hotel.name), *name_keys(hotel.city), *_place_keys(hotel)}
+    # Folding drops apostrophes, and "l'Opéra" is also looked for as "opera".
+    names = hotel.name, re.sub("['’]", " ", hotel.name or ""), hotel.city
+    return _place_keys(hotel).union(*map(name_keys, names))
 
 
 def name_keys(name: str | None) -> list[str]:
@@ -110,8 +114,8 @@ def locate(hotel: Described) -> Whereabouts:
     if point:
         namesakes = [t for t in namesakes if _km(t, *point) <= SAME_TOWN_KM]
         namesakes.sort(key=lambda town: _km(town, *point) > INSIDE_TOWN_KM)
-    near = towns().nearest(*point, 3) if point else []
-    neighbours = [town for town, km in near if km <= SAME_REGION_KM]
+    near = towns().nearest(*point, _DISTRICTS) if point else []
+    neighbours = [town for town, km in near[:3] if km <= SAME_REGION_KM]
     sure = _settled(stated, [*namesakes, *neighbours])
     town = next((town for town in namesakes if may_lie_in(town, sure[:1])), None)
     if not names and near and near[0][1] <= INSIDE_TOWN_KM:

@@ -9,6 +9,7 @@ for every word that begins so, and the longest phrase wins.
 | `troubles` | words like "problem", whose denial also clears what they are about |
 | `neutral` | phrases that only look like a topic or an opinion: "pool table" |
 | `lacking`, `articles` | phrases that deny a thing, and words that may stand between |
+| `afterthoughts` | openings of a clause that takes back the praise before it: "but it" |
 | `doubts` | signs that a sentence is no report of the stay, and so no good quote |
 | `joiners`, `contrasts`, `links` | words that end a clause, or tie two things; exactly as spelled |
 | `fillers` | words of a wish that ask for nothing |
@@ -88,6 +89,7 @@ class Role(IntFlag):
     TROUBLE = auto()
     NEUTRAL = auto()
     LACKING = auto()
+    AFTERTHOUGHT = auto()
     DOUBT = auto()
     ARTICLE = auto()
     FILLER = auto()
@@ -110,6 +112,7 @@ _GENERAL_LISTS = {
     "troubles": (-1, Role.TROUBLE),
     "neutral": (0, Role.NEUTRAL),
     "lacking": (0, Role.LACKING),
+    "afterthoughts": (0, Role.AFTERTHOUGHT),
     "doubts": (0, Role.DOUBT),
     "articles": (0, Role.ARTICLE),
     "fillers": (0, Role.FILLER),
@@ -127,6 +130,8 @@ _WISH_LISTS = ("wishes", "fillers")
 _ELISION = re.compile(r"^(?:[cdjlmnst]|qu|un|all|dall|dell|nell|sull)'(?=\w)")
 _ELIDING_LANGUAGES = ("fr", "it")
 _SHORTEST_PREFIX = 3
+_PREFIX_MARK = "0"
+"""Keeps `precios*` apart from the plural of "precio". A digit stays part of its token."""
 
 Lists = dict[tuple[str | None, str], list[str]]
 """Phrases by topic, or None, and by the name of their list."""
@@ -141,7 +146,7 @@ class Glossary:
         self._prefixes = {fold(w) for _, p in meant for w in re.findall(r"(\w+)\*", p)}
         self._whole = {singular(fold(phrase)) for _, phrase in meant if phrase.isalnum()}
         self._hashes = WordCache(lambda word: word_hash(self.plain_form(word)))
-        tokens = tokenize([phrase for _, phrase in meant])
+        tokens = tokenize([phrase.replace("*", _PREFIX_MARK) for _, phrase in meant])
         forms = [self.base_form(word) for word in tokens.vocabulary]
         entries: dict[str, Entry] = {}
         spelled: dict[str, str] = {}
@@ -174,7 +179,7 @@ class Glossary:
         if singular(word) not in self._whole:
             for length in range(min(len(word), 24), _SHORTEST_PREFIX - 1, -1):
                 if word[:length] in self._prefixes:
-                    return word[:length]
+                    return word[:length] + _PREFIX_MARK
         return word
 
     def plain_form(self, word: str) -> str:
@@ -214,7 +219,7 @@ class TopicLists:
         return self._glossaries[key]
 
     def _chosen(self, language: str, for_wishes: bool) -> Lists:
-        left_out = ("doubts",) if for_wishes else _WISH_LISTS
+        left_out = ("doubts", "afterthoughts") if for_wishes else _WISH_LISTS
         return {key: found for key, found in self.lists[language].items() if key[1] not in left_out}
 
 

@@ -110,7 +110,7 @@ def in_order(
             for key in places.name_keys(named)
         ]
         found = by_id.union(select(products.c.product_id).where(*by_name)) if by_name else by_id
-        query = query.where(products.c.product_id.in_(found.correlate(None)))
+        query = query.where(products.c.product_id.in_(found))
     return connection.execute(query.order_by(products.c.product_id).limit(limit)).all()
 
 

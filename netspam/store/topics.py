@@ -33,9 +33,6 @@ _DROP_EMPTY = delete(topic_tallies).where(
     *(topic_tallies.c[name] == 0 for name in SIDES.values()),
 )
 
-Marked = tuple[str, int, str]
-"""A review's product, year and marks."""
-
 
 def edition(connection: Connection) -> str | None:
     return connection.scalar(select(topic_edition.c.edition))
@@ -91,11 +88,12 @@ def add(connection: Connection, read: pd.DataFrame) -> int:
 def forget(connection: Connection, seqs: Sequence[int]) -> None:
     """Take reviews off the tallies. Those that are still trusted will be read again."""
     for part in in_parts(seqs):
-        gone = connection.execute(_FORGET_RETURNING, {"seqs": list(part)}).tuples().all()
+        gone = connection.execute(_FORGET_RETURNING, {"seqs": list(part)}).all()
         _count(connection, gone, -1)
 
 
-def _count(connection: Connection, marked: Sequence[Marked], sign: int) -> None:
+def _count(connection: Connection, marked: Sequence[Any], sign: int) -> None:
+    """`marked` holds each review's product, year and marks."""
     columns = {side: place for place, side in enumerate(SIDES)}
     sums: dict[tuple[str, str, int], list[int]] = {}
     totals: dict[str, int] = {}

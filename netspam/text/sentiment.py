@@ -16,6 +16,8 @@ from netspam.text.vocabulary import CONTRAST, NEGATION, HashIndex, word_hash
 NEGATION_REACH = 3
 """Tokens. This and the levelling of valence after a few words are VADER's constants."""
 _LEVELLING = 15
+_FAINT_WORD, _FAINT_TEXT = 0.75, 2
+"""Many plain words lean a little. A few of those, with no stronger one, are no opinion."""
 
 
 class Sentiment(NamedTuple):
@@ -45,6 +47,9 @@ def sentiment(
             weights = weigher.weights(part)
             plus = part.sum(np.maximum(weights, 0))
             minus = plus - part.sum(weights)
+            if lexicon.edition != GENERAL and (faint := plus + minus < _FAINT_TEXT * SCALE).any():
+                faint &= part.sum(np.abs(weights) >= _FAINT_WORD * SCALE) == 0
+                plus[faint] = minus[faint] = 0
             covered = (part.lengths > 0) & ((plus + minus > 0) | (language in lexicon.languages))
             positive[rows[covered]], negative[rows[covered]] = plus[covered], minus[covered]
     balance = (positive - negative) / SCALE

@@ -102,7 +102,8 @@ def test_every_hotel_of_a_place_is_considered(client, service):
 
 def test_tallies_follow_every_change(filled, service):
     assert tallies(service), "an import fills them"
-    stay(filled, "inn", "Lovely pool.", "Great pool!", "Nice pool", reviewer_id="ann")
+    stay(filled, "inn", "Lovely pool.", "Great pool!")
+    stay(filled, "inn", "Nice pool", review_id="own", reviewer_id="ann")
 
     def sides():
         (match,) = pick(filled, "pool")["interests"]
@@ -120,7 +121,7 @@ def test_tallies_follow_every_change(filled, service):
     import_frame(service, world().reviews.query(f"review_id == {hidden!r}").assign(label="spam"))
     assert_as_if_read_anew(service)
     assert filled.delete("/v1/reviewers/ann").status_code == 204
-    assert not [row for row in tallies(service) if row[1] == "inn"]
+    assert sides() == (1, 1)
     assert_as_if_read_anew(service)
 
 
