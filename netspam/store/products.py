@@ -115,7 +115,7 @@ def in_order(
 
 
 def _begins(column: Any, beginning: str) -> Any:
-    return column.between(beginning, beginning + _LAST_CHARACTER)
+    return (column >= beginning) & (column < beginning + _LAST_CHARACTER)
 
 
 def towns(connection: Connection) -> Sequence[Row[Any]]:
