@@ -1,5 +1,6 @@
 """Fits the weights of adverts and gibberish, and measures what the content rules hide."""
 
+import re
 import unicodedata
 from functools import cache
 from pathlib import Path
@@ -33,6 +34,8 @@ FEWEST_TEXTS = 8
 STRENGTH = 10.0
 SYNTHETIC_IMPORTANCE = 4.0
 """There are few synthetic texts, and they alone show scams and most honest look-alikes."""
+PLAIN_IMPORTANCE = 0.2
+"""Of a real review with no contact details, of which there are many."""
 HISTORIES = ("hotels", "games", "insurers", "bank")
 OTHER_SITES = ("amazon_2014_instruments.json.gz", "datafiniti_hotels.csv", "restaurants_de.csv")
 
@@ -54,7 +57,7 @@ def hidden(texts: pd.Series, weights: ShippedWeights | None = None) -> dict[int,
 
 
 @cache
-def _honest_passages() -> list[str]:
+def _honest_passages() -> pd.DataFrame:
     """Openings of real reviews, and every passage of theirs that comes near to being an advert."""
     maide = table("maide_up_hotels")
     parts = [sample(history(name, fitted=True), 25_000) for name in HISTORIES[:3]]
@@ -73,8 +76,11 @@ def _honest_passages() -> list[str]:
             starts.pop(row, None)
         elif advert.points >= adverts.FEWEST_POINTS / 2:
             starts[row] = advert.start
-    passages = (tokens.part(row, start, adverts.PASSAGE) for row, start in sorted(starts.items()))
-    return [" ".join(tokens.vocabulary[i] for i in passage.ids) for passage in passages]
+    rows = sorted(starts)
+    passages = (tokens.part(row, starts[row], adverts.PASSAGE) for row in rows)
+    written = [" ".join(tokens.vocabulary[i] for i in passage.ids) for passage in passages]
+    importance = [1.0 if row in contacts else PLAIN_IMPORTANCE for row in rows]
+    return pd.DataFrame({"text": written, "spam": False, "importance": importance})
 
 
 def fit_adverts(without_video: str | None = None) -> ShippedWeights:
@@ -85,10 +91,12 @@ def fit_adverts(without_video: str | None = None) -> ShippedWeights:
         comments.assign(spam=comments["label"] == "spam", importance=1.0),
         spam.assign(spam=True, importance=SYNTHETIC_IMPORTANCE),
         synthetic("honest_tuning").assign(spam=False, importance=SYNTHETIC_IMPORTANCE),
-        pd.DataFrame({"text": _honest_passages(), "spam": False, "importance": 1.0}),
+        _honest_passages(),
     ]
     rows = pd.concat(parts)
-    tokens = tokenize(rows["text"].tolist()).take(np.arange(len(rows)), adverts.PASSAGE)
+    # A number that no review has stands for all, or the made-up ones would be learned as spam.
+    tokens = tokenize([re.sub(r"\d+", "0" * 24, text) for text in rows["text"]])
+    tokens = tokens.take(np.arange(len(rows)), adverts.PASSAGE)
     present = fitting.counts(tokens, FEWEST_TEXTS, punctuation=False) > 0
     norms = np.array([adverts.wording_norm(length) for length in tokens.lengths])
     features = present.multiply(1 / norms[:, None]).tocsr()

@@ -25,18 +25,27 @@ _CONTACT, _REPORT, BARE = "contact", "report", "bare"
 BARE_POINTS, _BARE_WORDS = 1.5, 4
 # The most that each role can add. Reports, as in "they asked us to ...", speak for the review.
 _MOST = {
-    _CONTACT: 3.5, "promotion": 5.0, "pitch": 5.0, "call": 2.5, "sales": 2.0, "subject": 1.25,
-    BARE: BARE_POINTS, _REPORT: 4.0,
-}  # fmt: skip
+    _CONTACT: 4.0,
+    "promotion": 5.0,
+    "pitch": 5.0,
+    "call": 2.5,
+    "urge": 1.25,
+    "sales": 2.0,
+    "subject": 1.25,
+    BARE: BARE_POINTS,
+    _REPORT: 4.0,
+}
 _EACH_FURTHER = 0.6
 """What a role's second piece counts against its first, and so on."""
 _WELL_KNOWN, _PUBLIC, _PRIVATE, _DISGUISED = 0.75, 1.5, 2.5, 1.0
+_CLOSING = 0.5
+"""An advert ends with where to go. A guest mentions it in passing."""
 _FARM_LINKS, _FARM_TOKENS_PER_LINK = 3, 12
 # A long text holds more phrases by chance. These are points lost each time its length doubles.
 _PASSAGE_DILUTION, _WHOLE_DILUTION = 0.5, 1.25
 # The shipped weights can complete other evidence, or cast doubt on it, but are never enough.
 _WORDING_RANGE = (-1.0, 2.75)
-_WORDING_POINTS_PER_LOG_ODDS, _NEUTRAL_LOG_ODDS = 0.5, -4.0
+_WORDING_POINTS_PER_LOG_ODDS, _NEUTRAL_LOG_ODDS = 0.75, -3.0
 FEWEST_POINTS = HIDING_POINTS - _WORDING_RANGE[1]
 _MOST_PASSAGES = 40
 _SCHEMES = {"http", "https"}
@@ -67,7 +76,7 @@ def pieces_of(hits: list[Hit], contacts: list[Contact], length: int) -> list[Pie
     covered: set[tuple[str, int]] = set()
     for cue, start, stop in sorted(hits, key=lambda hit: (-hit.cue.points, hit.start - hit.stop)):
         # "Check out my channel" is one piece, though it holds a call and a promotion.
-        role = "call" if cue.role == "promotion" else cue.role
+        role = "call" if cue.role in ("promotion", "urge") else cue.role
         places = {(role, place) for place in range(start, stop)}
         line = cue.line, start // PASSAGE
         if cue.role in _MOST and line not in lines and not places & covered:
@@ -76,7 +85,8 @@ def pieces_of(hits: list[Hit], contacts: list[Contact], length: int) -> list[Pie
             covered |= places
     for contact in contacts:
         points = _PRIVATE if contact.private else _PUBLIC if contact.key else _WELL_KNOWN
-        points += _DISGUISED * (contact.disguised and bool(contact.key))
+        if contact.key:
+            points += _DISGUISED * contact.disguised + _CLOSING * contact.closing
         place = int(contact.place * length)
         pieces.append(Piece(_CONTACT, points, place, place + 1, contact))
     return sorted(pieces, key=lambda piece: -piece.points)
@@ -100,6 +110,11 @@ def weigh(pieces: list[Piece], length: int, words: float) -> Advert:
             passage = max(passages, key=lambda each: each.points)
             best = passage if passage.points > best.points else best._replace(start=passage.start)
     return best
+
+
+def leads_away(pieces: list[Piece]) -> bool:
+    """Without this, a text is likely a review of a lender or a casino, in that trade's words."""
+    return any(piece.role in (_CONTACT, "call", "promotion") for piece in pieces)
 
 
 def is_link_farm(contacts: list[Contact], length: int) -> bool:

@@ -25,7 +25,7 @@ _ALWAYS = (
     | domains.MAIL_PROVIDERS
 )
 _ENDINGS = domains.CLEAR_ENDINGS | domains.WORD_ENDINGS | {"ee", "gl", "gd", "gy"}
-_MENTION = "@[A-Za-z]"
+_NOT_IN_TOKENS = "@[A-Za-z]|href="
 _FEW_TEXTS = 16
 """Up to here a loop is quicker than setting up Arrow's search."""
 
@@ -54,7 +54,7 @@ def rows_matching(texts: pa.Array, pattern: str) -> list[int]:
 
 def contacts_in(tokens: Tokens, texts: pa.Array) -> dict[int, list[Contact]]:
     """The contacts of each text that has any."""
-    near: dict[int, set[str]] = {row: {"@"} for row in rows_matching(texts, _MENTION)}
+    near: dict[int, set[str]] = {row: {"@"} for row in rows_matching(texts, _NOT_IN_TOKENS)}
     for row, word in _hinted(tokens):
         near.setdefault(row, set()).add(word)
     found = ((row, find_contacts(texts[row].as_py(), words)) for row, words in near.items())

@@ -13,10 +13,11 @@ MAX_CHARACTERS = 20_000
 """Of a longer text, half of this is read at each end."""
 
 MESSENGERS = words("""
-    whatsapp whatsap watsapp watsap whatapp wsp wasap telegram tg wechat weixin vx wx qq kik skype
-    viber snapchat snap instagram insta ig tiktok discord signal line kakao zalo cashapp телеграм
-    телеграмм телеграме тг ватсап вотсап 微信 薇信 威信 徽信 v信 微x 加v 加微 加薇 加q 扣扣 企鹅
-    公众号 电报 抖音 카톡 텔레그램 ライン""")
+    wa zap whats whatsapp whatsap watsapp watsap whatapp wsp wasap telegram tg wechat weixin vx wx
+    qq kik skype viber snapchat snap instagram insta ig tiktok discord signal line kakao zalo
+    cashapp телеграм телеграмм телеграме тг ватсап вотсап wickr
+    微信 薇信 威信 徽信 v信 微x 加v 加微 加薇 加q 扣扣 企鹅 公众号 电报 抖音 카톡
+    텔레그램 ライン""")
 _MESSENGER = "|".join(sorted(MESSENGERS, key=len, reverse=True))
 _CLEAR = "|".join(sorted(domains.CLEAR_ENDINGS))
 _ENDING = "|".join(sorted(domains.CLEAR_ENDINGS | domains.WORD_ENDINGS))
@@ -42,6 +43,7 @@ _EMAIL = re.compile(
 )
 # What a site or an export puts in place of the addresses that it removes.
 _STAND_IN = re.compile("someone|somebody|redacted|removed|hidden|anonymous|e-?mail|x+")
+_PLUS_V = re.compile(r"[+➕] ?v(?![a-z])|[薇微][❤♥]")
 _LINK = re.compile(
     r"(?<![a-z0-9-])(h[tx]{2}ps?://)?((?:[a-z0-9-]{1,63}\.){1,6}[a-z]{2,12}|[а-я0-9-]{2,63}\.рф)"
     r"(?![a-z0-9])([/?][!#-&(*-;=?-Z_a-z~]{0,300})?"
@@ -49,6 +51,7 @@ _LINK = re.compile(
 _REFERRAL = re.compile(
     r"[?&/](?:ref|refer|referral|referrer|aff|affiliate|invite|promo)(?:_?id)?[=/]"
 )
+_NUMBERED = re.compile(r"[a-z]\d{3}")  # as in "win888.com"
 _WALLET = re.compile(r"(?<![a-z0-9])(?:0x[0-9a-f]{40}|bc1[a-z0-9]{25,60})(?![a-z0-9])")
 _NUMBER = re.compile(r"(?:\+ ?)?\(?\d(?:[ ()._*~–—·•-]{0,3}(?:\d|o(?=[\do -]*\d))){5,}")
 _NOT_A_PHONE = re.compile(
@@ -74,9 +77,10 @@ _NAMED_HANDLE = re.compile(
 )
 _MENTION = re.compile(r"(?<![a-z0-9@#$%&*!])@([a-z][a-z0-9_.]{3,31})")
 # These are everyday words too, so what follows must look like a handle beyond doubt.
-EVERYDAY_MESSENGERS = frozenset({"line", "signal", "snap", "discord"})
+EVERYDAY_MESSENGERS = frozenset({"line", "signal", "snap", "discord", "wa", "zap", "whats"})
 _HANDLE_LIKE = re.compile(r"[a-z].*[\d_]")
 _SHORTEST_LOCAL, _SHORTEST_FULL, _LONGEST_NUMBER = 7, 9, 15
+_CLOSING_CHARACTERS = 4
 _REACH = 50
 """Characters on either side of a hint: room for a name before it, or a number after it."""
 _KEY_DIGITS = 9
@@ -91,9 +95,11 @@ class Contact(NamedTuple):
     place: float
     """Where it stands, from 0 at the start of the text to 1 at its end."""
     private: bool = False
-    """It leads to a private chat, hides its target or earns a commission."""
+    """It leads to a private chat, hides its target, earns a commission or is made to be dropped."""
     disguised: bool = False
     host: str = ""
+    closing: bool = False
+    """The text ends with it."""
 
 
 def find_contacts(text: str | None, near: Iterable[str] = ()) -> list[Contact]:
@@ -113,7 +119,10 @@ def find_contacts(text: str | None, near: Iterable[str] = ()) -> list[Contact]:
     for start, stop in _passages(text, near):
         for contact in _contacts(text[start:stop]):
             place = (start + contact.place * (stop - start)) / len(text)
-            found.setdefault(contact.key or contact.shown, contact._replace(place=place))
+            closing = contact.closing and stop == len(text)
+            found.setdefault(
+                contact.key or contact.shown, contact._replace(place=place, closing=closing)
+            )
     return sorted(found.values(), key=lambda contact: contact.place)
 
 
@@ -135,7 +144,7 @@ def _passages(text: str, near: Iterable[str]) -> list[tuple[int, int]]:
 
 
 def _contacts(written: str) -> Iterator[Contact]:
-    text = closed_up(written)
+    text = _PLUS_V.sub("加v", closed_up(written))
     if _HIDING.search(text):
         text = _HIDDEN_DOT.sub(".", text)
     if "@" in text or "at" in text or "arro" in text:
@@ -143,7 +152,10 @@ def _contacts(written: str) -> Iterator[Contact]:
     for finder in (_emails, _links, _wallets, _phones, _handles):
         for match, contact in list(finder(text)):
             disguised = contact.disguised or (contact.host or contact.shown) not in written
-            yield contact._replace(place=match.start() / len(text), disguised=disguised)
+            closing = len(text[match.end() :].strip(" .!|\n")) <= _CLOSING_CHARACTERS
+            yield contact._replace(
+                place=match.start() / len(text), disguised=disguised, closing=closing
+            )
             # Blanked, so that the digits of a link are not read again as a number.
             text = text[: match.start()] + "|" * len(match[0]) + text[match.end() :]
 
@@ -195,14 +207,16 @@ def _links(text: str) -> _Found:
         elif domains.is_well_known(domain):
             key = ""
         private = domain in domains.CHAT_HOSTS | domains.SHORTENERS or bool(_REFERRAL.search(path))
-        yield match, Contact(LINK, key, host + path, 0, private and bool(path), host=host)
+        throwaway = host.rpartition(".")[2] in domains.CHEAP_ENDINGS or _NUMBERED.search(domain)
+        private = bool((private and path) or throwaway)
+        yield match, Contact(LINK, key, host + path, 0, private, host=host)
 
 
 def _without_next_word(host: str) -> str:
     """Of "booking.com.the", where a space is missing, the host."""
     name, _, last = host.rpartition(".")
     ended = name.endswith((".com", ".net", ".org", ".uk"))
-    return name if ended and last not in domains.CLEAR_ENDINGS | {"tr", "ar", "sg"} else host
+    return name if ended and last not in domains.CLEAR_ENDINGS else host
 
 
 def _is_host(host: str, path: str) -> bool:

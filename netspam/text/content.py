@@ -23,14 +23,19 @@ CONTACT_NAMES = {
 }  # fmt: skip
 
 _LINK_FARM_POINTS = 5.0
+_BESIDE_CONTACTS = 1.25
+"""The most that wording adds to contact details alone, so that a plain one never hides."""
+_NO_WAY_OUT = 1.5
+"""Taken from a pitch that gives no contact and asks nothing of the reader."""
 _SAYS = {
     "promotion": "promotes its author",
     "pitch": "makes a pitch",
     "call": "calls on the reader",
+    "urge": "urges the reader",
     "sales": "uses sales talk",
     "subject": "mentions",
 }
-_QUOTED_PIECES = 3
+_QUOTED_PIECES, _MOST_QUOTED = 3, 50
 # A model's answer opens with a line that announces it: "Here is a positive review:".
 _ANNOUNCEMENT, _OPENING_TOKENS = re.compile(r"[^:：\n]{10,160}[:：]"), 4
 _REPORT_REACH, _WARNING_POINTS = 15, 2.5
@@ -108,6 +113,22 @@ class _Text(NamedTuple):
         facts, ids = self.tokens.facts, self.tokens.ids[start:stop].tolist()
         return "".join(facts.words[i][:40] + " " * int(facts.span[i] == 1) for i in ids).strip()
 
+    def own_hits(self) -> list[Hit]:
+        """Without the phrases that stand in quotation marks."""
+        written = self.written.lower()
+        if len(self.hits) > _MOST_QUOTED or not templates.QUOTATION_MARK.search(written, 1):
+            return self.hits
+        return [
+            hit
+            for hit in self.hits
+            if hit.cue.role == "report" or not self._is_quoted(hit, written)
+        ]
+
+    def _is_quoted(self, hit: Hit, written: str) -> bool:
+        words = [self.tokens.vocabulary[i] for i in self.tokens.ids[hit.start : hit.stop][:3]]
+        match = re.search(r"\W{0,3}".join(map(re.escape, words)), written.replace("’", "'"))
+        return bool(match and templates.is_quoted(written, match.start()))
+
     def reported(self, place: int) -> float:
         """The points of the strongest sign that the words at `place` are somebody else's."""
         near = [hit for hit in self.hits if 0 < place - hit.start <= _REPORT_REACH]
@@ -116,13 +137,17 @@ class _Text(NamedTuple):
 
 def _advert(text: _Text, contacts: list[Contact], weights: ShippedWeights) -> Content | None:
     length = len(text.tokens.ids)
-    pieces = adverts.pieces_of(text.hits, contacts, length)
+    pieces = adverts.pieces_of(text.own_hits(), contacts, length)
     if adverts.is_bare_link(contacts, text.tokens):
         pieces.append(Piece(adverts.BARE, adverts.BARE_POINTS, 0, 0))
     advert = adverts.weigh(pieces, length, text.words)
     points = advert.points
-    if points >= adverts.FEWEST_POINTS:
-        points += adverts.wording_points(text.tokens.part(0, advert.start, PASSAGE), weights)
+    if not adverts.leads_away(advert.pieces):
+        points -= _NO_WAY_OUT
+    elif points >= adverts.FEWEST_POINTS:
+        wording = adverts.wording_points(text.tokens.part(0, advert.start, PASSAGE), weights)
+        only_contacts = all(piece.contact or piece.role == "report" for piece in advert.pieces)
+        points += min(wording, _BESIDE_CONTACTS) if only_contacts else wording
     if points < _LINK_FARM_POINTS and adverts.is_link_farm(contacts, length):
         sites = [contact.host for contact in contacts if contact.host]
         message = f"its text is mostly links, to {len(sites)} sites such as {sites[0]}"
@@ -152,15 +177,16 @@ def _ground(text: _Text, piece: Piece) -> str:
 
 
 def _model_answer(text: _Text) -> Content | None:
-    hits = {hit.cue.line: hit for hit in text.hits if hit.cue.role == "assistant"}
+    if all(hit.cue.role != "assistant" for hit in text.hits):
+        return None
+    hits = {hit.cue.line: hit for hit in text.own_hits() if hit.cue.role == "assistant"}
     own = [hit for hit in hits.values() if not text.reported(hit.start)]
     if not own:
         return None
     written, best = text.written.lower(), max(own, key=lambda hit: hit.cue.points)
     points = sum(hit.cue.points for hit in own)
     points += min(hit.start for hit in own) < _OPENING_TOKENS and bool(_ANNOUNCEMENT.match(written))
-    place = written.find(text.quote(best.start, best.start + 2))
-    if points < HIDING_POINTS or templates.is_quoted(written, max(place, 0)):
+    if points < HIDING_POINTS:
         return None
     quote = text.quote(best.start, best.stop)
     return Content(MODEL_ANSWER, points, f'it holds a language model\'s own words: "{quote}"')

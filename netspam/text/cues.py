@@ -46,7 +46,7 @@ _LEAD_INS = (
     "go",
     "come",
 )
-_SUPPORTING_ROLES = ("sales", "subject", "report")
+_SUPPORTING_ROLES = ("urge", "sales", "subject", "report")
 """Most reviews have some of these, so they are only looked for beside other evidence."""
 # Marks of a word or pair: the phrases that it opens; that no third word need follow; that it is
 # some phrase's second and third word.
@@ -226,7 +226,9 @@ def _hits(root: _Node, part: Tokens, ids: np.ndarray, start: int, row: int) -> I
     for cue, length in matches:
         first, last = part.offsets[row : row + 2].tolist()
         negated = not part.breaks[start - 1] and part.facts.flags[part.ids[start - 1]] & NEGATION
-        if start + length > last or (negated and cue.role == "call"):
+        if cue.opens_clause and cue.role in _SUPPORTING_ROLES and not part.breaks[start - 1]:
+            continue
+        if start + length > last or (negated and cue.role in ("call", "urge")):
             continue
         # "Sure! Here is" spans two sentences. No other phrase may.
         inner = part.breaks[start : start + length - 1].tobytes()

@@ -7,13 +7,19 @@ from netspam.text.wordlists import words
 
 CLEAR_ENDINGS = words("""
     com net org biz info io xyz ru cn uk nl pl fr br tk ml cf gq cc ly gg tv icu edu gov eu jp kr
-    ua cz vn tw hk nz za mx ch ca au pw ws su рф example""")
+    ua cz vn tw hk nz za mx ch ca au pw ws su рф example
+    gr tr dk fi hu ro pt ie sg ph ng ke pk ae ar cl pe th ir kz lt lv sk bg rs""")
 """Top-level domains that are no common word, so that "name.com" is a link wherever it stands."""
 WORD_ENDINGS = words("""
     co me de es us app top vip pro shop site club store online live link click bet win casino fun
     life world today space tech website cash money finance loan work dev page cloud agency travel
     deals games digital network services support help expert guru ai exchange capital trade""")
 """These may also open a sentence whose space is missing: "nice pool.Top marks"."""
+
+CHEAP_ENDINGS = words("""
+    xyz top icu tk ml cf gq cc pw ws su biz vip pro shop site club store online live link click bet
+    win casino fun cash money loan trade""")
+"""Nearly free to register, and so the choice of sites that expect to be blocked."""
 
 MAIL_PROVIDERS = words("""
     gmail googlemail hotmail outlook yahoo ymail protonmail proton icloud aol gmx yandex tutanota

@@ -21,7 +21,7 @@ _SLOTS = [
     (4.0, rf"[\[<](?:(?:{_THING}|your)(?:'s| member)?[ _/-]?(?:{_NAME})(?: here)?)[\]>]"),
     (4.0, rf"[\[<](?:{_NAME}) (?:of|de|del|du|do|da|des|der|dell)\b{_FILLER}{{2,30}}[\]>]"),
     (4.0, rf"[\[<](?:insert|enter|add|mention|describe) {_FILLER}{{0,20}}"
-          rf"(?:{_THING}){_FILLER}{{0,20}}[\]>]"),
+          rf"(?:{_THING}|detail){_FILLER}{{0,20}}[\]>]"),
     (4.0, rf"\b(?:{_THING})_name\b|[\[{{](?:酒店|产品|商品|店铺|城市|品牌|餐厅|公司)名称?[\]}}]"),
     (2.0, rf"[\[<](?:{_THING}|{_NAME}|date|(?:insert|specific) {_FILLER}{{2,40}})[\]>]"),
     (2.0, r"\[[a-z ]{2,20}(?:\|[a-z ]{2,20}){1,8}\]"),
@@ -39,6 +39,7 @@ def slots(text: str) -> dict[str, float]:
     }
 
 
+QUOTATION_MARK = re.compile(r"""[“„«「"‘]|\s'""")
 _OPEN_QUOTE = re.compile(r"""(?:[“„«「]|(?<=[\s:(])["'‘])[^"“”»」\n]{0,160}$""")
 _CLOSED_SINGLE = re.compile(r"\S['’](?!\w)")
 
