@@ -97,6 +97,12 @@ _NAMES = {
     "address": """address | hotel_address business_address place_address place_info_address
         full_address formatted_address item_reviewed_address_street_address address_street_address
         street_address address_full street endereco morada direccion adresse anschrift 地址""",
+    "region": """region | hotel_region hotel_state hotel_province business_state address_region
+        address_state address_address_region item_reviewed_address_address_region province state
+        state_code provincia estado bundesland 省份""",
+    "country": """country | hotel_country business_country address_country address_address_country
+        item_reviewed_address_address_country place_info_address_obj_country country_code pais pays
+        paese 国家""",
     "latitude": """latitude | lat location_lat hotel_latitude geo_latitude place_info_latitude
         coordinates_latitude location_latitude latitud breitengrad""",
     "longitude": """longitude | lng lon long location_lng hotel_longitude geo_longitude
@@ -123,6 +129,7 @@ _ELEMENT = re.compile(
 _SECOND_OF_ITS_NAME = re.compile(r"(?:[_ ][xy]|\.\d| \(\d+\))$", re.I)
 _INHERITED = {"id": "product_id", "title": "product_title", "name": "product_name"}
 _INHERITABLE = {"product_id", "reviewer_id", "name", "city", "address", "latitude", "longitude"}
+_INHERITABLE |= {"region", "country"}
 _LONGEST = 80
 _SEARCHED_ROWS = 50
 _CONVINCING = 4
@@ -178,7 +185,11 @@ def meanings(header: str) -> dict[str, Rank]:
     # "reviews.date" is a date, but "review_name" and "review_location" are not the product's.
     found = _INDEX.get(key(_WRAPPER.sub("", plain)), {})
     if plain.lower().startswith("review"):
-        return {field: rank for field, rank in found.items() if field not in ("name", "city")}
+        return {
+            field: rank
+            for field, rank in found.items()
+            if field not in ("name", "city", "region", "country")
+        }
     return found
 
 

@@ -25,6 +25,8 @@ _READABLE = 0.3
 """With fewer readable cells, a column holds something else than its header suggests."""
 _SAME_LOCATION = 0.95
 """A bare "location" is more often the author's home, so it must agree more than a city."""
+_AREAS_PER_PRODUCT = 1.2
+"""On average. Above one, since a chain's name may stand for hotels in several regions."""
 RESOURCE_NAME = r"^(?P<product>(?:\w+/[^/]+/)*\w+/[^/]+)/reviews/[^/]+$"
 """How Google's APIs name a review: `accounts/1/locations/20/reviews/r0`."""
 _VAGUE, _VARIETY_OF_IDS = {"device", "card", "booking", "reservation"}, 0.3
@@ -61,6 +63,8 @@ class _Chooser(Choices):
             "review_id": self._review_id,
             "address": lambda: self._place_detail("address"),
             "city": lambda: self._place_detail("city"),
+            "region": lambda: self._area("region"),
+            "country": lambda: self._area("country"),
             "rating": self._rating,
             "label": self._label,
             **{field: partial(self._identifier, field) for field in IDENTIFIERS},
@@ -274,6 +278,18 @@ class _Chooser(Choices):
                 or agreement > AGREED
             ):
                 return header
+        return None
+
+    def _area(self, field: str) -> str | None:
+        """A "country" is more often the author's. The product's comes with its town or address."""
+        products = self.products()
+        place = self.chosen.get("address") or self.chosen.get("city")
+        for header in self.candidates(field):
+            if len(self.sample.filled(header)) and (place or key(header).startswith("hotel")):
+                of = self.sample[self.chosen["address"]] if "address" in self.chosen else products
+                pairs = pd.DataFrame({"of": of, "at": self.sample[header]}).dropna()
+                if len(pairs.drop_duplicates()) <= _AREAS_PER_PRODUCT * pairs["of"].nunique():
+                    return header
         return None
 
     def _rating(self) -> str | None:

@@ -21,7 +21,15 @@ from netspam.reviews import FIVE_STARS, RatingScale
 
 _REVIEW_TYPES = {"Review", "UserReview", "CriticReview", "EmployerReview", "Recommendation"}
 _MAX_DEPTH = 30
-_SUBJECT_CELLS = ("hotel_name", "city", "address", "latitude", "longitude", "amenities")
+_SUBJECT_CELLS: tuple[str, ...] = (
+    "hotel_name",
+    "city",
+    "address",
+    "latitude",
+    "longitude",
+    "amenities",
+)
+_SUBJECT_CELLS += ("region", "country")
 _NEXT_WORDS = re.compile(
     r"(?:next|next page|older|older reviews|more reviews|weiter|nächste|nächste seite|suivant"
     r"|page suivante|siguiente|página siguiente|próxima|próximo|próxima página|seguinte|下一页)"
@@ -210,6 +218,8 @@ def _subject_cells(subject: Node, resolved: Callable[[Any], Node]) -> Row:
         "hotel_name": _text(subject.get("name")),
         "city": _text(address.get("addressLocality")),
         "address": _text(address.get("streetAddress") or address.get("name")),
+        "region": _text(address.get("addressRegion")),
+        "country": _text(address.get("addressCountry")),
         "latitude": _text(geo.get("latitude")),
         "longitude": _text(geo.get("longitude")),
         "amenities": ", ".join(filter(None, (_text(f.get("name")) for f in offered))) or None,
