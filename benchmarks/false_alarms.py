@@ -20,7 +20,8 @@ from netspam.settings import Settings
 from netspam.store.reviews import with_ids
 
 HISTORIES = ("hotels", "games", "insurers", "bank", "bank without `invited`")
-ARRIVALS = 5000
+ARRIVALS = 11_548
+"""Of each history: all of the insurers'."""
 
 
 def history(name: str) -> pd.DataFrame:
@@ -39,17 +40,21 @@ def on_a_file(reviews: pd.DataFrame) -> pd.DataFrame:
     return reviews.assign(hidden=found.verdicts > 0, alerted=alerted(found))
 
 
-def on_arrival(reviews: pd.DataFrame) -> pd.Series:
-    """Post the reviews, oldest first, to a new store in which no rescoring ever frees one."""
+def on_arrival(reviews: pd.DataFrame) -> pd.DataFrame:
+    """Post the reviews, oldest first, to a new store in which no rescoring ever frees one.
+
+    Tells which were hidden `at_once`, and which `ever`: a campaign also holds its earlier members.
+    """
     reviews = reviews.sort_values("posted_at", kind="stable")
+    rows = reviews.astype(object).where(reviews.notna(), None).to_dict("records")
     with tempfile.TemporaryDirectory() as folder:
         settings = Settings.model_construct(database_url=f"sqlite:///{folder}/arrivals.db")
         with Service(settings) as service:
-            for fields in reviews.astype(object).where(reviews.notna(), None).to_dict("records"):
-                submit(service, given=submission(service, fields), by="benchmark")
+            first = [submit(service, given=submission(service, row), by="test")[0] for row in rows]
             with service.database.read() as connection:
-                stored = with_ids(connection, reviews["review_id"].tolist())
-    return pd.Series([review.verdict != "trusted" for review in stored])
+                last = with_ids(connection, reviews["review_id"].tolist())
+    verdicts = {"at_once": first, "ever": last}
+    return pd.DataFrame({k: [one.verdict != "trusted" for one in v] for k, v in verdicts.items()})
 
 
 def whole_products(reviews: pd.DataFrame) -> pd.DataFrame:
@@ -67,10 +72,10 @@ def table(arrival: bool = False) -> str:
         hidden, alerts = (f"{judged[column].mean():.2%}" for column in ("hidden", "alerted"))
         rows.append([name, f"{len(judged):,}", hidden, *stars, alerts])
         if arrival:
-            hidden_ever = on_arrival(whole_products(history(name)))
-            rows[-1].append(f"{hidden_ever.mean():.2%} of {len(hidden_ever):,}")
+            posted = on_arrival(whole_products(history(name)))
+            rows[-1] += [f"{len(posted):,}", *(f"{share:.2%}" for share in posted.mean())]
     header = ["History", "Reviews", "Hidden", *(f"{n}★" for n in range(1, 6)), "In alerts"]
-    return markdown(header + ["Hidden, one by one"] * arrival, rows)
+    return markdown(header + ["Posted", "Hidden at once", "Ever"] * arrival, rows)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ explain and which its other bursts do not resemble. Timing and rating never give
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,21 +46,37 @@ _SMALLEST_SHIFT = 0.05
 _SWELLING_FACTOR = 15
 # The mean of a few dozen mixed ratings is off by this much anyway.
 _MIXED_NOISE = 0.15
-# A product with so many other bursts of half the strength gets its reviews in batches.
+# A product with so many comparable bursts gets its reviews in batches.
 _HABITUAL_BURSTS = 3
-_COMPARABLE = 0.5
 # To be hidden, a review must be four times likelier part of the excess than a usual one.
 _HIDE_FACTOR = 5
-_HIDE_STRENGTH, _FEWEST_HIDDEN = 18.0, 8
-# An honest crowd raises the other ratings too. Chance raises them this far once in 200 times.
-_OTHERS_ROSE = 3.5
+_HIDE_STRENGTH = 18.0
 # An honest crowd rates differently from the usual guests, so their ratings count as only so many.
 _CROWD_LIKENESS = 12
-_LIKELIEST_BY_CHANCE = 0.15
 # A shorter past, in days, says too little about a product's usual pace.
 _SHORTEST_PAST = 30
 _MOSTLY_NEW = 0.8
 _ALERT_WEIGHT = 1.0
+
+
+class Limits(NamedTuple):
+    """What a burst must meet to be hidden."""
+
+    fewest: int
+    longest_days: float
+    chance: float
+    """Of its ratings, at most, if an honest crowd gave them."""
+    others: float
+    """The log-likelihood ratio up to which the other ratings may rise, as a crowd's would."""
+    comparable: float
+    """The share of its strength from which another burst of the product is a precedent."""
+    repeats_excuse: bool
+    """Whether a burst that looks like an attack itself is a precedent too."""
+
+
+WITH_HINDSIGHT = Limits(8, np.inf, chance=0.15, others=3.5, comparable=0.5, repeats_excuse=False)
+ON_ARRIVAL = Limits(10, 7, chance=0.04, others=2.0, comparable=0.1, repeats_excuse=True)
+"""Stricter, since a burst is tested anew with each review, and on a part of the product's past."""
 
 
 @dataclass(frozen=True)
@@ -100,10 +117,14 @@ def bursts_of(features: FeatureTable) -> list[Burst]:
 
 
 def _bursts_in_corpus(features: FeatureTable) -> list[Burst]:
-    return _bursts(features, features.corpus.product_timeline, reviews_by_day(features))
+    return _bursts(
+        features, features.corpus.product_timeline, reviews_by_day(features), WITH_HINDSIGHT
+    )
 
 
-def _bursts(features: FeatureTable, line: Timeline, site: Tally | None) -> list[Burst]:
+def _bursts(
+    features: FeatureTable, line: Timeline, site: Tally | None, limits: Limits
+) -> list[Burst]:
     starts = possible_starts(features, line)
     if not len(starts):
         return []
@@ -113,19 +134,25 @@ def _bursts(features: FeatureTable, line: Timeline, site: Tally | None) -> list[
         return []
     strengths, bursts = windows.strengths, []
     for own in grouped(scan.line.group_start[windows.start]):
-        found = [_by_itself(features, scan, windows, at, strengths[:, at]) for at in own]
-        # Earlier attacks excuse nothing, so only bursts that may be honest are precedents.
-        may_be_honest = np.array([not burst.suspect for burst in found])
+        found = [_by_itself(features, scan, windows, at, strengths[:, at], limits) for at in own]
+        may_be_honest = np.array([limits.repeats_excuse or not burst.suspect for burst in found])
         for at, burst in zip(own, found, strict=True):
             strength = strengths[SIDES.index(burst.side)]
-            alike = (strength[own] >= _COMPARABLE * strength[at]) & may_be_honest & (own != at)
+            alike = (
+                (strength[own] >= limits.comparable * strength[at]) & may_be_honest & (own != at)
+            )
             most = Step.RANK if alike.sum() >= _HABITUAL_BURSTS else Step.ALERT
             bursts.append(replace(burst, step=min(burst.step, most)) if alike.any() else burst)
     return bursts
 
 
 def _by_itself(
-    features: FeatureTable, scan: Scan, windows: Windows, at: int, strengths: np.ndarray
+    features: FeatureTable,
+    scan: Scan,
+    windows: Windows,
+    at: int,
+    strengths: np.ndarray,
+    limits: Limits,
 ) -> Burst:
     corpus, line = scan.corpus, scan.line
     start, stop = windows.start[at : at + 1], windows.stop[at : at + 1]
@@ -157,12 +184,14 @@ def _by_itself(
         and push >= _SMALLEST_SHIFT
         and strengths[index] >= _HIDE_STRENGTH
         and counts[index] >= _HIDE_FACTOR * expected[index]
-        and poisson_llr(counts[-1] - counts[index], expected[-1] - expected[index]) < _OTHERS_ROSE
+        and poisson_llr(counts[-1] - counts[index], expected[-1] - expected[index]) < limits.others
         and lifetime - (burst.end - burst.start) >= _SHORTEST_PAST * DAY
         and corpus.strings["product_id"][rows[0]].as_py() != SOLE_PRODUCT
-        and _beyond_chance(counts[index], counts[-1], expected[index] / expected[-1], len(usual))
+        and burst.end - burst.start <= limits.longest_days * DAY
+        and _chance(counts[index], counts[-1], expected[index] / expected[-1], len(usual))
+        <= limits.chance
     )
-    if hides and len(members := _far_beyond_usual(features, burst, usual)) >= _FEWEST_HIDDEN:
+    if hides and len(members := _far_beyond_usual(features, burst, usual)) >= limits.fewest:
         return replace(burst, excess=members, step=Step.SUSPECT)
     return replace(burst, step=Step.ALERT)
 
@@ -175,9 +204,9 @@ def _mean_stars(scan: Scan, rows: np.ndarray, fewest: int) -> float:
     return round(float(voices @ scan.corpus.stars[rows] / voices.sum()), 4)
 
 
-def _beyond_chance(count: float, total: float, share: float, usual_ratings: int) -> bool:
+def _chance(count: float, total: float, share: float, usual_ratings: int) -> float:
     sureness = min(usual_ratings + 4, _CROWD_LIKENESS)
-    return beta_binomial_tail(count, total, share, sureness) <= _LIKELIEST_BY_CHANCE
+    return beta_binomial_tail(count, total, share, sureness)
 
 
 def _far_beyond_usual(features: FeatureTable, burst: Burst, usual: np.ndarray) -> np.ndarray:
@@ -204,7 +233,8 @@ class Bursts(Kind):
     def find(self, features: FeatureTable, context: Context) -> list[Finding]:
         corpus = features.corpus
         line = _recent_line(corpus, context) if context.arriving else corpus.product_timeline
-        bursts = _bursts(features, line, context.site) if line else []
+        limits = ON_ARRIVAL if context.arriving else WITH_HINDSIGHT
+        bursts = _bursts(features, line, context.site, limits) if line else []
         return [_finding(features, burst) for burst in bursts if burst.step > Step.RANK]
 
 

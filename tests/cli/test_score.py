@@ -18,7 +18,7 @@ def attacked(tmp_path):
 def test_scores_a_file_and_sums_it_up(run_netspam, tmp_path):
     done = run_netspam("score", "reviews.csv", "-o", "out.jsonl", "--campaigns", "campaigns.jsonl")
     assert done.returncode == 0, done.stderr
-    for line in ("60 trusted, 0 suspect, 15 spam", "BST 0.", "ACS off", "no text: ", "1 bomb"):
+    for line in ("60 trusted, 15 suspect, 0 spam", "BST 0.", "ACS off", "no text: ", "1 bomb"):
         assert line in done.stderr
     results = pd.read_json(tmp_path / "out.jsonl", lines=True)
     assert hidden_share(results, "fake") == 1 and results["reasons"].iloc[-1][0]["code"] == "bomb"

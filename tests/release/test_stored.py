@@ -42,8 +42,17 @@ def test_the_first_release_is_kept():
 def test_a_saved_model_scores_as_it_did(path):
     case = expected(path.parent)["models"][path.stem]
     reviews = pd.read_json(io.StringIO(case["reviews"]), dtype=False)
-    scores = netspam.SpamDetector.load(path).score(reviews)["score"]
-    np.testing.assert_allclose(scores, case["scores"], atol=1e-4)
+    results = netspam.SpamDetector.load(path).score(reviews)
+    before = np.array(case["scores"])
+    corrected = np.zeros(len(results), bool)
+    if path.parent.name == "v1" and path.stem == "combined":
+        # The first release called a bomb spam for its timing and rating alone. It is `suspect`.
+        corrected = np.array(
+            [[r["code"] for r in why[:1]] == ["bomb"] for why in results["reasons"]]
+        )
+        assert corrected.sum() == 23 and (before[corrected] >= 0.7).all()
+        assert set(results["verdict"][corrected]) == {"suspect"}
+    np.testing.assert_allclose(results["score"][~corrected], before[~corrected], atol=1e-4)
 
 
 def restore(folder, url, scratch):

@@ -54,7 +54,7 @@ def test_real_histories_lose_next_to_nothing(name, most):
 
 @pytest.mark.parametrize(("name", "most"), [("bank", 0.01), ("bank without `invited`", 0.02)])
 def test_nor_when_they_arrive_one_by_one(name, most):
-    assert false_alarms.on_arrival(false_alarms.history(name)).mean() <= most
+    assert false_alarms.on_arrival(false_alarms.history(name))["ever"].mean() <= most
 
 
 def test_planted_campaigns(data_dir):
