@@ -12,6 +12,7 @@ from typing import Any
 from netspam.errors import NetSpamError
 from netspam.service.context import Progress, Service
 from netspam.service.jobs import due, queue
+from netspam.service.topics import BackgroundReader
 from netspam.store import jobs, state
 from netspam.store.database import StoreUnavailableError
 from netspam.store.jobs import Job
@@ -36,13 +37,14 @@ class _TakenOverError(Exception):
 
 def work(service: Service, stop: threading.Event) -> None:
     """Run jobs until told to stop. An outage of the database only pauses the loop."""
-    tidy_at = 0.0
+    tidy_at, topic_reader = 0.0, BackgroundReader(service)
     while not stop.is_set():
         try:
             if time.monotonic() >= tidy_at:
                 _tidy(service)
                 tidy_at = time.monotonic() + _TIDY_SECONDS
             if not run_next(service):
+                topic_reader.step()
                 stop.wait(POLL_SECONDS)
         except StoreUnavailableError as error:
             log.warning("waiting for the database", extra={"cause": str(error)})
