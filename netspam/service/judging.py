@@ -95,8 +95,8 @@ def act_on(service: Service, connection: Connection, found: Findings) -> None:
             reviews.change(connection, held, "campaign")
         else:
             reviews.lower_weights(connection, free, round(campaign.member_weight, 4))
-        is_new = campaigns.note(connection, campaign, {m.seq: m.product_id for m in members})
-        if held or is_new:
+        changed = campaigns.note(connection, campaign, {m.seq: m.product_id for m in members})
+        if held or changed:
             jobs.rescore_soon(service, connection)
 
 

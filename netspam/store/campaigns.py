@@ -144,7 +144,7 @@ def unsettle(connection: Connection, decision_id: str) -> None:
 
 
 def note(connection: Connection, campaign: Campaign, found: Members) -> bool:
-    """Add what one arrival has seen of a campaign. Returns whether the campaign is new."""
+    """Add what one arrival has seen of a campaign. Returns whether a rescoring should follow."""
     known = connection.execute(
         select(campaigns)
         .join(members, members.c.campaign_id == campaigns.c.campaign_id)
@@ -158,12 +158,16 @@ def note(connection: Connection, campaign: Campaign, found: Members) -> bool:
             select(campaigns).where(campaigns.c.campaign_id.in_(of_product))
         )
         known = next((row for row in earlier.all() if _continues(campaign, row)), None)
-    facts = _merged(campaign, known) if known else _facts(campaign)
-    # An arrival sees only a part, so it cannot tell that a campaign has become milder.
-    if known and known.action == "hide":
-        facts["action"] = "hide"
+    facts = _facts(campaign)
+    # An alert may span honest reviews. They must not be decided together with hidden ones.
+    if known and known.action == campaign.action:
+        facts = _merged(campaign, known)
+    elif known and known.action == "hide":
+        return True
+    elif known:
+        connection.execute(delete(members).where(members.c.campaign_id == known.campaign_id))
     _recount(connection, [_save(connection, known, campaign, facts, found)])
-    return known is None
+    return known is None or known.action != campaign.action
 
 
 def replace_all(
@@ -182,9 +186,12 @@ def replace_all(
         shared = Counter(other for seq in now for other in campaigns_of.get(seq, ()))
         alike = (stored[i] for i, _ in shared.most_common() if i in stored)
         before = next((row for row in alike if row.kind == campaign.kind), None)
-        before = before or next((row for row in settled if _continues(campaign, row)), None)
+        continued = (
+            row for row in settled if row.campaign_id in stored and _continues(campaign, row)
+        )
+        before = before or next(continued, None)
         facts = _facts(campaign)
-        if before and before.settled_as:
+        if before and before.settled_as and campaign.action == "alert":
             # It keeps its members, and takes in every part of it that is found.
             facts = _merged(campaign, before)
         elif before:

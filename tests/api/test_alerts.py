@@ -120,6 +120,15 @@ def test_an_alert_settled_as_spam_hides_its_reviews_and_can_be_undone(client, se
     assert ranked(service) == USUAL + 2
 
 
+def test_an_alert_that_comes_to_hide_drops_the_members_that_stay_visible(client, alert, kind):
+    client.put("/v1/reviews/5-0", json={"rating": 4})
+    kind.step = Step.SUSPECT
+    client.post("/v1/reviews/batch", json=reviews(5, [RUSH]))
+    (hiding,) = client.get("/v1/campaigns").json()["items"]
+    assert (hiding["campaign_id"], hiding["action"]) == (alert["campaign_id"], "hide")
+    assert hiding["review_ids"] == [f"5-{n}" for n in range(1, RUSH + 1)]
+
+
 def test_a_rescoring_follows_an_expected_period_and_its_removal(client, service, alert):
     run_jobs(service)
     period = client.post("/v1/expected-periods", json=SALE).json()

@@ -35,10 +35,10 @@ def test_an_empty_store_answers_and_trusts_its_first_review(client):
     assert (first.status_code, first.json()["verdict"]) == (201, "trusted")
     assert first.json()["posted_at"] and first.json()["model_version"] == 0
     again = client.post("/v1/reviews", json=REVIEW)
-    assert (again.status_code, again.json()) == (200, first.json())
+    assert (again.status_code, again.json()) == (200, first.json() | {"warnings": []})
     other = client.post("/v1/reviews", json=REVIEW | {"rating": 1})
     assert (other.status_code, other.headers["content-type"]) == (409, "application/problem+json")
-    assert client.get("/v1/reviews/r1").json() == first.json()
+    assert client.get("/v1/reviews/r1").json() == again.json()
 
 
 def test_a_review_without_an_id_is_known_by_its_content(client):
