@@ -21,15 +21,8 @@ from netspam.reviews import FIVE_STARS, RatingScale
 
 _REVIEW_TYPES = {"Review", "UserReview", "CriticReview", "EmployerReview", "Recommendation"}
 _MAX_DEPTH = 30
-_SUBJECT_CELLS: tuple[str, ...] = (
-    "hotel_name",
-    "city",
-    "address",
-    "latitude",
-    "longitude",
-    "amenities",
-)
-_SUBJECT_CELLS += ("region", "country")
+_PLACE_CELLS = ("address", "city", "region", "country", "latitude", "longitude")
+_SUBJECT_CELLS = ("hotel_name", "amenities", *_PLACE_CELLS)
 _NEXT_WORDS = re.compile(
     r"(?:next|next page|older|older reviews|more reviews|weiter|nächste|nächste seite|suivant"
     r"|page suivante|siguiente|página siguiente|próxima|próximo|próxima página|seguinte|下一页)"
