@@ -132,6 +132,7 @@ def import_batch(
         "replaced": int(clash.sum()) if overwrite else 0,
         "already_stored": len(incoming) - len(new_seqs) - (int(clash.sum()) if overwrite else 0),
         "repeats": reading.repeats,
+        "replies": reading.replies,
         "rejected": len(reading.rejects),
         "relations_added": new_links,
         **label_counts,
