@@ -13,7 +13,8 @@ from netspam.errors import ModelError
 from netspam.methods import State
 
 FORMAT = "netspam-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""A reader of format 1 would ignore the limits on where a correction applies."""
 LARGEST_MODEL = 1 << 30
 """Bytes, unpacked."""
 _DOCUMENT = "model.json"

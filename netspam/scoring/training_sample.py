@@ -49,9 +49,6 @@ class TrainingSample:
     def of(
         cls, features: FeatureTable, names: list[str], campaigns: Campaigns, totals: Totals
     ) -> "TrainingSample":
-        if isinstance(campaigns, np.ndarray):  # until the cluster passes its Campaigns
-            weight, campaigns = campaigns, Campaigns([], len(campaigns))
-            campaigns.weight = weight
         corpus = features.corpus
         draw = (features.shared(fingerprints) >> np.uint64(11)) / 2.0**53
         with_label = MOST_LABELLED / max(totals.labelled, 1)

@@ -9,6 +9,7 @@ import pytest
 import netspam
 from netspam.campaigns import Campaigns
 from netspam.scoring.combiner import Scorer
+from netspam.scoring.correction import _spam_wording_weight
 from tests.sites import crowd, joined, reviews
 
 PRODUCTS = [f"p{n}" for n in range(30)]
@@ -40,11 +41,14 @@ def hidden_on_arrival(detector, site, new):
     return (scores[-len(new) :] >= 0.5).mean()
 
 
-@pytest.mark.parametrize("genuine", [11, 250])
+@pytest.mark.parametrize("genuine", [11, 600])
 def test_spam_labels_of_one_day_do_not_hide_the_next_days_reviews(genuine):
     site = joined(history(genuine), newcomers("spam", 70, [TODAY]).assign(label="spam"))
     detector = netspam.SpamDetector().fit(site)
     assert hidden_on_arrival(detector, site, newcomers("honest", 60, [TODAY + 1])) <= 0.02
+    # Nor are they a fair sample, which would teach that earlier days had no spam at all.
+    before = netspam.score(site, mode="unsupervised")["score"][:900].mean()
+    assert detector.score(site)["score"][:900].mean() > 0.2 * before
 
 
 @pytest.mark.parametrize("products", [2, 70])
@@ -67,6 +71,13 @@ def test_the_wording_of_one_days_spam_is_still_learned():
     honest = newcomers("honest", 60, [TODAY + 1])
     assert hidden_on_arrival(detector, site, honest) <= 0.02
     assert hidden_on_arrival(detector, site, honest.assign(text=None)) == 0
+
+
+def test_wording_weighs_no_more_than_it_takes_to_hide_three_quarters_of_the_spam():
+    wording, target = np.r_[np.arange(1, 101) / 100, -np.ones(400)], np.arange(500) < 100
+    start = np.full(500, -2.0)
+    weight = _spam_wording_weight(wording, start, target.astype(float))
+    assert (start + weight * wording > 0).sum() in (75, 76)
 
 
 def test_a_period_with_both_kinds_teaches_what_tells_them_apart():

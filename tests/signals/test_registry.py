@@ -1,5 +1,6 @@
 """What every signal must do. Registering a signal enrols it here."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -34,6 +35,14 @@ def test_it_has_values_and_a_sentence(name):
         assert len(sentence) > 10 and "{" not in sentence and "nan" not in sentence.split()
 
 
+@pytest.mark.parametrize("name", [n for n in sorted(SIGNALS) if SIGNALS[n].learned])
+def test_its_sentence_is_short_and_plain(name):
+    for value in np.nanquantile(site()[1][name], [0, 0.5, 1]):
+        sentence = SIGNALS[name].sentence(float(value))
+        assert len(sentence.split()) <= 17, sentence
+        assert not re.search(r"[+-]\d|\b0\.0\b|one-off|on a scale|\bmean\b", sentence), sentence
+
+
 @pytest.mark.parametrize(
     "name", [n for n in sorted(SIGNALS) if SIGNALS[n].scope is not Scope.CORPUS]
 )
@@ -56,3 +65,16 @@ def test_without_its_columns_a_signal_is_off_not_zero():
     assert np.isnan(found.features["bst"]).all()
     assert found.signals_off["bst"] == "no posted_at or reviewer_id"
     assert "pp1" not in found.signals_off
+
+
+def test_one_fact_is_given_as_one_reason_and_the_weights_still_add_up():
+    results = netspam.score(site()[0].assign(label=None), suspect_threshold=0.01)
+    alone = results[~results["reviewer_id"].duplicated(keep=False) & (results["score"] > 0.01)]
+    assert len(alone) > 20
+    for score, reasons in zip(alone["score"], alone["reasons"], strict=True):
+        codes = [given["code"] for given in reasons]
+        assert "reviewer_span" not in codes and "active_days" not in codes
+        assert sum(code.endswith("_one_offs") for code in codes) <= 1
+        assert not any("the author's ratings" in given["message"] for given in reasons)
+        total = sum(given["weight"] for given in reasons)
+        assert total == pytest.approx(np.log(score / (1 - score)), abs=0.01)
