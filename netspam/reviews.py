@@ -20,7 +20,16 @@ COUNT_COLUMNS = fields_of("count")
 TRUTH_COLUMNS = fields_of("truth")
 EXPECTED = "expected"
 """A boolean column that the service adds: a moderator expected a rush of reviews at that time."""
-PRODUCT_COLUMNS = ("name", "city", "address", "latitude", "longitude", "amenities")
+PRODUCT_COLUMNS = (
+    "name",
+    "city",
+    "address",
+    "region",
+    "country",
+    "latitude",
+    "longitude",
+    "amenities",
+)
 RELATION_COLUMNS = ("source_id", "kind", "target_id")
 RELATION_KINDS = ("trust", "distrust", "helpful", "unhelpful")
 """The source is a reviewer. So is the target of trust and distrust; of the others, a review."""

@@ -47,6 +47,8 @@ class ProductBody(_Body):
     name: ShortText | None = None
     city: ShortText | None = None
     address: ShortText | None = None
+    region: ShortText | None = Field(None, description="A state or province: its name or ISO code.")
+    country: ShortText | None = Field(None, description="Its name or ISO code.")
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     amenities: Amenities | None = None
@@ -86,10 +88,10 @@ class ReviewBody(_OptionalFields, ProductBody):
     title: Text | None = None
     label: Label | None = Field(None, description="Storing one needs the scope moderate.")
 
-    @field_validator("invited", mode="wrap", check_fields=False)
+    @field_validator("invited", "region", "country", mode="wrap", check_fields=False)
     @classmethod
     def _never_refused(cls, value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-        """The first release ignored this field, whatever it held."""
+        """The first release ignored these fields, whatever they held."""
         try:
             return validate(value)
         except ValidationError:

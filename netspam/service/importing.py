@@ -23,6 +23,7 @@ from netspam.service.intake import same_content
 from netspam.service.moderation import policy
 from netspam.service.moderation.policy import Policy
 from netspam.service.moderation.verdicts import arriving_rows
+from netspam.service.topics import catch_up_all
 from netspam.store import (
     bulk,
     copies,
@@ -121,6 +122,8 @@ def import_batch(
         if trains:
             marks = stored.state.edits + count, stored.state.labels + new_labels
             state.mark_trained(connection, *marks)
+    progress(0.97, "Reading what guests say")
+    catch_up_all(service)
     own = np.concatenate([position[position >= 0], new_seqs.index.to_numpy(int)])
     verdicts = results["verdict"].iloc[own].value_counts()
     with service.database.read() as connection:

@@ -57,6 +57,9 @@ def submission(service: Service, given: Mapping[str, Any]) -> Submission:
     if re.search(MASKED, values.get("reviewer_id", "")):
         del values["reviewer_id"]
     details = {name: given[name] for name in PRODUCT_COLUMNS if given.get(name) not in (None, "")}
+    if not details.keys() & {"city", "address"}:
+        # Sent without a town, a region or country is more often the author's.
+        details = {name: details[name] for name in details.keys() - {"region", "country"}}
     return Submission(Review(**values), ProductDetails(**details) if details else None)
 
 

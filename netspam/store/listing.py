@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Connection, Select, case, func, literal_column, select, tuple_, union_all
 
 from netspam.findings import Direction, Verdict
-from netspam.store import bulk, cursors
+from netspam.store import cursors
 from netspam.store.records import CLOCK_SLACK, JudgedReview, Page
 from netspam.store.tables import (
     UNDATED,
@@ -147,17 +147,6 @@ def newest(
 
 def _present() -> float:
     return (now() + CLOCK_SLACK).timestamp()
-
-
-def trusted_writings(connection: Connection, product_id: str, limit: int) -> Sequence[Any]:
-    """The id and the text of the product's latest trusted reviews."""
-    columns = select(reviews.c.review_id, func.coalesce(reviews.c.text, reviews.c.title, ""))
-    return bulk.plain_rows(
-        connection,
-        _newest(columns.where(review_time <= _present()), product_id, None, ["trusted"]).limit(
-            limit
-        ),
-    )
 
 
 def _newest(

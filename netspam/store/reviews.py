@@ -108,6 +108,7 @@ def remove(connection: Connection, gone: Sequence[JudgedReview]) -> None:
     state.add(connection, edits=len(gone))
     # A product that only these reviews had named goes with them.
     described = func.coalesce(products.c.name, products.c.city, products.c.address)
+    described = func.coalesce(described, products.c.region, products.c.country)
     bare = (products.c.review_count == 0) & described.is_(None)
     bare &= products.c.latitude.is_(None) & products.c.amenities.is_(None)
     for ids in in_parts(list({review.product_id for review in gone})):

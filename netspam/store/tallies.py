@@ -10,7 +10,7 @@ import pandas as pd
 from sqlalchemy import Connection, Double, bindparam, case, cast, func, select, update
 
 from netspam.products.rating import shrunk_rating
-from netspam.store import state
+from netspam.store import state, topics
 from netspam.store.database import in_parts, upsert
 from netspam.store.records import JudgedReview
 from netspam.store.state import MILLION
@@ -40,8 +40,11 @@ class Tally:
     def __init__(self) -> None:
         self._products: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self._days: Counter[tuple[int, int, str]] = Counter()
+        self._outdated: list[int] = []
 
     def count(self, review: JudgedReview, sign: int) -> None:
+        if sign < 0 and review.verdict == "trusted":
+            self._outdated.append(review.seq)
         stars, posted_at = review.stars or 0, review.posted_at
         day = NO_DAY if posted_at is None else int(posted_at.timestamp() // _DAY)
         self._days[day, int(stars + 0.5), review.verdict] += sign
@@ -53,6 +56,8 @@ class Tally:
 
     def count_all(self, rows: pd.DataFrame, sign: int) -> None:
         """Rows with `product_id`, `stars`, `posted_at` in seconds, and the `TALLIED` results."""
+        if sign < 0:
+            self._outdated += rows.loc[rows["verdict"] == "trusted", "seq"].tolist()
         stars = rows["stars"].fillna(0)
         applies = rows["label"].isna() & rows["shadow_verdict"].isna()
         discount = (stars > 0) * _discount(rows["rating_weight"], applies)
@@ -81,6 +86,7 @@ class Tally:
         self._products[product_id].update(dict(zip(_TOTALS, signed, strict=False)))
 
     def apply(self, connection: Connection) -> None:
+        topics.forget(connection, self._outdated)
         days = [
             {"day": day, "star": star, "verdict": verdict, "reviews": count}
             for (day, star, verdict), count in self._days.items()
