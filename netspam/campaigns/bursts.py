@@ -29,7 +29,7 @@ from netspam.campaigns.burst_scan import (
 )
 from netspam.campaigns.counts import beta_binomial_tail, poisson_llr
 from netspam.campaigns.description import days_spanned, rating_words
-from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step
+from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step, usual_share
 from netspam.campaigns.registry import Context, Kind
 from netspam.campaigns.tally import Tally
 from netspam.corpus import Corpus
@@ -74,7 +74,7 @@ class Limits(NamedTuple):
     """Whether a burst that looks like an attack itself is a precedent too."""
 
 
-WITH_HINDSIGHT = Limits(8, np.inf, chance=0.15, others=3.5, comparable=0.5, repeats_excuse=False)
+WITH_HINDSIGHT = Limits(8, np.inf, chance=0.2, others=3.5, comparable=0.5, repeats_excuse=False)
 ON_ARRIVAL = Limits(10, 7, chance=0.04, others=2.0, comparable=0.1, repeats_excuse=True)
 """Stricter, since a burst is tested anew with each review, and on a part of the product's past."""
 
@@ -262,5 +262,5 @@ def _finding(features: FeatureTable, burst: Burst) -> Finding:
     )
     code = "surge" if burst.side is ANY else "boost" if burst.side.high == 5 else "bomb"
     weight = min(len(rows) / 2 - 0.5, HEAVIEST) if burst.suspect else _ALERT_WEIGHT
-    share = round(burst.expected / len(rows), 4)
+    share = usual_share(burst.expected, len(rows))
     return Finding(code, Evidence.TIMING, burst.step, rows, weight, message, member_weight=share)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from netspam.campaigns.description import accounts_and_products, oldest_first
-from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step
+from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step, usual_share
 from netspam.campaigns.registry import Context, KeyKind
 from netspam.findings import counted
 from netspam.groups import DAY
@@ -52,7 +52,7 @@ class Copies(KeyKind):
             rows = rows[~original]
             if _is_passed_round(features, rows):
                 weight, step = 1.0, Step.ALERT
-        share = round(1 / len(rows), 4)
+        share = usual_share(1, len(rows))
         return [Finding("copy", self.evidence, step, rows, weight, message, True, share, source)]
 
 

@@ -12,6 +12,11 @@ HEAVIEST = 7.0
 _HEAVIEST_TOGETHER = 9.0
 
 
+def usual_share(usual: float, members: int) -> float:
+    """The `member_weight` with which a group weighs as much as the usual number would. Above 0."""
+    return min(max(round(usual / members, 4), 0.0001), 1.0)
+
+
 class Evidence(IntEnum):
     """Findings of different kinds of evidence count as independent; those of one kind do not."""
 
@@ -50,7 +55,7 @@ class Finding:
     group: bool = True
     """False for evidence about each review by itself, which is no campaign."""
     member_weight: float = 1.0
-    """What each of the reviews weighs in its product's ranking while it is visible."""
+    """What each review weighs in its product's ranking while it is visible; 0 is no voice."""
     source: int | None = None
     """The row that was copied."""
     is_sentence: bool = False

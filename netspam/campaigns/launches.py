@@ -8,7 +8,7 @@ import numpy as np
 from netspam.campaigns.burst_scan import TOP, timing_explained
 from netspam.campaigns.counts import beta_binomial_tail
 from netspam.campaigns.description import days_spanned
-from netspam.campaigns.finding import Evidence, Finding, Step
+from netspam.campaigns.finding import Evidence, Finding, Step, usual_share
 from netspam.campaigns.registry import Context, Kind
 from netspam.groups import DAY, Timeline, grouped
 from netspam.signals import FeatureTable, Scope
@@ -67,5 +67,7 @@ def _finding(features: FeatureTable, opening: np.ndarray, later: np.ndarray) -> 
         f"the next {len(later):,} guests gave it {stars[later].mean():.1f} stars"
     )
     later_pace = TOP.holds(stars[later]).sum() / (np.ptp(time[later]) + DAY)
-    share = min(later_pace * (np.ptp(time[opening]) + DAY) / len(rows), _HEAVIEST_MEMBER)
-    return Finding("launch", Evidence.TIMING, Step.ALERT, rows, 1.0, message, True, round(share, 4))
+    share = min(
+        usual_share(later_pace * (np.ptp(time[opening]) + DAY), len(rows)), _HEAVIEST_MEMBER
+    )
+    return Finding("launch", Evidence.TIMING, Step.ALERT, rows, 1.0, message, True, share)

@@ -95,5 +95,6 @@ class Pools(GroupKind):
             f"{days_spanned(corpus.time[rows])} by {accounts:,} accounts, each on several of the "
             f"same {products:,} products"
         )
-        evidence = Evidence.COORDINATION
-        return [Finding("pool", evidence, Step.ALERT, rows, 1.0, message, True, _MEMBER_WEIGHT)]
+        return [
+            Finding("pool", self.evidence, Step.ALERT, rows, 1.0, message, True, _MEMBER_WEIGHT)
+        ]
