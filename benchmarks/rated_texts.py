@@ -38,6 +38,8 @@ def hotels() -> pd.DataFrame:
 def opinions() -> pd.DataFrame:
     """OATS: a row per opinion, with `test` set for a quarter of the reviews."""
     rows = pd.read_csv(data_file("text/hotel_opinions_en.csv.gz"))
+    # Some reviews were never annotated, which does not mean that they hold no opinion.
+    rows = rows[rows.groupby("review")["category"].transform("count") > 0]
     return rows.assign(test=held_out(rows["review"]), polarity=rows["polarity"].str.lower())
 
 

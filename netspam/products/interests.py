@@ -101,6 +101,8 @@ class Evidence:
 
     def listed(self, wish: Wish) -> np.ndarray:
         """Per hotel: one of its amenities is what the wish asks for."""
+        if not any(self._amenities):
+            return np.zeros(self.size, bool)
         if wish not in self._listed:
             distinct = list(dict.fromkeys(self._amenities))
             lines = [text.replace(",", "\n").replace(";", "\n") for text in distinct]

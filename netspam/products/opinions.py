@@ -34,8 +34,8 @@ FAINTEST_OPINION = 0.75
 """A clause with less on balance has no opinion."""
 _LONGEST_ITEM = 4
 """Tokens of a clause that is only an item of a list."""
-CLEAR = 2
-"""The `clarity` from which a sentence may be quoted as an opinion."""
+CLEAR, CLEAREST = 3, 4
+"""Values of `clarity`: a sentence that is surely an opinion, and one with nothing against it."""
 
 
 class Opinions(NamedTuple):
@@ -51,6 +51,8 @@ class Opinions(NamedTuple):
     clarity: np.ndarray
     """0 to 4: a point each if a listed word judges it, if that is in its own clause, if nothing in
     the sentence goes the other way, and if the sentence raises no doubt."""
+    by_name: np.ndarray
+    """The topic is named, as in "location", and not only implied, as in "nearby"."""
 
 
 def term_key(word: str) -> str:
@@ -72,7 +74,7 @@ def read_opinions(
     tokens = tokenize([text[:LONGEST_TEXT] for text in texts])
     codes = languages_in(tokens, lists, languages)
     wanted = _term_words(tokens, terms)
-    found = [Opinions(*np.zeros((5, 0), np.int64))]
+    found = [Opinions(*np.zeros((6, 0), np.int64))]
     for code in sorted(set(codes.tolist())):
         reader = _Reader(tokens, lists, code)
         for rows, part in parts_of(tokens, (codes == code) & (tokens.lengths > 0)):
@@ -201,6 +203,7 @@ class _Reader:
             starts = _starts_of(part, words)
             at, topic = np.r_[at, starts], np.r_[topic, np.full(len(starts), place)]
             side = np.r_[side, np.zeros(len(starts), int)]
+        by_name = (side == 0).astype(np.int64)
         side = np.where((side == 0) & denied[at], -1, side)
 
         of_clause, judged = np.bincount(clause, weights), np.bincount(clause, explicit)
@@ -216,7 +219,9 @@ class _Reader:
         clarity = np.where(stance == 0, ~contradicted & ~doubted[sentence[at]], clarity)
         if not self._judges:
             stance, clarity = 0 * stance, np.ones_like(clarity)
-        return Opinions(part.owner[at], sentence[at], topic, stance, clarity.astype(np.int64))
+        return Opinions(
+            part.owner[at], sentence[at], topic, stance, clarity.astype(np.int64), by_name
+        )
 
 
 def _numbered(ends: np.ndarray) -> np.ndarray:

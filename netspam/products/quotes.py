@@ -8,7 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netspam.products.opinions import CLEAR, LONGEST_TEXT, Opinions, languages_in, read_opinions
+from netspam.products.opinions import (
+    CLEAR,
+    CLEAREST,
+    LONGEST_TEXT,
+    Opinions,
+    languages_in,
+    read_opinions,
+)
 from netspam.products.topics import TopicLists
 from netspam.products.wishes import Wish
 from netspam.text.tokens import tokenize
@@ -16,7 +23,8 @@ from netspam.text.tokens import tokenize
 QUOTES_PER_SIDE = 2
 LONGEST_QUOTE = 500
 """Characters. A longer run of words is no sentence that anyone would read."""
-_BEST_LENGTH = range(20, 181)
+_BEST_LENGTH = range(15, 161)
+_MOST_EMPHASIS = 3
 _ABBREVIATIONS = """mr mrs ms dr st ave blvd rd sq mt ft no approx appx etc e.g i.e vs incl a.m p.m
     u.s d.c jan feb aug sept oct nov dec sr sra srta av avda aprox mme env z.b bzw ca ggf inkl evtl
     usw str nr d.h u.a sig ecc"""
@@ -48,6 +56,8 @@ class Statements(NamedTuple):
     text: np.ndarray
     stance: np.ndarray
     clarity: np.ndarray
+    emphasis: np.ndarray
+    """Grows with the clear mentions on that side, the more with those by name."""
 
 
 def sentences_of(text: str) -> list[str]:
@@ -78,8 +88,8 @@ def statements_on(
     parts += range(len(lists.names), len(lists.names) + len(wish.terms))
     parts = parts if together else parts[:1]
     own = np.isin(opinions.topic, parts)
-    text, sentence, topic, stance, clarity = (column[own] for column in opinions)
-    width = sentence.max(initial=0) + 1
+    text, sentence, topic, stance, clarity, by_name = (column[own] for column in opinions)
+    width = opinions.sentence.max(initial=0) + 1
     keys, row = np.unique(text * width + sentence, return_inverse=True)
     named, against, praised = (np.zeros(len(keys), bool) for _ in range(3))
     named[:] = np.all([np.bincount(row, topic == part, len(keys)) > 0 for part in parts], axis=0)
@@ -87,7 +97,12 @@ def statements_on(
     side = np.where(against, -1, praised)
     clearest = np.zeros(len(keys), np.int64)
     np.maximum.at(clearest, row, clarity * (stance == side[row]))
-    return Statements((keys // width)[named], side[named], clearest[named])
+    agreeing = (stance == side[row]) & (clarity >= CLEAR)
+    emphasis = np.bincount(row, agreeing * (1 + by_name), len(keys)).clip(max=_MOST_EMPHASIS)
+    if wish.topics and (subject := lists.topics[wish.topics[0]].subject):
+        naming = opinions.topic == lists.names.index(subject)
+        emphasis += 2 * np.isin(keys, (opinions.text * width + opinions.sentence)[naming])
+    return Statements(*(column[named] for column in (keys // width, side, clearest, emphasis)))
 
 
 def quotes_on(
@@ -113,9 +128,9 @@ def quotes_on(
 
     def best(stance: int, least_clarity: int) -> list[Quote]:
         ranked = [
-            (reading, -clarity, len(texts[row]) not in _BEST_LENGTH, row)
+            (reading, -clarity, len(texts[row]) not in _BEST_LENGTH, -emphasis, row)
             for reading, found in enumerate(readings)
-            for row, side, clarity in zip(*(column.tolist() for column in found), strict=True)
+            for row, side, clarity, emphasis in zip(*(c.tolist() for c in found), strict=True)
             if side == stance and clarity >= least_clarity and not texts[row].endswith("?")
         ]
         quotes: dict[str, Quote] = {}
@@ -124,7 +139,8 @@ def quotes_on(
                 quotes.setdefault(rows[row][0], Quote(rows[row][0], wish.text, texts[row]))
         return list(quotes.values())[:QUOTES_PER_SIDE]
 
+    # Where no sentence is beyond doubt, one is enough.
     # That guests name a thing shows that it is there; that they name a quality shows nothing.
     is_quality = not wish.joint and lists.topics[wish.topics[0]].kind == "quality"
-    in_favour = best(1, CLEAR) or best(1, 0) or ([] if is_quality else best(0, 1))
-    return in_favour, best(-1, CLEAR)
+    in_favour = best(1, CLEAREST) or best(1, 0)[:1] or ([] if is_quality else best(0, 1))
+    return in_favour, best(-1, CLEAREST) or best(-1, CLEAR)[:1]

@@ -45,6 +45,7 @@ class Topic(NamedTuple):
     kind: Literal["quality", "thing", "place"]
     """Every hotel has a quality in some degree; a thing may be there or not; a place is near."""
     subject: str | None = None
+    """What it is chiefly said of. A sentence that names this too makes the better quote."""
     opposite: str | None = None
     """What a traveller wants who asks for none of this."""
     related: str | None = None
@@ -59,7 +60,7 @@ def _topics(kind: Literal["quality", "thing", "place"], listed: str) -> dict[str
 TOPICS = {
     **_topics(
         "quality",
-        """location, price=value for money, staff=staff and service, quiet,
+        """location, price=value for money, staff=staff and service,
         comfort, romance, safety, luxury, style=style and character, modern=modern and well kept,
         smoke_free=no smoke, eco=sustainability, adults=adults only""",
     ),
@@ -77,7 +78,8 @@ TOPICS = {
         nature=nature and hiking, ski=skiing, golf""",
     ),
     # Guests seldom call a fine hotel clean, but mark a worn one down as if it were dirty.
-    "clean": Topic("cleanliness", "quality", related="modern"),
+    "clean": Topic("cleanliness", "quality", subject="room", related="modern"),
+    "quiet": Topic("quiet", "quality", subject="room"),
     "spacious": Topic("spacious rooms", "quality", subject="room"),
     "bed": Topic("beds", "thing", subject="bed"),
     "family": Topic("children", "thing", opposite="adults"),

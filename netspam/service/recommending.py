@@ -45,30 +45,40 @@ def choose(
     service: Service, wishes: Sequence[Wish], hotels: Sequence[Row[Any]], ratings: Sequence[float]
 ) -> Choice:
     """`hotels` are rows of the catalogue, the best-ranked first. Of equal fits, the first wins."""
-    lists, ids = tallying.lists_of(service), [hotel.product_id for hotel in hotels]
+    lists = tallying.lists_of(service)
     _catch_up(service, hotels)
-    places = {product_id: place for place, product_id in enumerate(ids)}
     with service.database.read() as connection:
-        rows = topics.tallies_of(connection, ids, interests.topics_needed(wishes, lists))
-        amenities = [hotel.amenities for hotel in hotels]
-        evidence = Evidence(lists, amenities, [(places[row[0]], *row[1:]) for row in rows])
-        holding = {w: _count_holding(connection, w, hotels) for w in wishes if w.joint}
+        best, evidence = best_fit(connection, wishes, hotels, np.array(ratings), lists)
+        matches = []
+        for wish in wishes:
+            quotes = _quotes(connection, evidence.answered(wish), lists, hotels[best].product_id)
+            matches.append(interests.match_of(wish, evidence, best, quotes))
+    return Choice(hotels[best], matches)
+
+
+def best_fit(
+    connection: Connection,
+    wishes: Sequence[Wish],
+    hotels: Sequence[Row[Any]],
+    ratings: np.ndarray,
+    lists: TopicLists,
+) -> tuple[int, Evidence]:
+    """The chosen hotel's place among `hotels`, and what the choice rests on."""
+    ids = [hotel.product_id for hotel in hotels]
+    places = {product_id: place for place, product_id in enumerate(ids)}
+    rows = topics.tallies_of(connection, ids, interests.topics_needed(wishes, lists))
+    amenities = [hotel.amenities for hotel in hotels]
+    evidence = Evidence(lists, amenities, [(places[row[0]], *row[1:]) for row in rows])
+    if holding := {w: _count_holding(connection, w, hotels) for w in wishes if w.joint}:
         # A review that holds all of a wish's parts may not hold them in one sentence. That count
         # draws up a shortlist, whose reviews are then read.
         for wish, counts in holding.items():
             evidence.note_joint(wish, counts[:, None] * np.array([1.0, 0, 0]))
-        fit = interests.overall_fit(wishes, evidence, np.array(ratings))
-        shortlist = np.sort(np.argsort(-fit, kind="stable")[:SHORTLIST])
+        fit = interests.overall_fit(wishes, evidence, ratings)
+        shortlist = np.argsort(-fit, kind="stable")[:SHORTLIST]
         for wish, counts in holding.items():
             evidence.note_joint(wish, _read_joint(connection, wish, lists, ids, counts, shortlist))
-        if holding:
-            fit = interests.overall_fit(wishes, evidence, np.array(ratings))
-        best = int(fit.argmax())
-        matches = []
-        for wish in wishes:
-            quotes = _quotes(connection, evidence.answered(wish), lists, ids[best])
-            matches.append(interests.match_of(wish, evidence, best, quotes))
-    return Choice(hotels[best], matches)
+    return int(interests.overall_fit(wishes, evidence, ratings).argmax()), evidence
 
 
 def _catch_up(service: Service, hotels: Sequence[Row[Any]]) -> None:
