@@ -104,7 +104,7 @@ def _sample(features: FeatureTable, rows: np.ndarray) -> np.ndarray:
 def _mood(voices: Voices) -> str:
     if voices.balance is None:
         return "of unknown sentiment"
-    return f"{voices.sentiment} ({voices.balance:+.2f})"
+    return f"{voices.sentiment} ({voices.balance:+z.2f})"
 
 
 def _disagree(one: Voices, other: Voices) -> bool | None:

@@ -230,7 +230,7 @@ def _describe(
     if effect is not None and not np.isnan(burst.shift):
         message += (
             f"; they average {burst.stars:.1f} stars against the usual {burst.usual_stars:.1f} "
-            f"and move the overall rating by {effect:+.2f}"
+            f"and move the overall rating by {effect:+z.2f}"
         )
     rows = burst.members if burst.suspect else burst.rows
     ids = corpus.strings["review_id"].take(rows).to_pylist()
