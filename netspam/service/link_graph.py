@@ -27,6 +27,7 @@ class Account:
     product_id: str
     stars: float | None
     verdict: Verdict
+    """In shadow mode, the one that it would be."""
     label: str | None
     focus: bool
     """Whether it wrote the review, or a member of the campaign."""
@@ -102,7 +103,14 @@ def _graph(connection: Connection, focus: Sequence[JudgedReview]) -> LinkGraph:
     stored = {r.review_id: r for r in reviews.with_ids(connection, [shown[a] for a in ids])}
     accounts = [
         Account(
-            id_, r.reviewer_id, r.review_id, r.product_id, r.stars, r.verdict, r.label, a in own
+            id_,
+            r.reviewer_id,
+            r.review_id,
+            r.product_id,
+            r.stars,
+            r.judged_verdict,
+            r.label,
+            a in own,
         )
         for a, id_ in ids.items()
         if (r := stored.get(shown[a]))
