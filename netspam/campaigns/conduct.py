@@ -42,9 +42,15 @@ class Floods(Kind):
             return []
         found, silent = [], []
         for rows in _stays(features, np.flatnonzero(repeats)):
+            if len(rows) >= _FEWEST_IN_FLOOD:
+                sides = (rows[side.holds(corpus.stars[rows])] for side in (LOW, HIGH))
+                pushing = max(sides, key=len)
+                # So many differing opinions are those of several guests under one name.
+                if len(pushing) < _ONE_SIDED * len(rows):
+                    continue
+                if len(pushing) >= _FEWEST_IN_FLOOD and not np.isnan(corpus.time[pushing]).any():
+                    found += _flood(features, pushing)
             silent.append(rows[1:])
-            if len(rows) >= _FEWEST_IN_FLOOD and not np.isnan(corpus.time[rows]).any():
-                found += _flood(features, rows)
         if silent:
             rows = np.concatenate(silent)
             found.append(Finding("flood", Evidence.CONDUCT, Step.RANK, rows, 0, "", False, 0))
@@ -65,12 +71,8 @@ def _stays(features: FeatureTable, rows: np.ndarray) -> list[np.ndarray]:
     return [rows[members] for members in grouped(stay, 2)]
 
 
-def _flood(features: FeatureTable, stay: np.ndarray) -> list[Finding]:
+def _flood(features: FeatureTable, rows: np.ndarray) -> list[Finding]:
     corpus, line = features.corpus, features.corpus.product_timeline
-    sides = (stay[side.holds(corpus.stars[stay])] for side in (LOW, HIGH))
-    rows = max(sides, key=len)
-    if len(rows) < max(_FEWEST_IN_FLOOD, _ONE_SIDED * len(stay)):
-        return []
     time, stars = corpus.time[rows], corpus.stars[rows]
     first, last = line.keys_of(corpus.product[rows[[0, -1]]], time[[0, -1]])
     others = line.keys.searchsorted(last, "right") - line.keys.searchsorted(first) - len(rows)

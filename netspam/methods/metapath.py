@@ -286,7 +286,9 @@ def explain_links(features: FeatureTable, rows: np.ndarray) -> list[list[Reason]
     explained, links = _explain_features(features, rows), features.shared(link_strengths)
     added = (features.shared(spamicity_of) - features.shared(feature_spamicity))[rows]
     for link in (link for link in LINKS if link.name in links):
-        shares = added * np.nan_to_num(ratio(links[link.name], sum(links.values())))[rows]
+        shares = (
+            added * np.nan_to_num(ratio(links[link.name], np.sum([*links.values()], axis=0)))[rows]
+        )
         for at in np.flatnonzero(shares.round(4)):
             message = f"other accounts share its {link.noun}"
             explained[at].append(reason(f"shared_{link.name}", shares[at], message))

@@ -6,11 +6,11 @@ import pytest
 import netspam
 from netspam.scoring.arrival import OnlineScorer
 from netspam.scoring.history import KnownReview, NewReview
-from netspam.service import periods
+from netspam.service import catalogue, periods, rescoring
 from netspam.signals import SIGNALS
 from netspam.store import neighbours
 from netspam.store import reviews as stored
-from tests.service.steps import import_frame, submit
+from tests.service.steps import assert_consistent, import_frame, submit
 from tests.sites import crowd, joined, on_days, reviews, steady
 
 
@@ -69,3 +69,14 @@ def test_a_busy_products_last_reviews_are_no_burst_against_an_authors_old_one(se
     time = on_days([600.5]).to_pydatetime()[0]
     new = submit(service, reviewer_id="regular", product_id="inn", rating=5, posted_at=time)
     assert (new.verdict, new.rating_weight) == ("trusted", 1)
+
+
+def test_an_authors_repeats_have_no_voice_in_the_trusted_rating(service):
+    import_frame(service, steady(count=9, stars=[5]))
+    for time in on_days([100, 101, 102]).to_pydatetime():
+        submit(service, reviewer_id="angry", product_id="inn", rating=1, posted_at=time)
+    for _ in ("on arrival", "after a rescoring"):
+        product = catalogue.get_product(service, product_id="inn")
+        assert (product.trusted_count, product.trusted_rating) == (12, 4.6)
+        assert_consistent(service)
+        rescoring.rescore(service)
