@@ -14,9 +14,10 @@ from netspam.logistic import log_loss, sigmoid
 
 _PERIOD_DAYS = (1, 7, 30, 120, 480)
 # An effect counts when it is beyond chance, also among thousands of strata (twice the gain in
-# log-likelihood; p is about 0.00006), and large: it nearly triples the odds.
+# log-likelihood; p is about 0.00006), and large: a factor of 4.5 in the odds. Ordinary
+# months of YelpNYC differ by 3, which is worth learning.
 _SIGNIFICANT_GAIN = 16.0
-_LARGE_EFFECT = 1.0
+_LARGE_EFFECT = 1.5
 # A prior this weak (deviation 30) only keeps the effect of a stratum of nothing but spam finite.
 _PRECISION = 1e-3
 _NEWTON_STEPS, _LONGEST_STEP = 16, 1.5
