@@ -13,6 +13,12 @@ FITS = {
     "gibberish": content.fit_gibberish,
     "machine_written": machine_written.fit,
 }
+FIGURES = (
+    content.accuracy,
+    machine_written.accuracy,
+    machine_written.false_alarms,
+    machine_written.drips,
+)
 
 
 def main() -> None:
@@ -21,7 +27,7 @@ def main() -> None:
     if name := parser.parse_args().fit:
         FITS[name]().write(DATA / f"{name}.npz")
         return
-    for figures in (content.accuracy, machine_written.accuracy, machine_written.false_alarms):
+    for figures in FIGURES:
         print(figures(), end="\n\n", flush=True)
 
 

@@ -8,10 +8,16 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import roc_auc_score
 
-from benchmarks.data import markdown
+import netspam
+from benchmarks.data import data_file, markdown
+from benchmarks.planting import Planter
 from benchmarks.text import fitting
 from benchmarks.text.fitting import history, sample, table
+from netspam.campaigns import KINDS, Context
+from netspam.corpus import Corpus
 from netspam.logistic import logit
+from netspam.reviews import review_table
+from netspam.signals import FeatureTable
 from netspam.text.languages import languages_of
 from netspam.text.machine_written import FEWEST_WORDS, LANGUAGES, machine_written, norm
 from netspam.text.shipped_weights import ShippedWeights
@@ -76,10 +82,14 @@ def fit(rows: pd.DataFrame | None = None) -> ShippedWeights:
     return replace(weights, intercept=weights.intercept + float(shift))
 
 
-def planted_texts() -> list[str]:
-    """Model-written praise of hotels in English, of any length, that no fit has seen."""
+def drip(planter: Planter, size: int, days: int, vary: bool = False) -> pd.DataFrame:
+    """New accounts praise one product in English texts of any length, which no fit has seen."""
     rows = table("maide_up_hotels").query("label == 'spam' and language == 'en' and rating >= 7")
-    return rows.loc[rows["fold"] >= PLANTED_FROM_FOLD, "text"].tolist()
+    unused = rows.loc[rows["fold"] >= PLANTED_FROM_FOLD, "text"].drop_duplicates().tolist()
+    planted = planter.burst(size, days, 5, planter.random.choice([0, 0.3]) if vary else 0)
+    # Taken in turn, since two plantings with one text would be found as copies.
+    turns = planted["review_id"].str.extract(r"(\d+)")[0].astype(int) + len(planter.background)
+    return planted.assign(text=[unused[turn % len(unused)] for turn in turns])
 
 
 def scores(rows: pd.DataFrame, weights: ShippedWeights | None = None) -> np.ndarray:
@@ -119,6 +129,29 @@ def accuracy() -> str:
     lines.append(_line("Prompted to sound casual", casual, scores(table("yelp_restaurants_text"))))
     header = ["Left out of the fit", "By models", "By people", "AUC", "Caught at 1% false alarms"]
     return markdown(header, lines)
+
+
+def drips() -> str:
+    """With weights that have seen no GPT-4 model, no MAiDE-up and none of these hotels."""
+    rows = texts().query("source != 'maide' and language == 'en'")
+    weights = fit(rows[~rows["generator"].str.lower().str.startswith("gpt-4")])
+    hotels = netspam.read_reviews(data_file("histories/hotels.csv.gz"))
+    hotels = hotels[hotels["product_id"].isin(history("hotels", fitted=False)["product_id"])]
+    planter, kind, lines = Planter.of(hotels, 0), KINDS["machine_written_run"], []
+    cases = [(24, 150), (12, 150), (24, 365), (48, 60)]
+    parts = [planter.background, *(drip(planter, size, days) for size, days in cases * 10)]
+    part = np.repeat(np.arange(len(parts)) - 1, list(map(len, parts)))
+    corpus = Corpus.from_table(review_table(pd.concat(parts, ignore_index=True)))
+    tokens = tokenize(corpus.text)
+    values = {"machine_written": machine_written(tokens, languages_of(tokens), weights)}
+    features, noticed = FeatureTable(corpus, values=values), np.zeros(len(corpus), bool)
+    for found in kind.find(features, Context(len(corpus), corpus.available, kind.tally(features))):
+        noticed[found.rows] = True
+    for number, (size, days) in enumerate(cases):
+        share = noticed[(part >= 0) & (part % len(cases) == number)].mean()
+        lines.append([f"{size} in {days} days", f"{share:.0%}"])
+    lines.append(["The hotels' own reviews", f"{noticed[part < 0].mean():.2%}"])
+    return markdown(["Model-written reviews of one hotel", "In an alert"], lines)
 
 
 def false_alarms() -> str:

@@ -52,39 +52,45 @@ class SharedContact(KeyKind):
         texts = features.corpus.text.take(rows)
         reading = read_content(tokenize(texts), texts)
         contact = _common(reading)
-        advert = np.isin(np.arange(len(rows)), list(reading.spam))
-        label = features.corpus.label[rows]
+        label, places = features.corpus.label[rows], np.arange(len(rows))
         # Whoever warns of a scam quotes its number.
-        own = ~np.isin(np.arange(len(rows)), list(reading.warnings)) | (label == 1)
-        vouched_for = (own & (label == 0)).any()
-        marked, known = rows[label == 1], rows[advert | (label == 1)]
-        rows = rows[own]
+        own = ~np.isin(places, list(reading.warnings)) | (label == 1)
+        advert = np.isin(places, list(reading.spam)) & (label != 0)
+        rows, label, advert = rows[own], label[own], advert[own]
         accounts, products = accounts_and_products(features, rows) if len(rows) else (0, 0)
         if accounts < 2:
             return []
-        step, note = Step.SUSPECT, ""
-        if len(known) and not vouched_for and _is_spammers(features, rows, known, marked, contact):
-            note = ", as does a review marked as spam" if len(marked) else ", also in an advert"
-        elif accounts < _FEWEST_ACCOUNTS:
+        # One advert may be a misjudged review, whose public link others give honestly.
+        known = (label == 1) | (advert & (contact.private or advert.sum() > 1))
+        step, note = _step(features, rows, contact, accounts, products), ""
+        if known.any() and (contact.private or _is_spammers(features, rows, rows[known])):
+            step = Step.SUSPECT
+            note = f", as {'a review marked as spam' if (label == 1).any() else 'an advert'} does"
+        if step is None:
             return []
-        else:
-            close = contact.private or _are_close(features.corpus.time[rows])
-            if not close and (contact.kind == LINK or products < _FEWEST_PRODUCTS):
-                return []
-            if vouched_for or not close or products < _FEWEST_PRODUCTS:
-                step = Step.ALERT
-        shown = (
-            contact.key.partition(":")[2]
-            if contact.kind == LINK and not contact.private
-            else contact.shown
-        )
+        if (label == 0).any() and not (label == 1).any():
+            step = Step.ALERT
+        site = contact.kind == LINK and contact.key.startswith(LINK)
         message = (
             f"{len(rows):,} reviews by {counted(accounts, 'account')} on "
             f"{counted(products, 'product')} that give the {CONTACT_NAMES[contact.kind]} "
-            f"{shown[:60]}{note}"
+            f"{(contact.key.partition(':')[2] if site else contact.shown)[:60]}{note}"
         )
         weight = _HIDING_WEIGHT if step == Step.SUSPECT else _ALERT_WEIGHT
         return [Finding("shared_contact", Evidence.IDENTITY, step, rows, weight, message)]
+
+
+def _step(
+    features: FeatureTable, rows: np.ndarray, contact: Contact, accounts: int, products: int
+) -> Step | None:
+    """What sharing a contact means by itself, with no spam known among the reviews."""
+    if accounts < _FEWEST_ACCOUNTS:
+        return None
+    close = contact.private or _are_close(features.corpus.time[rows])
+    # A chain's or a maker's help line is quoted under a few of its products.
+    if min(accounts, products) >= _FEWEST_PRODUCTS + (not contact.private) and close:
+        return Step.SUSPECT
+    return Step.ALERT if close or (products >= _FEWEST_PRODUCTS and contact.kind != LINK) else None
 
 
 def _common(reading: Reading) -> Contact:
@@ -101,22 +107,8 @@ def _are_close(time: np.ndarray) -> bool:
     return not len(time) or bool(np.ptp(time) <= _CLOSE * max(len(time) / 6, 1))
 
 
-def _is_spammers(
-    features: FeatureTable,
-    rows: np.ndarray,
-    known: np.ndarray,
-    marked: np.ndarray,
-    contact: Contact,
-) -> bool:
+def _is_spammers(features: FeatureTable, rows: np.ndarray, known: np.ndarray) -> bool:
     """Whether a contact in `known` spam is the spammer's own, and not one that it only quotes."""
     time = features.corpus.time
     before = rows[time[rows] < np.fmin.reduce(time[known]) - _CLOSE]
-    earlier = accounts_and_products(features, before)[0] if len(before) else 0
-    if contact.private:
-        return True
-    # Without a moderator's word, a public contact needs two adverts, or one and no past.
-    return (
-        earlier < _ESTABLISHED_BY
-        if len(marked) or len(known) > 1
-        else not earlier and contact.kind != LINK
-    )
+    return len(before) == 0 or accounts_and_products(features, before)[0] < _ESTABLISHED_BY

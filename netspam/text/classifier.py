@@ -19,16 +19,30 @@ _FIT_STRENGTH = 15.0
 """The inverse of the penalty on weights. Accuracy changes little around it."""
 _MIN_TEXTS = 2
 """A bucket seen in fewer texts gets no weight."""
+# A reason quotes a few words, none too short to mean something or too long to show.
 _TELLING_WORDS = 4
 _SHORTEST_TELLING_WORD, _LONGEST_TELLING_WORD = 3, 40
 
 
 class TextClassifier:
+    """Made by `fit` or `from_state`.
+
+    Parameters:
+        texts: the number of texts that it was fitted on.
+        buckets: the hash buckets that have a weight.
+        counts: in how many of the texts each of them stood.
+        weights: the weight of each.
+
+    >>> texts = pa.array(["buy pills now", "a quiet room"] * 4)
+    >>> model, _ = TextClassifier.fit(texts, np.tile([1, 0], 4), np.arange(8) // 4)
+    >>> (model.log_odds(pa.array(["cheap pills", "quiet street"])) > 0).tolist()
+    [True, False]
+    """
+
     def __init__(self, texts: int, buckets: np.ndarray, counts: np.ndarray, weights: np.ndarray):
-        """`counts` says in how many of the `texts` each weighted bucket stood."""
         self._state = {"texts": texts, "buckets": buckets, "counts": counts, "weights": weights}
         rarity = _rarities(texts, buckets, counts)
-        # A bucket's push and its squared length as one complex number: one look-up, one sum.
+        # A bucket's weight and its squared length as one complex number: one look-up, one sum.
         table = (1j * rarity**2).astype(np.complex64)
         table.real[buckets] = weights * rarity[buckets]
         self._tables = table.reshape(len(_BLOCKS), BUCKETS)
@@ -53,15 +67,15 @@ class TextClassifier:
             return nothing, held_out
         models = []
         for fold in np.unique(folds[written]):
-            tested, taught = folds == fold, written & (folds != fold)
-            models.append(_regression(features[taught], spam[taught], seed))
+            tested, trained = folds == fold, written & (folds != fold)
+            models.append(_regression(features[trained], spam[trained], seed))
             held_out[tested] = features[tested] @ models[-1]
         weights = np.mean(models, axis=0).astype(np.float32)
         return cls(int(written.sum()), buckets, counts, weights), held_out
 
     @property
     def blank(self) -> bool:
-        """True if the labels taught nothing."""
+        """True if there were too few labels to fit it."""
         return not self._state["texts"]
 
     def log_odds(self, texts: pa.Array) -> np.ndarray:
@@ -71,21 +85,21 @@ class TextClassifier:
         return np.concatenate([self._log_odds(batch) for batch in batches(texts)])
 
     def telling(self, text: str | None) -> list[str]:
-        """The few words of the text, as written, that push it most toward spam."""
+        """The few words of the text, as written, that weigh most toward spam."""
         batch = Batch([text])
         starts, stops = batch.token_starts.tolist(), batch.token_stops.tolist()
-        pushes = self._token_pushes(batch).tolist()
+        weights = self._token_weights(batch).tolist()
         totals: dict[str, float] = {}
         written: dict[str, str] = {}
         for index, (start, stop) in enumerate(zip(starts, stops, strict=True)):
-            word, push = batch.source[start:stop], pushes[index]
+            word, weight = batch.source[start:stop], weights[index]
             # Without spaces there are no words to go by, and two characters come closest to one.
             if batch.unspaced[start : start + 2].all():
-                word, push = batch.source[start : start + 2], push + pushes[index + 1]
+                word, weight = batch.source[start : start + 2], weight + weights[index + 1]
             elif len(word) < _SHORTEST_TELLING_WORD:
                 continue
             written.setdefault(word.lower(), word[:_LONGEST_TELLING_WORD])
-            totals[word.lower()] = totals.get(word.lower(), 0) + push
+            totals[word.lower()] = totals.get(word.lower(), 0) + weight
         strongest = sorted(totals, key=totals.__getitem__, reverse=True)[:_TELLING_WORDS]
         return [written[key] for key in strongest if totals[key] > 0]
 
@@ -105,19 +119,19 @@ class TextClassifier:
             total += sums.real / np.sqrt(np.maximum(sums.imag, 1))
         return total
 
-    def _token_pushes(self, batch: Batch) -> np.ndarray:
+    def _token_weights(self, batch: Batch) -> np.ndarray:
         """The log-odds of a single text, shared out among the tokens that its n-grams touch."""
         count = len(batch.token_starts)
         if not count:
             return np.zeros(0)
         words = _shares(self._tables[0], np.concatenate(batch.word_buckets()))
-        pushes = words[:count]
-        pushes[1:] += words[count:] / 2
-        pushes[:-1] += words[count:] / 2
+        weights = words[:count]
+        weights[1:] += words[count:] / 2
+        weights[:-1] += words[count:] / 2
         runs, usable = batch.run_buckets()
         # A run belongs to the token that holds its second character, or else to the next one.
         owners = batch.token_stops.searchsorted(np.flatnonzero(usable) + 1).clip(max=count - 1)
-        return pushes + np.bincount(owners, _shares(self._tables[1], runs[usable]), count)
+        return weights + np.bincount(owners, _shares(self._tables[1], runs[usable]), count)
 
 
 def _shares(table: np.ndarray, buckets: np.ndarray) -> np.ndarray:

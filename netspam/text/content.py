@@ -137,7 +137,14 @@ class _Text(NamedTuple):
 
 def _advert(text: _Text, contacts: list[Contact], weights: ShippedWeights) -> Content | None:
     length = len(text.tokens.ids)
-    pieces = adverts.pieces_of(text.own_hits(), contacts, length)
+    # The words of a link are not the writer's: "mail.example.com" urges nobody.
+    linked = re.findall(r"[^\W_]+", " ".join(contact.shown for contact in contacts))
+    hits = [
+        hit
+        for hit in text.own_hits()
+        if hit.cue.role not in ("call", "urge") or text.quote(hit.start, hit.stop) not in linked
+    ]
+    pieces = adverts.pieces_of(hits, contacts, length)
     if adverts.is_bare_link(contacts, text.tokens):
         pieces.append(Piece(adverts.BARE, adverts.BARE_POINTS, 0, 0))
     advert = adverts.weigh(pieces, length, text.words)
@@ -148,10 +155,10 @@ def _advert(text: _Text, contacts: list[Contact], weights: ShippedWeights) -> Co
         wording = adverts.wording_points(text.tokens.part(0, advert.start, PASSAGE), weights)
         only_contacts = all(piece.contact or piece.role == "report" for piece in advert.pieces)
         points += min(wording, _BESIDE_CONTACTS) if only_contacts else wording
-    if points < _LINK_FARM_POINTS and adverts.is_link_farm(contacts, length):
+    if adverts.is_link_farm(contacts, length) and _reports(text.hits) < _WARNING_POINTS:
         sites = [contact.host for contact in contacts if contact.host]
         message = f"its text is mostly links, to {len(sites)} sites such as {sites[0]}"
-        return Content(ADVERT, _LINK_FARM_POINTS, message)
+        return Content(ADVERT, max(points, _LINK_FARM_POINTS), message)
     if points < HIDING_POINTS:
         return None
     return Content(ADVERT, points, f"it reads as an advert: it {_grounds(text, advert)}")

@@ -14,7 +14,7 @@ _SCRIPTS = {
 }  # fmt: skip
 _LISTS = (wordlists.FUNCTION_WORDS, wordlists.STOCK_WORDS, wordlists.LANGUAGE_CLUES)
 GUESSES = sorted({*_SCRIPTS.values()}.union(*_LISTS) - {ENGLISH})
-# These tell neither way: they are English words or parts of names too, or the same everywhere.
+# These count for no language: they are English words or parts of names too, or the same everywhere.
 _SHARED = wordlists.words("""
     ada ale bin com come con dan del den die el era est hat ho im la las los ma man med men met
     non ok os par per plus pour sans sin son till un van war hotel restaurant restaurants super
@@ -40,7 +40,7 @@ def language_markers(word: str) -> tuple[int, int, int]:
         script = unicodedata.name(word[0], "").partition(" ")[0]
         if script in _SCRIPTS:
             votes |= 1 << GUESSES.index(_SCRIPTS[script])
-        # An accent alone proves little: English has its cafés.
+        # An accent counts half, since English has words such as "café".
         return votes, 0, 1 if script == "LATIN" and not votes else 2
     english = (
         word in wordlists.FUNCTION_WORDS[ENGLISH]
@@ -49,5 +49,5 @@ def language_markers(word: str) -> tuple[int, int, int]:
     )
     if word in _SHARED or len(word) == 1 or (english and votes):
         return votes, 0, 0
-    # Nor do three letters: "small bra" is not Swedish.
+    # A word of up to three letters counts half: "bra" is English as well as Swedish.
     return votes, english, bool(votes) * (2 if len(word) > 3 else 1)

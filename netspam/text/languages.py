@@ -22,8 +22,13 @@ _NAMES = {
     "": "und unknown none null nan n/a other auto",
 }  # fmt: skip
 _CODES = {name: code for code, names in _NAMES.items() for name in names.split()}
-_LONG_ENOUGH = 12
-_LEAST_ENGLISH = 0.03
+# English text of this many words has at least this share of common English words.
+_LONG_ENOUGH, _LEAST_ENGLISH = 12, 0.03
+_VOTING_TOKENS, _TEXTS_AT_ONCE = 200, 4096
+_KANA_VOTES = 5
+"""Japanese is written largely in Chinese characters, but Chinese has no kana."""
+_LEAST_VOTES = 0.1
+"""A language needs the votes of this share of the tokens, or the text is undetermined."""
 
 
 def language_code(name: str | None) -> str:
@@ -33,7 +38,7 @@ def language_code(name: str | None) -> str:
 
 
 def languages_of(tokens: Tokens, declared: Declared = None) -> np.ndarray:
-    """A language code per text. English unless something speaks against it."""
+    """A language code per text. English, unless its words point elsewhere."""
     if declared is None:
         return _guess(tokens)
     names = declared.to_numpy(zero_copy_only=False) if isinstance(declared, pa.Array) else declared
@@ -50,9 +55,9 @@ def _guess(tokens: Tokens) -> np.ndarray:
     unlike_english = (words >= _LONG_ENOUGH) & (english < _LEAST_ENGLISH * words)
     others = np.flatnonzero((foreign >= np.maximum(2 * english + 1, 2)) | unlike_english)
     codes = np.array([ENGLISH], object).repeat(len(tokens))
-    for start in range(0, len(others), 4096):
-        rows = others[start : start + 4096]
-        codes[rows] = _vote(tokens.take(rows, 200), markers["votes"])
+    for start in range(0, len(others), _TEXTS_AT_ONCE):
+        rows = others[start : start + _TEXTS_AT_ONCE]
+        codes[rows] = _vote(tokens.take(rows, _VOTING_TOKENS), markers["votes"])
     return codes
 
 
@@ -63,9 +68,8 @@ def _vote(tokens: Tokens, votes: np.ndarray) -> np.ndarray:
     for place in range(len(GUESSES)):
         if seen >> place & 1:
             tally[place] = tokens.sum(cast >> place & 1)
-    # Japanese is written largely in Chinese characters; Chinese has no kana.
-    tally[GUESSES.index("ja")] *= 5
-    tally[-1] = 0.1 * tokens.lengths
+    tally[GUESSES.index("ja")] *= _KANA_VOTES
+    tally[-1] = _LEAST_VOTES * tokens.lengths
     return np.array([*GUESSES, UNDETERMINED], object)[tally.argmax(axis=0)]
 
 

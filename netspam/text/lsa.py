@@ -23,10 +23,15 @@ FEWEST_TEXTS = 300
 """With fewer, 100 topics would fold unrelated texts onto each other."""
 
 _RARE_BELOW = 3
+"""A term in fewer texts says nothing about topics."""
 _MOST_TERMS = 12_000
+"""Bounds the size of a saved model."""
 _LEAST_COVERED = 0.5
-_OVERSAMPLING = 10
-_POWER_ROUNDS = 2
+"""The share of a text's terms that the model must know to place it."""
+# The usual settings of a randomised SVD.
+_OVERSAMPLING, _POWER_ROUNDS = 10, 2
+_NOISE = 1e-9
+"""A direction this much weaker than the strongest is rounding error."""
 _TEXT_BITS = np.uint64(16)
 _DAMPED = (1 + np.log(np.arange(1, 65))).astype(np.float32)
 
@@ -92,14 +97,16 @@ def vectors(tokens: Tokens, lsa: Lsa | None) -> np.ndarray:
             placed = sparse.csr_array((weights[used], columns[used], rows), shape) @ lsa.loadings
         if unplaced.any():
             used = unplaced[owner]
-            placed += _scattered(owner[used], terms[used], weights[used], len(sizes))
+            placed += _random_projection(owner[used], terms[used], weights[used], len(sizes))
         norms = np.sqrt(np.square(placed, dtype=float).sum(axis=1, keepdims=True))
         result[start : start + len(sizes)] = np.rint(placed * (LENGTH / np.maximum(norms, 1e-9)))
         start += len(sizes)
     return result
 
 
-def _scattered(owner: np.ndarray, terms: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray:
+def _random_projection(
+    owner: np.ndarray, terms: np.ndarray, weights: np.ndarray, count: int
+) -> np.ndarray:
     """Each term adds to or takes from four dimensions that its hash picks."""
     picks = mix(terms).view(np.uint16).reshape(-1, 4)
     cells = owner[:, None] * DIMENSIONS + (picks >> 1) % DIMENSIONS
@@ -109,9 +116,9 @@ def _scattered(owner: np.ndarray, terms: np.ndarray, weights: np.ndarray, count:
 
 def _term_counts(tokens: Tokens) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Per batch: distinct terms per text; those terms, text by text; and their weights there."""
-    telling = tokens.facts.flags & (FUNCTION | NUMBER | SYMBOL) == 0
+    content_word = tokens.facts.flags & (FUNCTION | NUMBER | SYMBOL) == 0
     for part in tokens.batches():
-        kept = telling.take(part.ids)
+        kept = content_word.take(part.ids)
         keys = part.owner[kept].astype(np.uint64) << (np.uint64(64) - _TEXT_BITS)
         keys |= part.terms(part.facts.stem_hashes)[kept] >> _TEXT_BITS
         keys.sort()
@@ -134,5 +141,5 @@ def _right_singular_vectors(matrix: sparse.csr_array, seed: int) -> np.ndarray:
     projected = matrix @ basis
     strengths, turns = np.linalg.eigh(projected.T @ projected)
     # Directions that hold none of the sample are rounding noise, and differ between machines.
-    turns[:, strengths < 1e-9 * strengths[-1]] = 0
+    turns[:, strengths < _NOISE * strengths[-1]] = 0
     return np.asarray(basis @ turns[:, ::-1][:, :DIMENSIONS])

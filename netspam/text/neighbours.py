@@ -1,7 +1,7 @@
 """How alike the texts of a group are, at a cost that stays linear however large the group.
 
 A group too large to compare in full is put in an order that depends on content alone and brings
-like texts together, and is cut into blocks. Texts meet only within their block.
+like texts together, and is cut into blocks. Texts are compared only within their block.
 """
 
 from collections.abc import Iterator
@@ -12,16 +12,19 @@ from scipy import sparse
 from netspam.groups import run_edges
 from netspam.text.tokens import Tokens, cuts
 
+# The most texts that are compared in full, by LSA vectors and by word pairs.
 VECTOR_BLOCK = 512
 PAIR_BLOCK = 64
 
 _FEW = 64
+"""Up to here, one masked product is quicker than sorting into blocks."""
 _CELLS_AT_ONCE = 1 << 20
 _DENSE_CELLS = 1 << 15
 """Up to here, setting up a sparse product costs more than a dense one takes."""
 _SLOT_BITS = np.uint64(6)
 _BLOCK_SHIFT = np.uint64(50)
 _PAIR_TOKENS = 1000
+"""Only so much of each text is compared."""
 
 
 def blocks(groups: np.ndarray, most: int) -> np.ndarray:
@@ -68,7 +71,7 @@ def nearest_cosine(vectors: np.ndarray, rows: np.ndarray, groups: np.ndarray) ->
 
 
 def _content_keys(vectors: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A vector's height above a fixed plane, and its sides of two sets of 12 more."""
+    """Sort keys from random projections: one projection, and two 12-bit hashes of signs."""
     planes = np.random.default_rng(0).integers(-(2**20), 2**20, (vectors.shape[1], 25))
     heights = np.concatenate(
         [
@@ -94,12 +97,12 @@ def _padded(offsets: np.ndarray, wanted: np.ndarray) -> Iterator[tuple[np.ndarra
             yield starts[stack] + slots * real, real
 
 
-def _nearest_in_blocks(stack: np.ndarray, may_meet: np.ndarray) -> np.ndarray:
+def _nearest_in_blocks(stack: np.ndarray, comparable: np.ndarray) -> np.ndarray:
     dots = stack @ stack.transpose(0, 2, 1)
     diagonal = np.einsum("bii->bi", dots)
     scale = 1 / np.sqrt(np.maximum(diagonal, 1))
     diagonal[:] = 0
-    dots *= scale[:, None, :] * may_meet
+    dots *= scale[:, None, :] * comparable
     return np.asarray(dots.max(axis=2) * scale)
 
 
@@ -159,7 +162,7 @@ def _cosines_in_blocks(tokens: Tokens, sizes: np.ndarray) -> tuple[np.ndarray, n
 def _dot_products(
     texts: np.ndarray, columns: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Of a matrix given as the texts in each column: the pairs of texts that meet, in order."""
+    """Of a matrix given as the texts in each column: the pairs that share a column, in order."""
     width = len(columns) - 1
     if width * count <= _DENSE_CELLS:
         cells = np.repeat(np.arange(width) * count, columns[1:] - columns[:-1]) + texts

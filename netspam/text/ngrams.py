@@ -66,10 +66,10 @@ class Batch:
         entries = np.minimum(points, len(kinds) - 1).astype(np.intp)
         self._points = points + shifts.take(entries)
         kinds = kinds.take(entries)
-        letter, inked, self.unspaced = kinds == _LETTER, kinds != _SPACE, kinds == _UNSPACED
+        letter, visible, self.unspaced = kinds == _LETTER, kinds != _SPACE, kinds == _UNSPACED
         parted = ~(letter[1:] & letter[:-1])
-        self.token_starts = np.flatnonzero(inked[1:] & parted) + 1
-        self.token_stops = np.flatnonzero(inked[:-1] & parted) + 1
+        self.token_starts = np.flatnonzero(visible[1:] & parted) + 1
+        self.token_stops = np.flatnonzero(visible[:-1] & parted) + 1
 
     def word_buckets(self) -> tuple[np.ndarray, np.ndarray]:
         """The bucket of each token, and of each token with the next."""
@@ -77,7 +77,7 @@ class Batch:
         running = np.cumsum(self._points * powers[: len(self._points)], dtype=np.uint32)
         hashes = running[self.token_stops - 1] - running[self.token_starts - 1]
         # Dividing out the position makes a word's hash the same wherever it stands.
-        hashes = _stirred(hashes * inverses[self.token_starts])
+        hashes = _mixed(hashes * inverses[self.token_starts])
         return _bucket(hashes), _bucket(hashes[:-1] * np.uint32(_BASE) + hashes[1:])
 
     def run_buckets(self) -> tuple[np.ndarray, np.ndarray]:
@@ -139,14 +139,14 @@ def joined(parts: list[Grams]) -> Grams:
     return Grams(np.concatenate([part.buckets for part in parts]), lengths.cumsum())
 
 
-def _stirred(hashes: np.ndarray) -> np.ndarray:
+def _mixed(hashes: np.ndarray) -> np.ndarray:
     hashes = hashes * np.uint32(_SPREAD)
     hashes ^= hashes >> 15
     return hashes
 
 
 def _bucket(hashes: np.ndarray) -> np.ndarray:
-    return _stirred(hashes) * np.uint32(_SPREAD) >> 32 - _BUCKET_BITS
+    return _mixed(hashes) * np.uint32(_SPREAD) >> 32 - _BUCKET_BITS
 
 
 @cache

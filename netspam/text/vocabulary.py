@@ -43,8 +43,8 @@ _FACTS = np.dtype(
 )
 _PACK = struct.Struct("<8s8sHHBBIBB").pack
 _STEMMER, _STEMMER_LOCK = Stemmer("english", 0), threading.Lock()
-_LONGEST_WORD = 40
-_REMEMBERED = 200_000
+# Longer words are neither stemmed nor cached, and a cache is emptied when it is full.
+_LONGEST_WORD, _REMEMBERED = 40, 200_000
 
 
 class WordCache(dict[str, Fact]):
