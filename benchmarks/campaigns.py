@@ -14,6 +14,7 @@ import netspam
 from benchmarks import false_alarms
 from benchmarks.data import data_file, markdown
 from benchmarks.planting import COVER, Planter
+from benchmarks.text import machine_written
 
 SITES = {"hotels": "histories/hotels.csv.gz", "Amazon": "exports/amazon_2014_instruments.json.gz"}
 
@@ -54,6 +55,7 @@ ATTACKS = {
         lambda p, n, d, v: p.pool(n, d, int(_draw(p, v, 8, 6, 10))), 40, 90, 1
     ),
     "Launch seeded with 20": Attack(lambda p, n, d, v: p.launch(n, d), 20, 21, 2),
+    "24 model-written in five months": Attack(machine_written.drip, 24, 150, 2),
 }
 UNTOUCHED = "Untouched reviews"
 
