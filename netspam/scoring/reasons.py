@@ -75,10 +75,14 @@ def reasons_for(
         shown = [i for i in against[at].tolist() if weights[i] >= _SMALLEST_AGAINST]
         shown += [i for i in in_favour[at].tolist() if weights[i] <= -_SMALLEST_IN_FAVOUR]
         reasons = [reason(names[i], weights[i], sentence(names[i], row, weights[i])) for i in shown]
-        if joined := campaigns.of(row):
-            scale = contributions.of_campaigns[at] / sum(campaign.weight for campaign in joined)
-            reasons += [campaign.reason(scale * campaign.weight) for campaign in joined]
-        reasons.sort(key=lambda given: (-given["weight"], given["code"]))
+        found, grounds = campaigns.of(row), set()
+        if found:
+            scale = contributions.of_campaigns[at] / sum(finding.weight for finding in found)
+            if grounds := {finding.code for finding in found if finding.action == "hide"}:
+                # A step's ceiling makes no evidence weaker: what it cuts off goes to the baseline.
+                scale = max(scale, 1)
+            reasons += [finding.reason(scale * finding.weight) for finding in found]
+        reasons.sort(key=lambda one: (one["code"] not in grounds, -one["weight"], one["code"]))
         rest = contributions.total[at] - sum(given["weight"] for given in reasons)
         reasons.append(reason(BASELINE, rest, "the usual odds of spam, and all smaller signs"))
         for given in reasons:
