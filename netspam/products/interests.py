@@ -29,6 +29,8 @@ WORTH_OF_A_STAR = 0.15
 _RAREST_TOPIC = 0.02
 """Per review. Differences between hotels in a rarer topic are mostly chance."""
 _DOUBT = 2.0
+_CAUTION = 0.5
+"""Standard errors that are taken off the praise of a thing."""
 
 
 class Tally(NamedTuple):
@@ -113,10 +115,10 @@ class Evidence:
         return self._listed[wish]
 
     def answered(self, wish: Wish) -> Wish:
-        """The wish, or only its first topic if nothing at all names its parts together."""
+        """The wish, or only its first topic if nothing speaks for its parts together."""
         if not wish.joint or not wish.topics:
             return wish
-        if self.joint[wish].counts.any() or self.listed(wish).any():
+        if (self.scores(wish) > 0).any():
             return wish
         return Wish(wish.text, wish.topics[:1])
 
@@ -159,6 +161,9 @@ class Evidence:
         if is_quality:
             # A hotel of which little is known is an ordinary one, not a bad or a good one.
             balance -= reviews * balance.sum() / total
+        else:
+            # One guest's word is worth less than a tenth of ten guests'.
+            balance -= _CAUTION * tally.weighted[:, 0] / np.sqrt(np.maximum(tally.counts[:, 0], 1))
         share = balance / (reviews + PRIOR_REVIEWS)
         return np.asarray(
             share / (np.abs(share) + max(tally.weighted.sum() / total, _RAREST_TOPIC))
@@ -186,7 +191,7 @@ def match_of(
     answered = evidence.answered(wish)
     meaning = describe(answered, evidence.lists)
     if answered != wish:
-        meaning += f" (no review here speaks of {describe(wish, evidence.lists)})"
+        meaning += f" (nothing here speaks for {describe(wish, evidence.lists)})"
     score = round(float(evidence.scores(answered)[hotel]), 4)
     praised, criticised, mentioned = map(round, evidence.own_tally(answered).counts[hotel])
     return InterestMatch(

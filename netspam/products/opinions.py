@@ -18,7 +18,7 @@ from netspam.text.languages import ENGLISH, UNDETERMINED, Declared, languages_of
 from netspam.text.lexicon import SCALE, Lexicon
 from netspam.text.sentiment import Weigher, negation_words, parts_of
 from netspam.text.tokens import SENTENCE_END, Tokens, tokenize
-from netspam.text.vocabulary import WordCache, stem
+from netspam.text.vocabulary import WordCache
 
 LONGEST_TEXT = 10_000
 """Characters that are read of one text."""
@@ -49,15 +49,15 @@ class Opinions(NamedTuple):
     stance: np.ndarray
     """1 for, -1 against, 0 for a bare mention."""
     clarity: np.ndarray
-    """0 to 4: a point each if a listed word judges it, if that is in its own clause, if nothing in
-    the sentence goes the other way, and if the sentence raises no doubt."""
+    """0 if the sentence raises a doubt. Else 1, and where a listed word judges it, a point each for
+    that, for the word standing in its own clause, and for nothing in the sentence going against."""
     by_name: np.ndarray
     """The topic is named, as in "location", and not only implied, as in "nearby"."""
 
 
 def term_key(word: str) -> str:
-    """What the inflections of a searched word share."""
-    return stem(singular(fold(word)))
+    """What the spellings and the plural of a searched word share."""
+    return singular(fold(word))
 
 
 _term_keys = WordCache(term_key)
@@ -188,7 +188,9 @@ class _Reader:
         dependent = np.flatnonzero(roles & Role.DEPENDENT)
         named = clause[at] * len(self._subjects) + topic
         wanted = clause[at[dependent]] * len(self._subjects) + self._subjects[topic[dependent]]
-        topic[dependent[~np.isin(wanted, named[topic >= 0])]] = -1
+        # A "small" terrace is no complaint.
+        elsewhere = dependent[~np.isin(wanted, named[topic >= 0])]
+        topic[elsewhere], side[elsewhere] = -1, 0
 
         explicit = stressed + np.bincount(at, side, size)
         fitted = self._weigher.weights(part) * ~listed / SCALE if self._weigher else np.zeros(size)
@@ -214,9 +216,11 @@ class _Reader:
         praises, blames = (np.bincount(sentence, s) > 0 for s in (weights >= 1, weights <= -1))
         contradicted = np.where(stance < 0, praises[sentence[at]], blames[sentence[at]])
         is_explicit = (side != 0) | (judged[source] * stance > 0)
-        points = is_explicit & ((side != 0) | (source == clause[at])), ~contradicted
-        clarity = np.where(is_explicit, 1 + np.sum([*points, ~doubted[sentence[at]]], axis=0), 0)
-        clarity = np.where(stance == 0, ~contradicted & ~doubted[sentence[at]], clarity)
+        is_own = is_explicit & ((side != 0) | (source == clause[at]))
+        clarity = (np.sum([is_explicit, is_own, ~contradicted], axis=0) + 1) * ~doubted[
+            sentence[at]
+        ]
+        clarity = np.where(is_explicit, clarity, clarity > 1)
         if not self._judges:
             stance, clarity = 0 * stance, np.ones_like(clarity)
         return Opinions(

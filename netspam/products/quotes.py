@@ -126,21 +126,31 @@ def quotes_on(
     if not wish.joint and len(wish.topics) > 1:
         readings.append(statements_on(wish, opinions, lists, together=False))
 
+    writing_of = np.unique([row[0] for row in rows], return_inverse=True)[1]
+    last = readings[-1]
+    balance = np.bincount(writing_of[last.text], last.stance, len(writings))
+
+    def rank(reading: int, row: int, clarity: int, emphasis: float) -> tuple[float, ...]:
+        own_words = any(name in texts[row].lower() for name in wish.names)
+        return reading, not own_words, -clarity, len(texts[row]) not in _BEST_LENGTH, -emphasis, row
+
     def best(stance: int, least_clarity: int) -> list[Quote]:
         ranked = [
-            (reading, -clarity, len(texts[row]) not in _BEST_LENGTH, -emphasis, row)
+            (rank(reading, row, clarity, emphasis), row)
             for reading, found in enumerate(readings)
             for row, side, clarity, emphasis in zip(*(c.tolist() for c in found), strict=True)
             if side == stance and clarity >= least_clarity and not texts[row].endswith("?")
+            # A review is not quoted against what it says on the whole.
+            if balance[writing_of[row]] * stance >= 0
         ]
         quotes: dict[str, Quote] = {}
-        for *_, row in sorted(ranked):
-            if all(quote.text != texts[row] for quote in quotes.values()):
+        for _, row in sorted(ranked):
+            if all(quote.text.lower() != texts[row].lower() for quote in quotes.values()):
                 quotes.setdefault(rows[row][0], Quote(rows[row][0], wish.text, texts[row]))
         return list(quotes.values())[:QUOTES_PER_SIDE]
 
     # Where no sentence is beyond doubt, one is enough.
     # That guests name a thing shows that it is there; that they name a quality shows nothing.
     is_quality = not wish.joint and lists.topics[wish.topics[0]].kind == "quality"
-    in_favour = best(1, CLEAREST) or best(1, 0)[:1] or ([] if is_quality else best(0, 1))
+    in_favour = best(1, CLEAREST) or best(1, 1)[:1] or ([] if is_quality else best(0, 1))
     return in_favour, best(-1, CLEAREST) or best(-1, CLEAR)[:1]

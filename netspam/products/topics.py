@@ -67,7 +67,7 @@ TOPICS = {
     **_topics(
         "thing",
         """room=rooms, bathroom, view=views, balcony=balcony or terrace, breakfast, bar, coffee,
-        restaurant=food and restaurant, diet=special diets, kitchen, pool, spa, gym, wifi=Wi-Fi,
+        restaurant=food and restaurant, kitchen, pool, spa, hot_tub, gym, wifi=Wi-Fi,
         work=work and business, parking, charging=charging for cars, shuttle, garden, pets, lift,
         accessibility=wheelchair access, air_conditioning, heating, check_in=check-in and check-out,
         laundry, tv=television, bikes=bicycles, lgbt=LGBT guests""",
@@ -81,6 +81,7 @@ TOPICS = {
     "clean": Topic("cleanliness", "quality", subject="room", related="modern"),
     "quiet": Topic("quiet", "quality", subject="room"),
     "spacious": Topic("spacious rooms", "quality", subject="room"),
+    "diet": Topic("special diets", "thing", subject="restaurant"),
     "bed": Topic("beds", "thing", subject="bed"),
     "family": Topic("children", "thing", opposite="adults"),
     "nightlife": Topic("nightlife", "place", opposite="quiet"),
@@ -164,6 +165,8 @@ class Glossary:
             entry.roles |= roles
         self.entries = list(entries.values())
         self.single_words = {key: e for key, e in entries.items() if e.topic and " " not in key}
+        plain = Role.FILLER | Role.ARTICLE
+        self.fillers = frozenset(key for key, entry in entries.items() if entry.roles & plain)
         self._phrases = Phrases({spelled[key]: tag for tag, key in enumerate(entries)})
         places = {name: place for place, name in enumerate(topics)}
         self.topic = np.array([places.get(entry.topic or "", -1) for entry in self.entries], int)

@@ -19,6 +19,7 @@ _MOST_TERMS = 3
 """More unlisted words than this are talk, not the name of a thing."""
 _CORRECTED_FROM = 6
 """Letters. A shorter word with one letter changed is as often another word: "bench", "beach"."""
+_ADJECTIVE_FOLLOWS = ("es", "fr", "it", "pt")
 _GENERAL_TOPIC, _NEARNESS = "room", "location"
 
 
@@ -32,6 +33,8 @@ class Wish:
     """Words that no list holds, to be looked for as they are."""
     joint: bool = False
     """A sentence must name all of its topics and terms: "shuttle to the cruise port"."""
+    names: tuple[str, ...] = ()
+    """The traveller's own words for the first topic. Quotes that use them come first."""
 
     @property
     def understood(self) -> bool:
@@ -85,8 +88,10 @@ def _wishes_in(piece: str, language: str, lists: TopicLists) -> list[Wish]:
             clauses.append([])
         else:
             clauses[-1].append(word)
-    groups = [group for clause in clauses for group in _groups(clause, lists)]
-    wishes = [_wish(group, lists) for group in groups]
+    groups = [
+        group for clause in clauses for group in _groups(_without_subjects(clause, lists), lists)
+    ]
+    wishes = [_wish(group, lists, language) for group in groups]
     # Beside a wish that is understood, a long clause of unlisted words is only its setting.
     if any(wish.topics for wish in wishes):
         pairs = zip(wishes, groups, strict=True)
@@ -110,6 +115,10 @@ def _words(tokens: Tokens, language: str, lists: TopicLists) -> list[_Word]:
         unspaced = tokens.facts.span[tokens.ids[at]] > 1
         text = ("" if unspaced else " ").join(spelled[at:stop])
         entry = None if tag is None else glossary.entries[tag]
+        if entry == Entry(roles=Role.NEUTRAL) and not unspaced:
+            # "Central Park" and "pool table" are no topics, but may be what is wanted.
+            forms = set(map(glossary.plain_form, spelled[at:stop]))
+            entry = None if forms.isdisjoint(glossary.fillers) else entry
         grammar = next((name for name, listed in glossary.grammar.items() if text in listed), None)
         if negates[at] and stop == at + 1:
             grammar = "negation"
@@ -143,6 +152,13 @@ def _misspelled_or_borrowed(word: str, own: Glossary, lists: TopicLists) -> Entr
     return None
 
 
+def _without_subjects(clause: list[_Word], lists: TopicLists) -> list[_Word]:
+    """In "vegetarian food", the food is no wish of its own."""
+    subjects = {lists.topics[word.topic].subject for word in clause if word.topic}
+    subjects -= {None, _GENERAL_TOPIC, *(s for s in subjects if s and lists.topics[s].subject == s)}
+    return [word._replace(entry=Entry()) if word.topic in subjects else word for word in clause]
+
+
 def _groups(clause: list[_Word], lists: TopicLists) -> list[list[_Word]]:
     """The clause cut into wishes: "quiet hotel | near the museum", but not "cheap parking"."""
     groups: list[list[_Word]] = [[]]
@@ -156,7 +172,9 @@ def _groups(clause: list[_Word], lists: TopicLists) -> list[list[_Word]]:
             describes = kinds == {True, False} and not between and len(held) == 1
             describes &= not any(map(_names_topic, clause[at + 1 : at + 2]))
             is_near = held[-1][1] == _NEARNESS and topics[1].kind != "quality"
-            if word.topic == _NEARNESS or not (linked or describes or is_near):
+            if word.topic == _NEARNESS:
+                linked, describes = _trails(clause, at) and topics[0].kind != "quality", False
+            if not (linked or describes or is_near):
                 # A negation belongs to what follows it.
                 cut = next((n for n, one in enumerate(between) if one.grammar == "negation"), None)
                 moved = [] if cut is None else between[cut:]
@@ -166,13 +184,18 @@ def _groups(clause: list[_Word], lists: TopicLists) -> list[list[_Word]]:
     return [group for group in groups if group]
 
 
+def _trails(words: list[_Word], at: int) -> bool:
+    """It says "near" of what stands before it: "bars nearby", 离地铁站近."""
+    return _says_near(words[at]) and not any(w.topic or w.is_term for w in words[at + 1 :])
+
+
 def _names_topic(word: _Word) -> bool:
     if word.entry is None or word.entry.roles & Role.DEPENDENT:
         return False
     return word.topic not in (None, _GENERAL_TOPIC)
 
 
-def _wish(group: list[_Word], lists: TopicLists) -> Wish:
+def _wish(group: list[_Word], lists: TopicLists, language: str) -> Wish:
     text = " ".join(word.text for word in group)
     named = {word.topic for word in group if word.entry and not word.entry.roles & Role.DEPENDENT}
     topics: list[str] = []
@@ -183,7 +206,7 @@ def _wish(group: list[_Word], lists: TopicLists) -> Wish:
         if word.entry.roles & Role.DEPENDENT:
             topics += [word.topic] * (topic.subject in named and word.entry.side > 0)
             topics += [word.topic] * (topic.subject in named and _is_negated(group, at))
-        elif topic.opposite and not word.entry.side and _is_refused(group, at):
+        elif topic.opposite and not word.side and _is_refused(group, at, described=True):
             topics.append(topic.opposite)
         elif topic.kind == "quality" or word.entry.side or not _is_refused(group, at):
             topics.append(word.topic)
@@ -196,17 +219,19 @@ def _wish(group: list[_Word], lists: TopicLists) -> Wish:
         # whoever praises the beach has found it near.
         implied = (_GENERAL_TOPIC, *[_NEARNESS] * ("place" in kinds))
         topics = [name for name in topics if name not in implied]
-    terms = _terms(group, topics, lists)
+    terms = _terms(group, topics, lists, language)
     things = [name for name in topics if lists.topics[name].kind != "quality"]
-    if _NEARNESS in topics:
-        return Wish(text, tuple(topics), terms, joint=bool(terms or things))
-    topics.sort(key=lambda name: name not in things)
-    return Wish(text, tuple(topics), terms, joint=bool(terms) or len(things) > 1)
+    topics.sort(key=lambda name: (name != _NEARNESS, name not in things))
+    joint = bool(terms) or len(things) > (_NEARNESS not in topics)
+    names = tuple(word.text for word in group if topics and word.topic == topics[0])
+    return Wish(text, tuple(topics), terms, joint, names)
 
 
-def _terms(group: list[_Word], topics: list[str], lists: TopicLists) -> tuple[str, ...]:
+def _terms(
+    group: list[_Word], topics: list[str], lists: TopicLists, language: str
+) -> tuple[str, ...]:
     """The unlisted words that say which thing is meant: "rooftop bar", "near the Louvre"."""
-    unlisted = [at for at, word in enumerate(group) if word.is_term]
+    unlisted = [at for at, word in enumerate(group) if word.is_term and len(word.text) > 1]
     if topics:
         anchors = [
             at
@@ -214,7 +239,9 @@ def _terms(group: list[_Word], topics: list[str], lists: TopicLists) -> tuple[st
             if word.topic in topics
             and (lists.topics[word.topic].kind != "quality" or _says_near(word))
         ]
-        unlisted = [at for at in unlisted if any(_adjoins(group, at, other) for other in anchors)]
+        unlisted = [
+            at for at in unlisted if any(_adjoins(group, at, other, language) for other in anchors)
+        ]
     elif unlisted and _is_negated(group, unlisted[0]):
         return ()
     return tuple(group[at].text for at in unlisted) if len(unlisted) <= _MOST_TERMS else ()
@@ -224,13 +251,15 @@ def _says_near(word: _Word) -> bool:
     return word.topic == _NEARNESS and word.side > 0
 
 
-def _adjoins(group: list[_Word], at: int, anchor: int) -> bool:
-    """It stands right before the topic's word, or after it with only the likes of "to the"."""
+def _adjoins(group: list[_Word], at: int, anchor: int, language: str) -> bool:
+    """It stands where an adjective would, or is tied to the topic's word by "to the" or "near"."""
     between = group[min(at, anchor) + 1 : max(at, anchor)]
+    is_near = _says_near(group[anchor])
     if at < anchor:
-        unspaced = not group[at].text.isascii()
-        return all(w.is_term for w in between) and (unspaced or not _says_near(group[anchor]))
-    return all(word.is_term or word.grammar == "links" or _is_article(word) for word in between)
+        return all(word.is_term for word in between) and (not is_near or _trails(group, anchor))
+    is_tied = is_near or any(word.grammar == "links" for word in between)
+    passable = (word.is_term or word.grammar == "links" or _is_article(word) for word in between)
+    return all(passable) and (is_tied or language in _ADJECTIVE_FOLLOWS)
 
 
 def _is_article(word: _Word) -> bool:
@@ -241,16 +270,19 @@ def _is_negated(group: list[_Word], at: int) -> bool:
     return any(word.grammar == "negation" for word in group[:at])
 
 
-def _is_refused(group: list[_Word], at: int) -> bool:
-    """As in "no pets" and "I don't need parking", but not "no parking fees"."""
+def _is_refused(group: list[_Word], at: int, described: bool = False) -> bool:
+    """As in "no pets" and "I don't need parking", but not "no parking fees".
+
+    With `described`, also as in "no screaming kids".
+    """
     if any(word.is_term or word.topic or word.side for word in group[at + 1 :]):
         return False
     before = [word for word in group[:at] if word.grammar == "negation" or not _is_article(word)]
     if [word.grammar for word in before].count("negation") != 1:
         return False
     last = before[-1]
-    is_verb = not (last.is_term or last.side or last.topic or last.grammar)
-    return last.grammar == "negation" or (is_verb and before[-2].grammar == "negation")
+    passes = not (last.topic or last.grammar) and (described or not (last.is_term or last.side))
+    return last.grammar == "negation" or (passes and before[-2].grammar == "negation")
 
 
 def _as_written(words: str, piece: str) -> str:
@@ -260,12 +292,9 @@ def _as_written(words: str, piece: str) -> str:
 
 def like_pattern(term: str) -> str:
     """A pattern for LIKE that a text with any form of the term matches."""
-    if len(fold(term)) != len(term) or not fold(term).isascii():
+    if not fold(term).isascii():
         # Databases ignore case only in ASCII, and only the first letter is often a capital.
         return f"%{term[1:] if term != term.upper() else term}%"
-    root = term_key(term)
-    root = root[:-1] if root.endswith(("i", "y")) and len(root) > 4 else root
-    shared = next(
-        (at for at, (a, b) in enumerate(zip(root, fold(term), strict=False)) if a != b), len(root)
-    )
-    return "%" + "".join(c if c.isascii() and c.isalnum() else "_" for c in term[:shared]) + "%"
+    root = term[: len(term_key(term))] if len(fold(term)) == len(term) else term
+    root = root[:-1] if root.endswith(("i", "y")) and len(root) > 4 else root  # city, cities
+    return re.sub(r"[^a-z0-9]+", "%", f" {root} ")

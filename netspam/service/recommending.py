@@ -137,7 +137,9 @@ def _quotes(
     if wish.joint:
         writings = _writings(connection, product_id, *_conditions(wish), READ_PER_HOTEL // 2)
         return quotes_on(wish, writings, lists)
-    first, writings = wish.topics[0], []
+    first = wish.topics[0]
+    own_words = list(map(like_pattern, wish.names[:1]))
+    writings = _writings(connection, product_id, [f"{first}+"], own_words, QUOTED_FROM)
     # Each side's searches go from the clearest reviews to any, until they have found enough.
     praising = [[f"{topic}+" for topic in wish.topics]] * (len(wish.topics) > 1)
     praising += [[f"{first}+4"], [f"{first}+"], [f"{first}="]]

@@ -82,7 +82,7 @@ def test_a_joint_wish_needs_its_parts_in_one_sentence(client):
     assert [quote["review_id"] for quote in choice["quotes"]] == ["both-0"]
     fallback = pick(client, "shuttle to the stadium")
     assert fallback["product_id"] == "apart"
-    assert "no review here speaks of" in fallback["interests"][0]["understood_as"]
+    assert "nothing here speaks for" in fallback["interests"][0]["understood_as"]
 
 
 def test_recent_stays_count_more(client):
