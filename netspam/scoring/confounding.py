@@ -18,6 +18,8 @@ _PERIOD_DAYS = (1, 7, 30, 120, 480)
 # months of YelpNYC differ by 3, which is worth learning.
 _SIGNIFICANT_GAIN = 16.0
 _LARGE_EFFECT = 1.5
+# With picked labels a difference shows only where moderators looked, so a smaller one counts.
+_LARGE_PICKED_EFFECT = 0.7
 # A prior this weak (deviation 30) only keeps the effect of a stratum of nothing but spam finite.
 _PRECISION = 1e-3
 _NEWTON_STEPS, _LONGEST_STEP = 16, 1.5
@@ -31,7 +33,7 @@ def periods(time: np.ndarray, days: int) -> np.ndarray:
 
 
 def fixed_effects(
-    time: np.ndarray, product: np.ndarray, start: np.ndarray, target: np.ndarray
+    time: np.ndarray, product: np.ndarray, start: np.ndarray, target: np.ndarray, fair: bool = True
 ) -> np.ndarray:
     """Per row, the log-odds by which its period and product explain `target` beyond `start`.
 
@@ -39,10 +41,10 @@ def fixed_effects(
     which every site has, unless a few products hold most of the spam.
     """
     start = start + _effects(np.zeros(len(start), np.int64), start, target)
-    found = np.zeros(len(start))
+    found, large = np.zeros(len(start)), _LARGE_EFFECT if fair else _LARGE_PICKED_EFFECT
     for days in _PERIOD_DAYS:
-        found += _outlying_effects(periods(time, days), start + found, target)
-    of_products = _outlying_effects(product, start + found, target)
+        found += _outlying_effects(periods(time, days), start + found, target, large)
+    of_products = _outlying_effects(product, start + found, target, _LARGE_EFFECT)
     # A file of known spam brings its own products, each too small to be outlying by itself.
     codes = np.unique(product, return_inverse=True)[1]
     only_spam = (np.bincount(codes, target < 1) == 0)[codes]
@@ -70,7 +72,9 @@ def _effects(strata: np.ndarray, start: np.ndarray, target: np.ndarray) -> np.nd
     return effect[codes]
 
 
-def _outlying_effects(strata: np.ndarray, start: np.ndarray, target: np.ndarray) -> np.ndarray:
+def _outlying_effects(
+    strata: np.ndarray, start: np.ndarray, target: np.ndarray, large: float
+) -> np.ndarray:
     effect, codes = _effects(strata, start, target), np.unique(strata, return_inverse=True)[1]
     gain = 2 * np.bincount(codes, log_loss(start, target) - log_loss(start + effect, target))
-    return effect * ((gain[codes] >= _SIGNIFICANT_GAIN) & (np.abs(effect) >= _LARGE_EFFECT))
+    return effect * ((gain[codes] >= _SIGNIFICANT_GAIN) & (np.abs(effect) >= large))

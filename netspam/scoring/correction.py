@@ -6,6 +6,7 @@ from netspam.campaigns import Step
 from netspam.logistic import Prior, log_loss, logistic_regression, sigmoid
 from netspam.methods.base import State
 from netspam.scoring.confounding import fixed_effects
+from netspam.scoring.steps import below_suspect
 from netspam.scoring.training_sample import TrainingSample
 from netspam.scoring.training_set import TrainingSet
 from netspam.scoring.trees import Trees, fit_trees
@@ -17,6 +18,7 @@ NO_CORRECTION: State = {
     "slope": 1.0,
     "text": 0.0,
     "spam_text": 0.0,
+    "picked": False,
     "trees": None,
     "campaign_ceiling": 9.0,
 }
@@ -31,6 +33,21 @@ _MOST_HIDDEN_BY_WORDING = 0.75
 _FLAT_SPREAD = np.array([100.0])
 # Pseudo-labels: campaigns count as all but certain until moderators clear some of their members.
 _PRESUMED_SPAM, _PRESUMED_GENUINE = 10, 0.01
+# Log-odds that picked labels must add before they begin to hide a review, and to count in full.
+_RANKS_ONLY, _COUNTS_IN_FULL = 1.0, 2.0
+
+
+def restrained(correction: State, profile: np.ndarray, corrected: np.ndarray) -> np.ndarray:
+    """The corrected log-odds, held under `suspect` where picked labels add only a little.
+
+    A profile may stand just under the threshold, and picked labels are not calibrated, so a
+    nudge from them is no ground for hiding.
+    """
+    if not correction["picked"]:
+        return corrected
+    ranked = below_suspect(corrected)
+    trust = np.interp(corrected - profile, [_RANKS_ONLY, _COUNTS_IN_FULL], [0, 1])
+    return ranked + trust * (corrected - ranked)
 
 
 def wording_log_odds(correction: State, wording: np.ndarray) -> np.ndarray:
@@ -76,7 +93,7 @@ def learn_correction(
     target = np.where(control, sigmoid(start), label)
 
     def effects(log_odds: np.ndarray) -> np.ndarray:
-        return fixed_effects(sample.time[rows], sample.product[rows], log_odds, target)
+        return fixed_effects(sample.time[rows], sample.product[rows], log_odds, target, fair)
 
     # Beside controls the intercept would rise to offset their wording, and so hide a review that
     # has no text, or one in another language.
@@ -95,6 +112,7 @@ def learn_correction(
         values[LEARNED_WORDING] = wording.astype(np.float32)
     state["trees"] = trees = fit_trees(values, target, start + fixed, sample.fold[rows], seed)
     if not fair:
+        state["picked"] = True
         if trees:
             start = start + Trees(trees).log_odds(values.__getitem__)
         level = _regression(design[control, :1], start[control], target[control], _FLAT_SPREAD)
@@ -131,7 +149,7 @@ def _spam_wording_weight(wording: np.ndarray, start: np.ndarray, target: np.ndar
     if not lifted.any():
         return 0.0
     fitted = _regression(like_spam[:, None], start, target, _SPREADS[2:])[0]
-    needed = np.sort(-start[lifted] / like_spam[lifted])
+    needed = np.sort(np.maximum(-start[lifted], _COUNTS_IN_FULL) / like_spam[lifted])
     weight = round(float(min(fitted, needed[int(_MOST_HIDDEN_BY_WORDING * len(needed))])), 6)
     gain = _deviance(start, target) - _deviance(start + weight * like_spam, target)
     return weight if weight > 0 and gain >= _TEXT_GAIN else 0.0

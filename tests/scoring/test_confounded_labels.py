@@ -80,6 +80,21 @@ def test_wording_weighs_no_more_than_it_takes_to_hide_three_quarters_of_the_spam
     assert (start + weight * wording > 0).sum() in (75, 76)
 
 
+@pytest.mark.parametrize(
+    ("genuine", "added", "hides"), [(11, 0.9, False), (11, 2.5, True), (900, 0.9, True)]
+)
+def test_a_nudge_from_picked_labels_hides_nothing(genuine, added, hides):
+    site = history(genuine).drop(columns="text")
+    site.loc[site.index[-60:], "label"] = "spam"
+    detector = netspam.SpamDetector().fit(site, arrival=False)
+    own = detector.fitted.learned["hindsight"]
+    # Every profile is put just under the threshold.
+    own["offset"] = 20.0
+    own["correction"] |= {"intercept": added, "slope": 1.0, "trees": None}
+    scores = detector.score(site.drop(columns="label"))["score"]
+    assert ((scores >= 0.5) == hides).all()
+
+
 def test_a_period_with_both_kinds_teaches_what_tells_them_apart():
     days = TODAY + np.arange(7)
     spam = newcomers("spam", 70, days).assign(label="spam", risk=1.0)
