@@ -33,7 +33,8 @@ PROFILE_HOSTS = words("instagram.com tiktok.com twitter.com x.com twitch.tv face
 # By name alone, since most of them have a domain in every country.
 _MEDIA = words("""
     google youtube youtu vimeo bilibili wikipedia wikia fandom reddit redd imgur gyazo giphy flickr
-    photobucket github steampowered steamcommunity steamstatic""")
+    photobucket prntscr prnt ibb postimg streamable github steampowered steamcommunity
+    steamstatic""")
 _WELL_KNOWN = _MEDIA | words("""
     facebook instagram twitter x tiktok twitch vk pinterest linkedin baidu weibo qq
     amazon ebay etsy walmart aliexpress taobao jd apple microsoft paypal netflix spotify imdb
