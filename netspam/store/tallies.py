@@ -48,11 +48,9 @@ class Tally:
         stars, posted_at = review.stars or 0, review.posted_at
         day = NO_DAY if posted_at is None else int(posted_at.timestamp() // _DAY)
         self._days[day, int(stars + 0.5), review.verdict] += sign
-        totals = 1, bool(stars), round(stars * MILLION)
         applies = review.label is None and review.shadow_verdict is None
-        discount = bool(stars) * _discount(review.rating_weight, applies)
-        discounts = round(discount * MILLION), round(discount * stars * MILLION)
-        self._add_product(review.product_id, review.verdict, sign, *totals, *discounts)
+        amounts = map(round, _amounts(stars, review.rating_weight, applies))
+        self._add_product(review.product_id, review.verdict, sign, *amounts)
 
     def count_all(self, rows: pd.DataFrame, sign: int) -> None:
         """Rows with `product_id`, `stars`, `posted_at` in seconds, and the `TALLIED` results."""
@@ -60,28 +58,20 @@ class Tally:
             self._outdated += rows.loc[rows["verdict"] == "trusted", "seq"].tolist()
         stars = rows["stars"].fillna(0)
         applies = rows["label"].isna() & rows["shadow_verdict"].isna()
-        discount = (stars > 0) * _discount(rows["rating_weight"], applies)
         parts = rows[["product_id", "verdict"]].assign(
             day=(rows["posted_at"] // _DAY).fillna(NO_DAY).astype(int),
             star=(stars + 0.5).astype(int),
         )
         by_day = sign * parts.groupby(["day", "star", "verdict"]).size()
         self._days.update(dict(zip(by_day.index.tolist(), by_day.tolist(), strict=True)))
-        amounts = {
-            "reviews": 1,
-            "rated": stars > 0,
-            "star_sum": stars * MILLION,
-            "discounted_count": discount * MILLION,
-            "discounted_star_sum": discount * stars * MILLION,
-        }
+        amounts = dict(zip(_TOTALS, _amounts(stars, rows["rating_weight"], applies), strict=True))
         whole = pd.DataFrame(amounts).round().astype(np.int64)
         sums = whole.groupby([rows["product_id"], rows["verdict"]]).sum()
         for (product_id, verdict), totals in zip(sums.index, sums.to_numpy().tolist(), strict=True):
             self._add_product(product_id, verdict, sign, *totals)
 
     def _add_product(self, product_id: str, verdict: str, sign: int, *amounts: int) -> None:
-        """The amounts are a count, a count of ratings, their sum, and the two discounts."""
-        totals = amounts[:3] + amounts if verdict == "trusted" else amounts[:3]
+        totals = amounts if verdict == "trusted" else amounts[:3]
         signed = (sign * total for total in totals)
         self._products[product_id].update(dict(zip(_TOTALS, signed, strict=False)))
 
@@ -110,9 +100,17 @@ class Tally:
             connection.execute(_reranking(now.ranking_mean), {"ids": ids})
 
 
-def _discount(weight: Any, applies: Any) -> Any:
-    """The share of a trusted review that its product's ranking leaves out. Takes columns too."""
-    return (1 - weight) * applies
+def _amounts(stars: Any, weight: Any, applies: Any) -> tuple[Any, ...]:
+    """What a trusted review adds to each of `_TOTALS`. Takes numbers or columns.
+
+    A rating of weight 0 repeats its author's voice, and is in no trusted mean. Any other weight
+    below 1 is taken off in the ranking only.
+    """
+    discount = (1 - weight) * applies
+    rated = stars > 0
+    voiced = rated * (discount < 1)
+    overall, trusted = (1, rated, stars * MILLION), (1, voiced, voiced * stars * MILLION)
+    return *overall, *trusted, voiced * discount * MILLION, voiced * discount * stars * MILLION
 
 
 def ranked_totals(product: Any) -> tuple[Any, Any]:
