@@ -21,6 +21,7 @@ from netspam.scoring.correction import (
     NO_CORRECTION,
     learn_correction,
     learn_wording,
+    restrained,
     wording_log_odds,
 )
 from netspam.scoring.coverage import coverage
@@ -149,6 +150,7 @@ class Scorer:
         total = line["intercept"] + line["slope"] * profile + of_wording
         if self._trees and size:
             total += self._trees.log_odds(column)
+        total = restrained(line, profile, total)
         if self._coverage and size:
             covered = coverage(self._coverage, column)
             total = profile + covered * (total - profile)
