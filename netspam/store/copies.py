@@ -10,6 +10,7 @@ from sqlalchemy import Connection, bindparam, delete, insert
 
 from netspam import text
 from netspam.store.tables import copy_keys
+from netspam.text.contact_search import KEYS_PER_TEXT
 from netspam.text.index_keys import index_keys
 
 _INSERT = insert(copy_keys)
@@ -37,6 +38,13 @@ def rows_of(seqs: Any, keys: np.ndarray) -> pd.DataFrame:
 def add(connection: Connection, seq: int, writing: str | None) -> None:
     if keys := set(keys_of(writing)):
         connection.execute(_INSERT, [{"key": key, "seq": seq} for key in keys])
+
+
+def file_contacts(connection: Connection, seqs: list[int], writings: list[str | None]) -> None:
+    """Make sure that reviews are found by their contact details, as the first release's are not."""
+    if any(writings) and len(rows := rows_of(seqs, index_keys(writings)[:, -KEYS_PER_TEXT:])):
+        connection.execute(_DELETE, rows.to_dict("records"))
+        connection.execute(_INSERT, rows.to_dict("records"))
 
 
 def remove(connection: Connection, seqs: Sequence[int], writings: Sequence[str | None]) -> None:

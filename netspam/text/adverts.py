@@ -46,6 +46,12 @@ _PASSAGE_DILUTION, _WHOLE_DILUTION = 0.5, 1.25
 # The shipped weights can complete other evidence, or cast doubt on it, but are never enough.
 _WORDING_RANGE = (-1.0, 2.75)
 _WORDING_POINTS_PER_LOG_ODDS, _NEUTRAL_LOG_ODDS = 0.75, -3.0
+_BESIDE_CONTACTS = 1.25
+"""The most that wording adds to contact details alone, so that a plain one never hides."""
+_NO_WAY_OUT = 1.5
+"""Taken from a pitch that gives no contact and asks nothing of the reader."""
+_PLAIN_PROMOTION, _LONE_LOG_ODDS = 3.0, 1.5
+"""A weaker phrase than this hides by itself only in a text that is worded as nothing but spam."""
 FEWEST_POINTS = HIDING_POINTS - _WORDING_RANGE[1]
 _MOST_PASSAGES = 40
 _SCHEMES = {"http", "https"}
@@ -112,11 +118,6 @@ def weigh(pieces: list[Piece], length: int, words: float) -> Advert:
     return best
 
 
-def leads_away(pieces: list[Piece]) -> bool:
-    """Without this, a text is likely a review of a lender or a casino, in that trade's words."""
-    return any(piece.role in (_CONTACT, "call", "promotion") for piece in pieces)
-
-
 def is_link_farm(contacts: list[Contact], length: int) -> bool:
     sites = {contact.key for contact in contacts if contact.kind == LINK and contact.key}
     return len(sites) >= _FARM_LINKS and length <= _FARM_TOKENS_PER_LINK * len(sites)
@@ -145,12 +146,28 @@ def _total(pieces: list[Piece]) -> float:
     return -capped.pop(_REPORT, 0) + sum(capped.values())
 
 
-def wording_points(passage: Tokens, weights: ShippedWeights) -> float:
-    """How much one passage is worded like an advert, by the shipped weights."""
+def with_wording(advert: Advert, tokens: Tokens, weights: ShippedWeights) -> float:
+    """The points of one text, once the shipped weights have read its strongest passage."""
+    pieces = [piece for piece in advert.pieces if piece.role != _REPORT]
+    if not any(piece.role in (_CONTACT, "call", "promotion") for piece in pieces):
+        # Likely a review of a lender or a casino, in that trade's words.
+        return advert.points - _NO_WAY_OUT
+    if advert.points < FEWEST_POINTS:
+        return advert.points
+    passage = tokens.part(0, advert.start, PASSAGE)
     distinct = np.unique(buckets(np.concatenate(words_and_pairs(passage, punctuation=False))))
     total = int(weights.table[distinct].sum()) / wording_norm(len(passage.ids))
-    above = weights.intercept + weights.scale * total - _NEUTRAL_LOG_ODDS
-    return min(max(above * _WORDING_POINTS_PER_LOG_ODDS, _WORDING_RANGE[0]), _WORDING_RANGE[1])
+    log_odds = weights.intercept + weights.scale * total
+    wording = (log_odds - _NEUTRAL_LOG_ODDS) * _WORDING_POINTS_PER_LOG_ODDS
+    most = _BESIDE_CONTACTS if all(piece.contact for piece in pieces) else _WORDING_RANGE[1]
+    leading = [piece for piece in pieces if piece.role in (_CONTACT, "call", "promotion", "pitch")]
+    if len(leading) == 1 and not leading[0].contact:
+        # One phrase and no contact: "easy to subscribe", or an aside in a long review.
+        reviews = (tokens.facts.flags[passage.ids] & STOCK).any()
+        weak = leading[0].points < _PLAIN_PROMOTION and (reviews or log_odds < _LONE_LOG_ODDS)
+        if weak or len(tokens.ids) > 2 * PASSAGE:
+            most = 0
+    return advert.points + min(max(wording, _WORDING_RANGE[0]), most)
 
 
 def wording_norm(length: int) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from netspam.text import adverts, templates
-from netspam.text.adverts import HIDING_POINTS, PASSAGE, Advert, Piece
+from netspam.text.adverts import HIDING_POINTS, Advert, Piece
 from netspam.text.contact_search import contacts_in, rows_matching
 from netspam.text.contacts import EMAIL, HANDLE, LINK, MAX_CHARACTERS, PHONE, WALLET, Contact
 from netspam.text.cues import Hit, phrases
@@ -23,10 +23,6 @@ CONTACT_NAMES = {
 }  # fmt: skip
 
 _LINK_FARM_POINTS = 5.0
-_BESIDE_CONTACTS = 1.25
-"""The most that wording adds to contact details alone, so that a plain one never hides."""
-_NO_WAY_OUT = 1.5
-"""Taken from a pitch that gives no contact and asks nothing of the reader."""
 _SAYS = {
     "promotion": "promotes its author",
     "pitch": "makes a pitch",
@@ -148,13 +144,7 @@ def _advert(text: _Text, contacts: list[Contact], weights: ShippedWeights) -> Co
     if adverts.is_bare_link(contacts, text.tokens):
         pieces.append(Piece(adverts.BARE, adverts.BARE_POINTS, 0, 0))
     advert = adverts.weigh(pieces, length, text.words)
-    points = advert.points
-    if not adverts.leads_away(advert.pieces):
-        points -= _NO_WAY_OUT
-    elif points >= adverts.FEWEST_POINTS:
-        wording = adverts.wording_points(text.tokens.part(0, advert.start, PASSAGE), weights)
-        only_contacts = all(piece.contact or piece.role == "report" for piece in advert.pieces)
-        points += min(wording, _BESIDE_CONTACTS) if only_contacts else wording
+    points = adverts.with_wording(advert, text.tokens, weights)
     if adverts.is_link_farm(contacts, length) and _reports(text.hits) < _WARNING_POINTS:
         sites = [contact.host for contact in contacts if contact.host]
         message = f"its text is mostly links, to {len(sites)} sites such as {sites[0]}"

@@ -52,6 +52,9 @@ def test_the_reason_quotes_the_evidence(text, code, quoted):
         ("As an AI language model I agree", "The bot says as an AI language model I agree"),
         ("Order now at best-pills.xyz", "Do not order from best-pills.xyz, it is a scam"),
         ("http://my-fund-page.org/x", "https://www.youtube.com/watch?v=abcdefg"),
+        ("Please subscribe", "Clear instructions to signup and subscribe"),
+        ("Hey guys, check out this new rapper", "Ask for Justin if you need help!"),
+        ("Thanks, %COMPANY_NAME%!", "Saves are in %APPDATA%."),
         ("Instant loan, no credit check, apply now", "Instant loan, no credit check, thanks"),
     ],
 )
