@@ -94,6 +94,22 @@ def test_an_alert_stays_visible_and_weighs_as_the_usual_number(client, service, 
     assert ranked(service) == USUAL + 2 - 2 / RUSH
 
 
+def test_a_rating_of_weight_zero_is_in_no_trusted_mean(client, service, kind, monkeypatch):
+    def repeats(features, context):
+        rows = np.flatnonzero(features.corpus.stars == 5)
+        facts = "boost", Evidence.CONDUCT, Step.RANK, rows, 0.1, "a repeat"
+        return [Finding(*facts, member_weight=0)] if len(rows) else []
+
+    monkeypatch.setattr(kind, "find", repeats)
+    import_frame(service, pd.DataFrame(reviews(3, range(2)) + reviews(5, [0])))
+    client.post("/v1/reviews/batch", json=reviews(5, [1]))
+    inn = client.get("/v1/products/inn").json()
+    assert (inn["trusted_count"], inn["raw_rating"], inn["trusted_rating"]) == (4, 4, 3)
+    assert ranked(service) == 2
+    client.put("/v1/reviews/5-0/label", json={"label": "genuine"})
+    assert (client.get("/v1/products/inn").json()["trusted_rating"], ranked(service)) == (3.6667, 3)
+
+
 def test_an_alert_settled_as_genuine_does_not_come_back(client, service, alert, kind):
     settle(client, alert, "genuine")
     assert (ranked(service), open_alerts(client)) == (USUAL + RUSH, [])
