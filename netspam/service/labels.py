@@ -10,7 +10,7 @@ from netspam.service import jobs
 from netspam.service.context import Service
 from netspam.service.errors import NotFoundError
 from netspam.service.moderation import policy, verdicts
-from netspam.store import campaigns, history, reports, reviews, spot_checks
+from netspam.store import campaigns, copies, history, reports, reviews, spot_checks
 from netspam.store.records import JudgedReview, Label
 
 
@@ -105,6 +105,8 @@ def decide(
         return Decision(None, standing)
     decision_id = uuid.uuid4().hex
     reviews.change(connection, pairs, cause, by=by, decision_id=decision_id)
+    spam = [after for _, after in pairs if after.label == "spam"]
+    copies.file_contacts(connection, [one.seq for one in spam], [one.writing for one in spam])
     # A label is evidence about the author's other reviews.
     jobs.rescore_soon(service, connection)
     return Decision(decision_id, standing)
