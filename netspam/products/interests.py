@@ -148,9 +148,9 @@ class Evidence:
 
     def _topic_standing(self, name: str, listed: np.ndarray) -> np.ndarray:
         topic, tally = self.lists.topics[name], self.tally(name)
-        if topic.related:
-            tally = Tally(tally.counts, tally.weighted + self.tally(topic.related).weighted)
-        return self._standing(tally, listed, topic.kind == "quality")
+        weighted = tally.weighted * (topic.praise_share, 1, 1)
+        weighted += sum(share * self.tally(other).weighted for other, share in topic.related)
+        return self._standing(Tally(tally.counts, weighted), listed, topic.kind == "quality")
 
     def _standing(self, tally: Tally, listed: np.ndarray, is_quality: bool) -> np.ndarray:
         """From -1 to 1: opinions per review, relative to how often the place's guests give one."""
@@ -173,7 +173,9 @@ class Evidence:
 def topics_needed(wishes: Sequence[Wish], lists: TopicLists) -> list[str]:
     """The tallies that `Evidence` must be given."""
     asked = {name for wish in wishes for name in wish.topics}
-    return sorted({"", *asked, *(lists.topics[name].related or "" for name in asked)})
+    return sorted(
+        {"", *asked, *(other for name in asked for other, _ in lists.topics[name].related)}
+    )
 
 
 def overall_fit(wishes: Sequence[Wish], evidence: Evidence, ratings: np.ndarray) -> np.ndarray:

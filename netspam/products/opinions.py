@@ -71,7 +71,8 @@ def read_opinions(
     terms: Sequence[str] = (),
 ) -> Opinions:
     """`terms` are further words or phrases, each of which is looked for like a topic's name."""
-    tokens = tokenize([text[:LONGEST_TEXT] for text in texts])
+    # Some exports have cut "didn't" apart, which would lose the negation.
+    tokens = tokenize([text[:LONGEST_TEXT].replace("n ' t", "n't") for text in texts])
     codes = languages_in(tokens, lists, languages)
     wanted = _term_words(tokens, terms)
     found = [Opinions(*np.zeros((6, 0), np.int64))]

@@ -18,6 +18,7 @@ from netspam.products.opinions import (
 )
 from netspam.products.topics import TopicLists
 from netspam.products.wishes import Wish
+from netspam.text.sentiment import sentiment
 from netspam.text.tokens import tokenize
 
 QUOTES_PER_SIDE = 2
@@ -127,6 +128,7 @@ def quotes_on(
         readings.append(statements_on(wish, opinions, lists, together=False))
 
     writing_of = np.unique([row[0] for row in rows], return_inverse=True)[1]
+    tone = np.nan_to_num(sentiment(tokenize(texts), languages=languages).valence)
     last = readings[-1]
     balance = np.bincount(writing_of[last.text], last.stance, len(writings))
 
@@ -142,6 +144,8 @@ def quotes_on(
             if side == stance and clarity >= least_clarity and not texts[row].endswith("?")
             # A review is not quoted against what it says on the whole.
             if balance[writing_of[row]] * stance >= 0
+            # A complaint inside a pleased sentence is mostly a concession, or has been misread.
+            if stance >= 0 or tone[row] <= 0
         ]
         quotes: dict[str, Quote] = {}
         for _, row in sorted(ranked):

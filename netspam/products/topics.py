@@ -17,6 +17,7 @@ for every word that begins so, and the longest phrase wins.
 | `TOPIC.good`, `TOPIC.bad` | words that name it and judge it at once: "quiet", "noisy" |
 | `TOPIC.praise`, `TOPIC.blame` | words that judge it only beside its `subject`: a "tiny" room |
 | `TOPIC.wishes` | ways to ask for it that prove nothing in a review: "swim" |
+| `TOPIC.hints` | words that ask for it only in a sentence that names no topic: "means" |
 """
 
 import hashlib
@@ -48,8 +49,9 @@ class Topic(NamedTuple):
     """What it is chiefly said of. A sentence that names this too makes the better quote."""
     opposite: str | None = None
     """What a traveller wants who asks for none of this."""
-    related: str | None = None
-    """A topic whose opinions count for this one too."""
+    related: tuple[tuple[str, float], ...] = ()
+    """Topics whose opinions count for this one too, each with its share."""
+    praise_share: float = 1.0
 
 
 def _topics(kind: Literal["quality", "thing", "place"], listed: str) -> dict[str, Topic]:
@@ -77,8 +79,15 @@ TOPICS = {
         """airport, transport=public transport, port=port and cruises, beach, shopping,
         nature=nature and hiking, ski=skiing, golf""",
     ),
-    # Guests seldom call a fine hotel clean, but mark a worn one down as if it were dirty.
-    "clean": Topic("cleanliness", "quality", subject="room", related="modern"),
+    # Guests call a plain hotel clean and take it for granted in a fine one. Their marks for
+    # cleanliness follow complaints, wear and the bathroom more than they follow that praise.
+    "clean": Topic(
+        "cleanliness",
+        "quality",
+        subject="room",
+        related=(("modern", 1.0), ("bathroom", 0.5)),
+        praise_share=0.4,
+    ),
     "quiet": Topic("quiet", "quality", subject="room"),
     "spacious": Topic("spacious rooms", "quality", subject="room"),
     "diet": Topic("special diets", "thing", subject="restaurant"),
@@ -96,6 +105,7 @@ class Role(IntFlag):
     DOUBT = auto()
     ARTICLE = auto()
     FILLER = auto()
+    HINT = auto()
     DEPENDENT = auto()
     """It speaks of its topic only beside that topic's subject."""
 
@@ -127,9 +137,10 @@ _TOPIC_LISTS = {
     "praise": (1, Role.DEPENDENT),
     "blame": (-1, Role.DEPENDENT),
     "wishes": (0, 0),
+    "hints": (0, Role.HINT),
 }
 _GRAMMAR_LISTS = ("joiners", "contrasts", "links")
-_WISH_LISTS = ("wishes", "fillers")
+_WISH_LISTS = ("wishes", "hints", "fillers")
 _ELISION = re.compile(r"^(?:[cdjlmnst]|qu|un|all|dall|dell|nell|sull)'(?=\w)")
 _ELIDING_LANGUAGES = ("fr", "it")
 _SHORTEST_PREFIX = 3
@@ -160,9 +171,9 @@ class Glossary:
             entry = entries.setdefault(key, Entry())
             side, roles = (_TOPIC_LISTS if topic else _GENERAL_LISTS)[name]
             # A way of asking does not take a phrase from the topic that it names.
-            if name != "wishes" or entry.topic is None:
+            if name not in ("wishes", "hints") or entry.topic is None:
                 entry.topic, entry.side = topic or entry.topic, side or entry.side
-            entry.roles |= roles
+                entry.roles |= roles
         self.entries = list(entries.values())
         self.single_words = {key: e for key, e in entries.items() if e.topic and " " not in key}
         plain = Role.FILLER | Role.ARTICLE

@@ -81,7 +81,7 @@ def read_wishes(text: str | None, lists: TopicLists) -> list[Wish]:
 
 
 def _wishes_in(piece: str, language: str, lists: TopicLists) -> list[Wish]:
-    words = _words(tokenize([piece]), language, lists)
+    words = _without_needless_hints(_words(tokenize([piece]), language, lists))
     clauses: list[list[_Word]] = [[]]
     for word in words:
         if word.grammar in ("joiners", "contrasts"):
@@ -134,6 +134,18 @@ def _words(tokens: Tokens, language: str, lists: TopicLists) -> list[_Word]:
         words.append(word)
         at = stop
     return words
+
+
+def _without_needless_hints(words: list[_Word]) -> list[_Word]:
+    """A "breakfast served late" asks for no service, and a "hair salon" is a thing of its own."""
+    hints = [bool(word.entry and word.entry.roles & Role.HINT) for word in words]
+    if any(_names_topic(word) and not hint for word, hint in zip(words, hints, strict=True)):
+        entry: Entry | None = Entry()
+    elif len(words) == 2 and any(word.is_term for word in words):
+        entry = None
+    else:
+        return words
+    return [w._replace(entry=entry) if hint else w for w, hint in zip(words, hints, strict=True)]
 
 
 def _misspelled_or_borrowed(word: str, own: Glossary, lists: TopicLists) -> Entry | None:
