@@ -74,6 +74,7 @@ def assert_consistent(service):
         trusted = [r for r in own if r.verdict == "trusted"]
         assert (product.review_count, product.trusted_count) == (len(own), len(trusted))
         assert product.star_sum == sum(round(1e6 * (r.stars or 0)) for r in own)
+        trusted = [r for r in trusted if r.rating_weight or r.label or r.shadow_verdict]
         assert product.trusted_star_sum == sum(round(1e6 * (r.stars or 0)) for r in trusted)
         assert product.trusted_rated_count == sum(r.stars is not None for r in trusted)
         weighed = (r for r in trusted if r.stars and not (r.label or r.shadow_verdict))
