@@ -9,7 +9,9 @@ Aggregation = Literal["svd", "hedge"]
 Basis = Literal["scores", "ranks"]
 
 HEDGE_BETA = 0.5
+"""In each round, a criterion's weight is multiplied by this to the power of its loss."""
 HEDGE_ROUNDS = 10
+"""Enough to demote a criterion that disagrees, and too few to leave only one."""
 PRIOR_REVIEWS = 20
 """A product with this many reviews is credited with half of its distance from the median."""
 
@@ -20,8 +22,8 @@ def aggregate(
     """A suspiciousness in [0, 1) per row, and the columns' weights, which add up to one."""
     # Shares of a handful of reviews swing widely by chance. An unknown value is the typical one.
     distances = (criteria - criteria.median()).fillna(0)
-    steadied = distances.mul(reviews / (reviews + PRIOR_REVIEWS), axis=0).round(9)
-    matrix = _scaled(steadied.rank() if basis == "ranks" else steadied)
+    shrunk = distances.mul(reviews / (reviews + PRIOR_REVIEWS), axis=0).round(9)
+    matrix = _scaled(shrunk.rank() if basis == "ranks" else shrunk)
     varies = matrix.any(axis=0)
     weights = np.zeros(matrix.shape[1])
     if varies.any():
@@ -31,7 +33,7 @@ def aggregate(
 
 
 def _scaled(columns: pd.DataFrame) -> np.ndarray:
-    """Every column from zero up, with equal energy, and with its outliers damped."""
+    """Each column shifted to start at zero, divided by its root mean square, and log-damped."""
     raised = columns - columns.min()
     # Without the logarithm, two reactions on one day (an RPS of 1) would outweigh all else.
     return np.log1p((raised / (raised**2).mean() ** 0.5).fillna(0).to_numpy(float))

@@ -16,6 +16,7 @@ from netspam.products.place_names import (
     Parts,
     name_key,
     parts_of,
+    spelled_alike,
 )
 from netspam.products.places import Described, key, locate, may_lie_in, split_areas
 
@@ -54,7 +55,7 @@ def readings(location: str) -> Iterator[Reading]:
 
 def corrected_readings(location: str, own_towns: Callable[[], list[str]]) -> Iterator[Reading]:
     """For a slip of the keyboard in one name. `own_towns` gives the catalogue's."""
-    known = [*dict.fromkeys(map(name_key, own_towns())), *areas().by_name, *towns().main_keys]
+    known = [*spelled_alike(own_towns()), *areas().by_name, *towns().main_keys]
     for parts in _wordings(location):
         bare, _ = split_areas(parts)
         words = [word for part in parts for word in part]

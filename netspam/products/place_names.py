@@ -1,6 +1,7 @@
 """One spelling for the words of places, and the words that people write around them."""
 
 import re
+from collections.abc import Sequence
 
 from netspam.methods.checklist.phrases import fold
 
@@ -29,28 +30,31 @@ AROUND_A_CHINESE_NAME = re.compile(
 )
 
 MOST_WORDS = 40
-_WORD = re.compile(r"[^\W_]+")
-_ADMINISTRATIVE_ENDING = re.compile("(?<=..)(?:市|省|特区|特别市)$")
+_ADMINISTRATIVE_ENDING = re.compile(r"(?:特别市|特区|[市省])(?<=\S\S[市省区])(?!\S)")
+_LONG_FORM = re.compile(rf" ({'|'.join(SPELLINGS)})(?= )")
+_SPACES = re.compile("  +")
 
 Parts = list[list[str]]
 
 
-def words_of(text: str) -> list[str]:
-    words = _WORD.findall(fold(text))
-    if not text.isascii():
-        words = [_ADMINISTRATIVE_ENDING.sub("", word) for word in words]
-    return [SPELLINGS.get(word, word) for word in words]
+def spelled_alike(names: Sequence[str]) -> list[str]:
+    """Each name's folded words between single spaces. A whole gazetteer is done as one string."""
+    text = " \0 ".join(["", *(name.replace("\0", " ") for name in names), ""])
+    letters = {ord(c): "".join(f if f.isalnum() else " " for f in fold(c)) for c in set(text)}
+    text = _ADMINISTRATIVE_ENDING.sub("", text.translate(letters | {0: "\0"}))
+    text = _LONG_FORM.sub(lambda found: f" {SPELLINGS[found[1]]}", text)
+    return [name.strip() for name in _SPACES.sub(" ", text).split("\0")[1:-1]]
 
 
 def name_key(text: str) -> str:
-    return " ".join(words_of(text))
+    return spelled_alike([text])[0]
 
 
 def parts_of(text: str | None) -> Parts:
     """The words between the commas."""
     parts, room = [], MOST_WORDS
     for part in re.split(r"[,;\n、，()/]", (text or "")[:1000]):
-        if words := words_of(part)[:room]:
+        if words := name_key(part).split()[:room]:
             parts.append(words)
             room -= len(words)
     return parts

@@ -17,6 +17,9 @@ _FEWEST_TEXTS = 3
 _LEAST_Z = 1.5
 _LEAST_WEIGHT = 0.5
 _TOKENS_READ = 300
+_TRIED, _READ_WELL = 200, 0.88
+"""Texts of each side, and the share of them that is read rightly. Ratings disagree with about one
+text in ten, so no lexicon does much better."""
 _REFINED_FROM = 1500
 """Texts of each side. More would slow every run of `netspam score` for little gain."""
 _REFINING_Z = 3.5
@@ -35,11 +38,22 @@ def induce(tokens: Tokens, stars: np.ndarray, languages: np.ndarray) -> Entries:
         low = stars < _DISPLEASED if is_shipped else stars <= _DISPLEASED
         sides = [np.flatnonzero(usable & side) for side in (stars >= _PLEASED, low)]
         if min(map(len, sides)) >= FEWEST_PER_SIDE:
+            if is_shipped and _reads_well(tokens, sides, language):
+                continue
             rows = np.concatenate([side[: _REFINED_FROM if is_shipped else None] for side in sides])
             learn = _corrections if is_shipped else _log_odds
             if weights := learn(tokens.take(rows, _TOKENS_READ), stars[rows] >= _PLEASED, language):
                 entries[language] = weights
     return entries
+
+
+def _reads_well(tokens: Tokens, sides: list[np.ndarray], language: str) -> bool:
+    """Whether the shipped weights read a few texts of each side so well that little can be won."""
+    pleased, displeased = (side[:_TRIED] for side in sides)
+    tried = tokens.take(np.r_[pleased, displeased], _TOKENS_READ)
+    weigher = Weigher(tried, shipped_table(language, REVIEWS), language, idioms=True)
+    good, bad = np.split(tried.sum(weigher.weights(tried)), [len(pleased)])
+    return bool((good > 0).mean() + (bad < 0).mean() >= 2 * _READ_WELL)
 
 
 def _corrections(tokens: Tokens, pleased: np.ndarray, language: str) -> dict[str, float]:

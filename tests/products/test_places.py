@@ -203,7 +203,7 @@ def test_every_listed_region_exists_and_has_towns():
         for country, entries in lists["towns"].items()
         for entry in entries.split(",")
     }
-    assert listed - {town.region for town in towns().all} == set()
+    assert listed - {town.region for town in towns()} == set()
     assert (listed | set(lists["names"])) - set(areas().names) == set()
 
 

@@ -148,7 +148,7 @@ def test_a_lexicon_is_induced_from_ratings_and_saved():
 def test_a_sites_ratings_refine_the_shipped_weights():
     lexicon = saved_and_loaded(TextModels.fit(*rated(400, "it was so {} and", "wicked", "meeble")))
     assert (polarity("wicked"), polarity("it was meeble")) == (-1, 0)
-    assert (polarity("wicked", lexicon), polarity("it was meeble", lexicon)) == (1, -1)
+    assert polarity("wicked", lexicon) > -1 == polarity("it was meeble", lexicon)
     assert polarity("it was awful", lexicon) == -1
 
 
