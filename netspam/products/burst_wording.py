@@ -20,19 +20,25 @@ if TYPE_CHECKING:
 Mood = Literal["positive", "negative", "neutral", "unknown"]
 
 FEWEST_TEXTS = 5
+"""On each side. Fewer cannot form a group and a rest."""
 MOST_TEXTS = 300
 """Of a larger side, a sample that its content decides."""
 LOOKALIKES = 2
 """How many others a review must resemble to join the group."""
 _LEAST_RESEMBLANCE, _USUAL_QUANTILE = 0.15, 0.99
+_MOST_RESEMBLANCE = 0.7
+"""Texts resemble each other above that quantile of the cosines outside the burst, kept within these
+bounds: a few shared bigrams are chance, and copies outside must not hide copies inside."""
 _TOKENS_READ = 400
 _BIGRAMS = 5
 _NEUTRAL_BALANCE = 0.15
+"""Nearer to zero, praise and blame are about even."""
 _WIDE_GAP = 0.4
+"""Two balances so far apart disagree, even on the same side of zero."""
 
 
 @dataclass(frozen=True)
-class Voices:
+class WordingSummary:
     """Some reviews' wording."""
 
     reviews: int
@@ -47,11 +53,11 @@ class Voices:
 class Wording:
     """The reviews inside a burst, or outside it."""
 
-    overall: Voices
+    overall: WordingSummary
     """Compared with the other side."""
-    alike: Voices
+    alike: WordingSummary
     """Those that resemble several others, compared with the rest of this side."""
-    rest: Voices
+    rest: WordingSummary
 
 
 @dataclass(frozen=True)
@@ -78,16 +84,20 @@ def burst_wording(features: FeatureTable, inside: np.ndarray, outside: np.ndarra
     in_burst = np.arange(len(rows)) < len(inside)
     # The threshold comes from the data: what hardly any two ordinary reviews reach.
     usual = texts.cosines(~in_burst)[np.triu_indices(len(outside), 1)]
-    threshold = min(max(float(np.quantile(usual, _USUAL_QUANTILE)), _LEAST_RESEMBLANCE), 0.7)
+    threshold = min(
+        max(float(np.quantile(usual, _USUAL_QUANTILE)), _LEAST_RESEMBLANCE), _MOST_RESEMBLANCE
+    )
     within, beyond = (texts.wording(side, threshold) for side in (in_burst, ~in_burst))
-    loud = within.alike if within.alike.reviews else within.overall
-    disagrees = _disagree(loud, beyond.overall)
-    subject = f"{loud.reviews} of the burst's {len(inside)} texts resemble several others, and are"
+    compared = within.alike if within.alike.reviews else within.overall
+    disagrees = _disagree(compared, beyond.overall)
+    subject = (
+        f"{compared.reviews} of the burst's {len(inside)} texts resemble several others, and are"
+    )
     if not within.alike.reviews:
         subject = f"the burst's {len(inside)} texts do not resemble each other, and are"
     outcome = {True: "disagrees", False: "agrees", None: "cannot be compared"}[disagrees]
     message = (
-        f"{subject} {_mood(loud)}; those outside are {_mood(beyond.overall)}: "
+        f"{subject} {_mood(compared)}; those outside are {_mood(beyond.overall)}: "
         f"the sentiment {outcome}"
     )
     return BurstWording("analysed", message, within, beyond, disagrees)
@@ -101,13 +111,13 @@ def _sample(features: FeatureTable, rows: np.ndarray) -> np.ndarray:
     return rows[np.argsort(corpus.text_hash[rows])][:MOST_TEXTS]
 
 
-def _mood(voices: Voices) -> str:
-    if voices.balance is None:
+def _mood(summary: WordingSummary) -> str:
+    if summary.balance is None:
         return "of unknown sentiment"
-    return f"{voices.sentiment} ({voices.balance:+z.2f})"
+    return f"{summary.sentiment} ({summary.balance:+z.2f})"
 
 
-def _disagree(one: Voices, other: Voices) -> bool | None:
+def _disagree(one: WordingSummary, other: WordingSummary) -> bool | None:
     if one.balance is None or other.balance is None:
         return None
     opposed = {one.sentiment, other.sentiment} == {"positive", "negative"}
@@ -144,23 +154,23 @@ class _Texts:
         alike[side] = (cosines >= threshold).sum(axis=1) >= LOOKALIKES
         rest = side & ~alike
         return Wording(
-            overall=self._voices(side, ~side),
+            overall=self._summary(side, ~side),
             # Where all are alike, only the other side is left to compare them with.
-            alike=self._voices(alike, rest if rest.any() else ~side),
-            rest=self._voices(rest, alike if alike.any() else ~side),
+            alike=self._summary(alike, rest if rest.any() else ~side),
+            rest=self._summary(rest, alike if alike.any() else ~side),
         )
 
-    def _voices(self, group: np.ndarray, others: np.ndarray) -> Voices:
+    def _summary(self, group: np.ndarray, others: np.ndarray) -> WordingSummary:
         balances = self._balance[group & ~np.isnan(self._balance)]
-        bigrams = self._telling(group, others) if group.any() else []
+        bigrams = self._distinctive(group, others) if group.any() else []
         if not len(balances):
-            return Voices(int(group.sum()), bigrams, "unknown", None)
+            return WordingSummary(int(group.sum()), bigrams, "unknown", None)
         balance = round(float(balances.mean()), 4)
         mood: Mood = "positive" if balance > 0 else "negative"
         mood = "neutral" if abs(balance) < _NEUTRAL_BALANCE else mood
-        return Voices(int(group.sum()), bigrams, mood, balance)
+        return WordingSummary(int(group.sum()), bigrams, mood, balance)
 
-    def _telling(self, group: np.ndarray, others: np.ndarray) -> list[str]:
+    def _distinctive(self, group: np.ndarray, others: np.ndarray) -> list[str]:
         from sklearn.svm import LinearSVC
 
         both = group | others

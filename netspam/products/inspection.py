@@ -24,8 +24,11 @@ MOST_BURSTS = 10
 MOST_LISTED = 50
 """Of deviant reviews, and of the reviews of one burst."""
 _WINDOW_DAYS = 90
+"""A rating is compared with those so many days before and after it, since a product may change."""
 _FEWEST_COMPARED = 4
+"""With fewer ratings in the window, the overall mean is used."""
 _DEVIANT_QUANTILE, _SMALLEST_DEVIATION = 0.95, 1.5
+"""A deviant rating is further from the usual than nearly all trusted ones, and by so many stars."""
 
 
 @dataclass(frozen=True)
