@@ -134,7 +134,8 @@ class Evidence:
 
     def fit(self, wish: Wish) -> np.ndarray:
         """Per hotel, how well it meets the wish. Rare and common topics have the same scale."""
-        wish, listed = self.answered(wish), self.listed(wish)
+        wish = self.answered(wish)
+        listed = self.listed(wish)
         standings = [self._topic_standing(name, listed) for name in wish.topics]
         if wish.joint:
             joint = self._standing(self.joint[wish], listed, is_quality=False)

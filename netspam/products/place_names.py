@@ -32,6 +32,7 @@ AROUND_A_CHINESE_NAME = re.compile(
 MOST_WORDS = 40
 _ADMINISTRATIVE_ENDING = re.compile(r"(?:特别市|特区|[市省])(?<=\S\S[市省区])(?!\S)")
 _LONG_FORM = re.compile(rf" ({'|'.join(SPELLINGS)})(?= )")
+_ASCII_WORD = re.compile("[a-z0-9]+")
 _SPACES = re.compile("  +")
 
 Parts = list[list[str]]
@@ -47,6 +48,8 @@ def spelled_alike(names: Sequence[str]) -> list[str]:
 
 
 def name_key(text: str) -> str:
+    if text.isascii():
+        return " ".join(SPELLINGS.get(word, word) for word in _ASCII_WORD.findall(fold(text)))
     return spelled_alike([text])[0]
 
 

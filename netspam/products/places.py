@@ -31,8 +31,6 @@ SAME_REGION_KM = 250
 """Beyond this, the nearest town tells nothing. It spans the emptiest parts of a US state."""
 _STATE_IN_ADDRESS = ("US", "CA", "AU", "BR")
 """Countries whose addresses end in the code of a region."""
-_DISTRICTS = 40
-"""GeoNames lists a large city's districts as towns, so the city may not be among the nearest."""
 _LONGEST_AREA = 5
 _LONGEST_NAME = 200
 _NAME_WORD = re.compile(r"[\u0e00-\u0e7f\u3040-\u9fff]|[^\W_\u0e00-\u0e7f\u3040-\u9fff]+")
@@ -114,12 +112,12 @@ def locate(hotel: Described) -> Whereabouts:
     if point:
         namesakes = [t for t in namesakes if _km(t, *point) <= SAME_TOWN_KM]
         namesakes.sort(key=lambda town: _km(town, *point) > INSIDE_TOWN_KM)
-    near = towns().nearest(*point, _DISTRICTS) if point else []
-    neighbours = [town for town, km in near[:3] if km <= SAME_REGION_KM]
+    near = towns().nearest(*point, 3) if point else []
+    neighbours = [town for town, km in near if km <= SAME_REGION_KM]
     sure = _settled(stated, [*namesakes, *neighbours])
     town = next((town for town in namesakes if may_lie_in(town, sure[:1])), None)
-    if not names and near and near[0][1] <= INSIDE_TOWN_KM:
-        town = max((t for t, km in near if km <= INSIDE_TOWN_KM), key=lambda t: t.population)
+    if point and not names:
+        town = towns().largest_within(*point, INSIDE_TOWN_KM)
     witnesses = [town] if town else [t for t in neighbours if may_lie_in(t, sure[:1])]
     likely = [code for code in areas_of(witnesses[0]) if code not in sure] if witnesses else []
     if point:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from netspam.errors import InputError
 from netspam.products import distances, locations, places
 from netspam.products.gazetteer import areas, towns
+from netspam.products.place_names import name_key, spelled_alike
 from netspam.store.products import ProductDetails
 
 HOTELS = {
@@ -212,6 +213,7 @@ def test_every_listed_region_exists_and_has_towns():
 def test_any_text_gives_keys_that_fit_the_index(city, address, region, country):
     keys = places.search_keys(hotel(city, address, region, country))
     assert all(len(key) <= places.MAX_KEY_LENGTH and "\0" not in key for key in keys)
+    assert name_key(city) == spelled_alike([address, city])[1]
     assert all(reading.search for reading in locations.readings(city))
 
 
