@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netspam.text.contacts import LINK, Contact
+from netspam.text.contacts import EMAIL, LINK, PHONE, Contact
 from netspam.text.cues import Hit
 from netspam.text.domains import is_media
 from netspam.text.shipped_weights import ShippedWeights, buckets, words_and_pairs
@@ -54,6 +54,7 @@ _PLAIN_PROMOTION, _LONE_LOG_ODDS = 3.0, 1.5
 """A weaker phrase than this hides by itself only in a text that is worded as nothing but spam."""
 FEWEST_POINTS = HIDING_POINTS - _WORDING_RANGE[1]
 _MOST_PASSAGES = 40
+_ME = {"me", "moi", "mich", "mir", "mij", "мне", "我"}
 _SCHEMES = {"http", "https"}
 
 
@@ -152,6 +153,8 @@ def with_wording(advert: Advert, tokens: Tokens, weights: ShippedWeights) -> flo
     if not any(piece.role in (_CONTACT, "call", "promotion") for piece in pieces):
         # Likely a review of a lender or a casino, in that trade's words.
         return advert.points - _NO_WAY_OUT
+    if _only_asks_for_a_reply(pieces, tokens):
+        return 0
     if advert.points < FEWEST_POINTS:
         return advert.points
     passage = tokens.part(0, advert.start, PASSAGE)
@@ -168,6 +171,18 @@ def with_wording(advert: Advert, tokens: Tokens, weights: ShippedWeights) -> flo
         if weak or len(tokens.ids) > 2 * PASSAGE:
             most = 0
     return advert.points + min(max(wording, _WORDING_RANGE[0]), most)
+
+
+def _only_asks_for_a_reply(pieces: list[Piece], tokens: Tokens) -> bool:
+    """Customers leave their number or address for the business, and offer nothing with it."""
+    calls = [tokens.ids[piece.start : piece.stop] for piece in pieces if piece.role == "call"]
+    contacts = [piece.contact for piece in pieces if piece.contact]
+    return (
+        all(piece.role in (_CONTACT, "call", "urge") for piece in pieces)
+        and any(tokens.vocabulary[word] in _ME for call in calls for word in call)
+        and not any(one.disguised or (one.private and one.kind != EMAIL) for one in contacts)
+        and all(one.kind in (EMAIL, PHONE) for one in contacts)
+    )
 
 
 def wording_norm(length: int) -> float:

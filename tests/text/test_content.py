@@ -55,6 +55,7 @@ def test_the_reason_quotes_the_evidence(text, code, quoted):
         ("Please subscribe", "Clear instructions to signup and subscribe"),
         ("Hey guys, check out this new rapper", "Ask for Justin if you need help!"),
         ("Thanks, %COMPANY_NAME%!", "Saves are in %APPDATA%."),
+        ("Call me on 07700 900456 for cheaper rates", "No answer. Call me on 07700 900456"),
         ("Instant loan, no credit check, apply now", "Instant loan, no credit check, thanks"),
     ],
 )
