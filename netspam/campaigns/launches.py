@@ -22,6 +22,8 @@ _LEAST_TOP_SHARE = 0.8
 _LATER_LIKENESS = 40
 _LIKELIEST_BY_CHANCE = 0.004
 _HEAVIEST_MEMBER = 0.15
+# On Yelp's labels such reviews are spam no more often than their profile says.
+_WEIGHT = 0.05
 
 
 class SeededLaunches(Kind):
@@ -70,4 +72,4 @@ def _finding(features: FeatureTable, opening: np.ndarray, later: np.ndarray) -> 
     share = min(
         usual_share(later_pace * (np.ptp(time[opening]) + DAY), len(rows)), _HEAVIEST_MEMBER
     )
-    return Finding("launch", Evidence.TIMING, Step.ALERT, rows, 1.0, message, True, share)
+    return Finding("launch", Evidence.TIMING, Step.ALERT, rows, _WEIGHT, message, True, share)

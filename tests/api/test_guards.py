@@ -11,7 +11,12 @@ from tests.service.steps import TEXT, run_jobs, world
 from tests.store.databases import KEY
 
 OPEN = {"/healthz", "/readyz"}
-READABLE = {"/v1/products/{product_id}", "/v1/products/{product_id}/reviews", "/v1/hotels/top"}
+READABLE = {
+    "/v1/products",
+    "/v1/products/{product_id}",
+    "/v1/products/{product_id}/reviews",
+    "/v1/hotels/top",
+}
 
 
 def test_the_committed_document_is_current():

@@ -119,3 +119,9 @@ def test_genuine_labels_elsewhere_free_no_bomb():
     surge = joined(steady("spa"), burst(prefix="surge", product="spa"))
     surge["label"] = pd.Series({70: "genuine"})
     assert outcome(steady(), bomb, pasts.assign(label="genuine"), surge) == "hide"
+
+
+def test_regulars_who_crowd_in_over_weeks_only_alert():
+    slow = burst(size=24, days=24)
+    pasts = reviews("past", [f"p{n}" for n in range(24)], 4, range(24), slow["reviewer_id"])
+    assert (outcome(steady(), slow), outcome(steady(), slow, pasts)) == ("hide", "alert")
