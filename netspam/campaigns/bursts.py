@@ -56,7 +56,10 @@ _CROWD_LIKENESS = 12
 # A shorter past, in days, says too little about a product's usual pace.
 _SHORTEST_PAST = 30
 _MOSTLY_NEW = 0.8
-_ALERT_WEIGHT = 1.0
+# Regulars do crowd in over weeks, when a place is in the news.
+_LONGEST_DAYS_OF_REGULARS = 16
+# On Yelp's labels an alert's reviews are spam only a little more often than their profile says.
+_ALERT_WEIGHT, _MIXED_ALERT_WEIGHT = 0.3, 0.05
 
 
 class Limits(NamedTuple):
@@ -191,6 +194,8 @@ def _by_itself(
         and _chance(counts[index], counts[-1], expected[index] / expected[-1], len(usual))
         <= limits.chance
     )
+    if hides and burst.end - burst.start > _LONGEST_DAYS_OF_REGULARS * DAY:
+        hides = (~(features["earlier_by_author"][burst.excess] > 0)).mean() >= _MOSTLY_NEW
     if hides and len(members := _far_beyond_usual(features, burst, usual)) >= limits.fewest:
         return replace(burst, excess=members, step=Step.SUSPECT)
     return replace(burst, step=Step.ALERT)
@@ -261,6 +266,8 @@ def _finding(features: FeatureTable, burst: Burst) -> Finding:
         f"{burst.usual_stars:.1f} stars"
     )
     code = "surge" if burst.side is ANY else "boost" if burst.side.high == 5 else "bomb"
-    weight = min(len(rows) / 2 - 0.5, HEAVIEST) if burst.suspect else _ALERT_WEIGHT
+    weight = _MIXED_ALERT_WEIGHT if burst.side is ANY else _ALERT_WEIGHT
+    if burst.suspect:
+        weight = min(len(rows) / 2 - 0.5, HEAVIEST)
     share = usual_share(burst.expected, len(rows))
     return Finding(code, Evidence.TIMING, burst.step, rows, weight, message, member_weight=share)
