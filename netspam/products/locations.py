@@ -186,6 +186,9 @@ def _town_readings(words: list[str], within: list[set[str]]) -> Iterator[Reading
             names = areas().names
             place = Place(town.name, "town", None, names.get(town.country))
         yield Reading((frozenset(keys), *inside), place)
+    # A site may give a district or a suburb as the city.
+    for town in namesakes[:1]:
+        yield Reading((frozenset({f"near:{town.id}"}), *inside), Place(town.name, "town"))
 
 
 def _area_readings(words: list[str], within: list[set[str]]) -> Iterator[Reading]:
@@ -213,8 +216,10 @@ def _inside(within: list[set[str]], namesakes: list[Town]) -> Search:
         keys = set()
         for code in options:
             regions = areas().lineage(code)[:-1]
-            keys |= {f"{sure}:{one}" for sure in ("in", "maybe") for one in regions or [code]}
-            keys |= {f"open:{code[:2]}"} if regions else set()
+            keys |= {
+                f"{sure}:{one}" for sure in ("in", "maybe", "open") for one in regions or [code]
+            }
+            keys.add(f"open:{code[:2]}")
         # A hotel that names no country may lie in this one, if such a town does. US states have
         # too many small namesakes for the gazetteer to rule one out.
         if namesakes or any(code.startswith("US") for code in options):

@@ -6,8 +6,9 @@ Keys are stored, so changing them needs a migration. `locations.py` turns a quer
 |---|---|
 | `city:houston`, `area:algarve` | has this as its town or region, as the site wrote it |
 | `town:4699066` | lies in this town of GeoNames |
-| `in:US-TX`, `maybe:US-TX` | lies in this area for sure, or only by its town's name |
-| `open:US`, `open:` | may lie in any region of this country, or anywhere |
+| `near:4699066` | lies within `INSIDE_TOWN_KM` of it, and of no larger one |
+| `in:US-TX`, `maybe:US-TX` | lies in this area for sure, or most likely |
+| `open:US-TX`, `open:US`, `open:` | may lie in this region, in any of this country, or anywhere |
 | `words:main st` | has this word, or these two, in its address |
 | `name:hilton` | has this word in its name or its town's |
 """
@@ -31,6 +32,8 @@ SAME_REGION_KM = 250
 """Beyond this, the nearest town tells nothing. It spans the emptiest parts of a US state."""
 _STATE_IN_ADDRESS = ("US", "CA", "AU", "BR")
 """Countries whose addresses end in the code of a region."""
+_NEIGHBOURS = 12
+"""So many of the nearest towns tell the region of a hotel in a village."""
 _LONGEST_AREA = 5
 _LONGEST_NAME = 200
 _NAME_WORD = re.compile(r"[\u0e00-\u0e7f\u3040-\u9fff]|[^\W_\u0e00-\u0e7f\u3040-\u9fff]+")
@@ -59,6 +62,8 @@ class Whereabouts(NamedTuple):
     sure: list[str]
     """Areas, the smallest first."""
     likely: list[str]
+    possible: set[str]
+    """Near a border: the regions on either side."""
 
 
 def key(kind: str, words: Collection[str]) -> str:
@@ -82,11 +87,14 @@ def _place_keys(hotel: Described) -> set[str]:
     city, address = parts_of(hotel.city), parts_of(hotel.address)
     if not (city or address or hotel.region or hotel.country or hotel.latitude is not None):
         return set()
-    names, town, sure, likely = locate(hotel)
+    names, town, sure, likely, possible = locate(hotel)
     keys = {key("city", name) for name in names} | {key("area", p) for p in parts_of(hotel.region)}
     keys |= {f"in:{code}" for code in sure} | {f"maybe:{code}" for code in likely}
     if not any(map(is_region, sure)):
-        keys.add(f"open:{sure[-1] if sure else ''}")
+        keys |= {f"open:{code}" for code in possible or sure[-1:] or [""]}
+    if hotel.latitude is not None and hotel.longitude is not None:
+        largest = towns().largest_within(hotel.latitude, hotel.longitude, INSIDE_TOWN_KM)
+        keys |= {f"near:{largest.id}"} if largest else set()
     if town:
         # Delhi is also called New Delhi, which GeoNames lists as a town of its own too.
         around = [t for name in names for t in towns().named(" ".join(name)) if _adjoin(t, town)]
@@ -112,7 +120,7 @@ def locate(hotel: Described) -> Whereabouts:
     if point:
         namesakes = [t for t in namesakes if _km(t, *point) <= SAME_TOWN_KM]
         namesakes.sort(key=lambda town: _km(town, *point) > INSIDE_TOWN_KM)
-    near = towns().nearest(*point, 3) if point else []
+    near = towns().nearest(*point, _NEIGHBOURS) if point else []
     neighbours = [town for town, km in near if km <= SAME_REGION_KM]
     sure = _settled(stated, [*namesakes, *neighbours])
     town = next((town for town in namesakes if may_lie_in(town, sure[:1])), None)
@@ -125,7 +133,8 @@ def locate(hotel: Described) -> Whereabouts:
         agreed = [code for code in likely if all(code in areas_of(t) for t in witnesses)]
         sure = sorted({*sure, *agreed}, key=lambda code: -len(areas().lineage(code)))
         likely = [code for code in likely if code not in agreed]
-    return Whereabouts(names, town, sure, likely)
+    possible = {t.region or t.country for t in witnesses} if point else set()
+    return Whereabouts(names, town, sure, likely, possible)
 
 
 def areas_of(town: Town) -> list[str]:

@@ -34,6 +34,7 @@ import numpy as np
 
 from netspam.methods.checklist.phrases import Found, Phrases, fold, singular
 from netspam.methods.checklist.words import WordLists, read_words_file, words_with
+from netspam.text.lexicon import REVIEWS
 from netspam.text.tokens import Tokens, tokenize
 from netspam.text.vocabulary import HashIndex, WordCache, word_hash
 
@@ -226,7 +227,7 @@ class TopicLists:
     def edition(self) -> str:
         """Changes whenever a review would be read differently."""
         read = [(code, self._chosen(code, for_wishes=False)) for code in self.lists]
-        return hashlib.sha256(repr((READER_VERSION, read)).encode()).hexdigest()[:16]
+        return hashlib.sha256(repr((READER_VERSION, REVIEWS, read)).encode()).hexdigest()[:16]
 
     def glossary(self, language: str, *, for_wishes: bool = False) -> Glossary:
         key = language, for_wishes

@@ -114,6 +114,8 @@ WORLD = {
     "london": ("London", "1 Strand, London, UK"),
     "central": ("Central City", None, "Colorado"),
     "point": (None, None, None, None, 41.39, 2.17),
+    "border": ("Percival", None, None, None, 40.69, -95.79),
+    "district": ("Alfama", None, None, None, 38.712, -9.13),
     "village": ("Hallstatt", None, "Salzkammergut", "AT"),
 }
 
@@ -162,6 +164,9 @@ WORLD = {
         ("Canada", {"ontario"}),
         ("hotels in Central City", {"central"}),
         ("Barcelona", {"point"}),
+        ("Percival, IA", {"border"}),
+        ("Percival, Ohio", set()),
+        ("Lisboa", {"district"}),
         ("Halstatt", {"village"}),
         ("Salzkammergut", {"village"}),
         ("Österreich", {"village"}),
