@@ -110,7 +110,7 @@ def audit(
         data_output = output
         if output and _is_report(output):
             step("Drawing the report")
-            _write_report(assessment, audited, file, product, output)
+            _write_report(assessment, audited, file, product, output, settings.product_nouns())
             data_output = None
     if inspection:
         _report_product(inspection, audited, data_output)
@@ -149,13 +149,18 @@ def _is_report(output: Path) -> bool:
 
 
 def _write_report(
-    assessment: "Assessment", audited: "Audit", file: Path, product: str | None, output: Path
+    assessment: "Assessment",
+    audited: "Audit",
+    file: Path,
+    product: str | None,
+    output: Path,
+    nouns: tuple[str, str],
 ) -> None:
     from netspam.reading.writing import atomic_path
     from netspam.report.document import report_html
 
     source = "standard input" if str(file) == "-" else file.name
-    html = report_html(assessment, audited, source=source, product_id=product)
+    html = report_html(assessment, audited, source=source, product_id=product, nouns=nouns)
     with atomic_path(output) as temporary:
         temporary.write_bytes(html.encode(errors="replace"))
 

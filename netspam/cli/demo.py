@@ -47,21 +47,23 @@ def demo(host: serve.Host = None, port: serve.Port = None) -> None:
                 raise
             listener = serve.listen(settings.model_copy(update={"port": 0}))
         with Service(settings) as service:
-            data = _fill(service)
+            data = fill(service)
             sign_in = pkgutil.resolve_name(_SIGN_IN_LINK)(service, url="", key=key)
         serve.run_server(settings, listener, lambda url: _invite(url, key, sign_in, data))
 
 
-def _fill(service: "Service") -> "SyntheticData":
+def fill(service: "Service") -> "SyntheticData":
     from netspam.reading.reader import read_frame
     from netspam.service import batches, importing
-    from netspam.synthetic import generate
-    from netspam.synthetic.identifiers import with_puppets
+    from netspam.service.moderation import appeals, reports
+    from netspam.synthetic import demo as story
 
     with store.as_a_job(service, "Making synthetic hotels") as report:
-        data = with_puppets(generate(attacks=("boost", "bomb", "copy", "ring", "boost")))
+        data = story.demo_data()
         brought = batches.batch_of(read_frame(data.reviews))
         summary = importing.import_batch(service, brought, progress=report).summary
+    appeals.add(service, review_id=story.APPEALED, text=story.APPEAL)
+    reports.add(service, review_id=story.REPORTED, reporter_id="the-manager", reason=story.REPORT)
     hidden = summary["added"] - summary["verdicts"]["trusted"]
     say(
         f"{len(data.hotels)} synthetic hotels have {summary['added']:,} reviews, "
@@ -78,7 +80,9 @@ def _invite(url: str, key: str, sign_in: str, data: "SyntheticData") -> None:
             f"{url}/v1/hotels/top?location={quote(city)}&k=3&interest=quiet,spa"
         ],
         "The worst reviews, with their reasons": [f"{url}/v1/reviews?verdict=spam&limit=2"],
-        "The campaigns that were found": [f"{url}/v1/campaigns?limit=2"],
+        "Campaigns whose reviews are hidden": [f"{url}/v1/campaigns?action=hide&limit=2"],
+        "An alert on an honest rush, which hides nothing": [f"{url}/v1/campaigns?action=alert"],
+        "An appeal that waits for a moderator": [f"{url}/v1/appeals?status=open"],
         "A boosted hotel's raw and trusted rating": [f"{url}/v1/products/{quote(hotel, safe='')}"],
         "A review of your own": [f"{url}/v1/reviews", "-d", _NEW_REVIEW % hotel],
     }

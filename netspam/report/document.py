@@ -15,6 +15,8 @@ from netspam.corpus import UNLABELLED
 from netspam.products.audit import Audit
 from netspam.products.inspection import inspect_assessed
 from netspam.products.rating import ranking_key
+from netspam.report.formats import Noun
+from netspam.report.suspicion import Norms
 from netspam.report.templating import environment, stylesheet
 from netspam.reviews import stars_of
 from netspam.scoring.policy import VERDICTS
@@ -24,17 +26,25 @@ LISTED, IN_DEPTH, CAMPAIGNS = 10, 5, 7
 
 
 def report_html(
-    assessment: Assessment, audit: Audit, *, source: str, product_id: str | None = None
+    assessment: Assessment,
+    audit: Audit,
+    *,
+    source: str,
+    product_id: str | None = None,
+    nouns: tuple[str, str] = Noun(),
 ) -> str:
     """The overview, the best hotels, and in depth the most suspicious ones or the one named."""
     names = _names(assessment.table)
     rows = audit.table.assign(rank=np.arange(len(audit.table)) + 1)
     ranked = rows[rows["suspiciousness"].notna()]
-    chosen = ranked[:IN_DEPTH] if product_id is None else rows[rows["product_id"] == product_id]
+    # Some product always comes first, so one that is no worse than the typical is not listed.
+    suspicious = ranked[ranked["suspiciousness"] > ranked["suspiciousness"].median()][:LISTED]
+    chosen = suspicious[:IN_DEPTH] if product_id is None else rows[rows["product_id"] == product_id]
     in_depth = _records(chosen, names)
     anchors = {hotel["product_id"]: f"#hotel-{hotel['rank']}" for hotel in in_depth}
     reviews, campaigns = _reviews(assessment), assessment.campaigns
-    templates = environment()
+    listed, norms = _records(suspicious, names), Norms(_records(ranked, names), audit.weights)
+    templates = environment(Noun(*nouns))
     templates.globals |= {"hotel_link": anchors.get, "campaign_link": lambda campaign: None}
     style = stylesheet()
     return templates.get_template("report.html").render(
@@ -48,10 +58,12 @@ def report_html(
         by_star=_verdicts_by(reviews, "star"),
         hotel_count=len(rows),
         ranked_count=len(ranked),
-        suspicious=_records(ranked[:LISTED], names),
-        best=_records(_best(rows, reviews), names),
+        suspicious=listed,
+        why={hotel["product_id"]: norms.reasons(hotel) for hotel in listed + in_depth},
+        best=_records(_best(rows, reviews, set(suspicious["product_id"])), names),
         campaigns=campaigns[:CAMPAIGNS],
         campaign_count=len(campaigns),
+        alert_count=sum(one.action == "alert" for one in campaigns),
         names={key: names.get(key, key) for one in campaigns for key in one.product_ids[:1]},
         in_depth=[(hotel, inspect_assessed(hotel["product_id"], assessment)) for hotel in in_depth],
         audit=audit,
@@ -85,7 +97,7 @@ def _verdicts_by(reviews: pd.DataFrame, name: str) -> dict[Any, dict[str, int]]:
     return reviews.groupby([name, "verdict"]).size().unstack(fill_value=0).to_dict("index")
 
 
-def _best(rows: pd.DataFrame, reviews: pd.DataFrame) -> pd.DataFrame:
+def _best(rows: pd.DataFrame, reviews: pd.DataFrame, left_out: set[str]) -> pd.DataFrame:
     """In the order that the service would give them."""
     trusted = reviews[(reviews["verdict"] == "trusted") & reviews["stars"].notna()]
     weighted = trusted.assign(stars=trusted["stars"] * trusted["weight"])
@@ -94,4 +106,5 @@ def _best(rows: pd.DataFrame, reviews: pd.DataFrame) -> pd.DataFrame:
     order = sorted(
         totals.itertuples(name=None), key=lambda row: ranking_key(row[0], row[1], row[2], mean)
     )
-    return rows.set_index("product_id").loc[[row[0] for row in order[:LISTED]]].reset_index()
+    best = [row[0] for row in order if row[0] not in left_out][:LISTED]
+    return rows.set_index("product_id").loc[best].reset_index()

@@ -2,8 +2,19 @@
 
 import math
 from datetime import date, datetime
+from typing import NamedTuple
 
 UNKNOWN = "–"
+
+
+class Noun(NamedTuple):
+    """What a site calls its products."""
+
+    one: str = "hotel"
+    many: str = "hotels"
+
+    def counted(self, count: int) -> str:
+        return f"{count:,} {self.one if count == 1 else self.many}"
 
 
 def number(value: float | None, places: int = 0) -> str:

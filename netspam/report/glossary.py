@@ -23,6 +23,7 @@ KINDS = {
     "machine_written_run": "Run of model-written reviews",
 }
 """By the code of a campaign or of a reason."""
+_ALERTS = {"boost": "rush of praise", "bomb": "rush of complaints", "surge": "rush of reviews"}
 FEATURES = {
     "bst": "Author posts in bursts",
     "nr": "Author rates low",
@@ -54,3 +55,8 @@ CRITERIA = {
 def kind_name(code: str) -> str:
     """A kind that is not listed, such as one that a site has added, goes by its code."""
     return KINDS.get(code) or code.replace("_", " ").capitalize()
+
+
+def alert_name(code: str) -> str:
+    """In words that do not accuse, since an alert may be honest."""
+    return f"Alert: {_ALERTS.get(code) or kind_name(code).lower()}"

@@ -8,10 +8,10 @@ from jinja2 import BaseLoader, ChoiceLoader, Environment, PackageLoader, StrictU
 from netspam.findings import counted
 from netspam.products.criteria import CRITERIA
 from netspam.report import charts, glossary
-from netspam.report.formats import day, moment, number, percent, period, sentence, signed
+from netspam.report.formats import Noun, day, moment, number, percent, period, sentence, signed
 
 
-def environment(*others: BaseLoader) -> Environment:
+def environment(noun: Noun, *others: BaseLoader) -> Environment:
     templates = Environment(
         loader=ChoiceLoader([*others, PackageLoader("netspam.report")]),
         autoescape=True,
@@ -22,7 +22,12 @@ def environment(*others: BaseLoader) -> Environment:
     )
     for function in (counted, day, moment, number, percent, signed, sentence, period):
         templates.filters[function.__name__] = function
-    templates.globals |= {"charts": charts, "glossary": glossary, "criteria": CRITERIA}
+    templates.globals |= {
+        "charts": charts,
+        "glossary": glossary,
+        "criteria": CRITERIA,
+        "noun": noun,
+    }
     return templates
 
 

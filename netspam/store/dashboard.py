@@ -1,31 +1,38 @@
 """Queries that only the dashboard's pages need."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sqlalchemy import Connection, Row, func, select, tuple_
 
+from netspam.findings import CampaignAction
 from netspam.store import campaigns, cursors
 from netspam.store.campaigns import StoredCampaign
-from netspam.store.listing import QueueFilter
+from netspam.store.listing import HIDDEN, QueueFilter
 from netspam.store.records import JudgedReview, Page
-from netspam.store.tables import UNDECIDED, campaign_members, events, products, reviews
+from netspam.store.schema.moderation import notes
+from netspam.store.tables import UNDECIDED, audits, campaign_members, events, reviews
 from netspam.store.tables import campaigns as campaigns_table
 
 DECISIONS_SEARCHED = 2000
 """How many decisions one page looks through for a filter that no index serves."""
-PRODUCTS_SEARCHED = 50_000
-"""No index serves a search by name, so it looks through no more products than this."""
 
 
 def largest_campaigns(
-    connection: Connection, is_open: bool, cursor: str | None, limit: int
+    connection: Connection,
+    is_open: bool,
+    action: CampaignAction | None,
+    cursor: str | None,
+    limit: int,
 ) -> Page[StoredCampaign]:
     table = campaigns_table
     order = table.c.size, table.c.campaign_id
     query = select(table.c.campaign_id).where(
         table.c.undecided > 0 if is_open else table.c.undecided == 0
     )
+    if action:
+        query = query.where(table.c.action == action)
     if cursor:
         query = query.where(tuple_(*order) < tuple_(*cursors.decode(cursor, int, int)))
     query = query.order_by(*(column.desc() for column in order)).limit(limit + 1)
@@ -64,16 +71,10 @@ def decided_reviews(
     return Page(found, onward)
 
 
-def matching_product_ids(connection: Connection, search: str, limit: int) -> list[str]:
-    """Products with every word of the search in their name, city or id."""
-    words = search.casefold().split()
-    query = select(*products.c["product_id", "name", "city"]).limit(PRODUCTS_SEARCHED)
-    ids: list[str] = []
-    for row in connection.execute(query).all():
-        content = " ".join(filter(None, row)).casefold()
-        if len(ids) < limit and all(word in content for word in words):
-            ids.append(row.product_id)
-    return ids
+def audit_sample(connection: Connection, most: int) -> list[dict[str, Any]]:
+    step = (connection.scalar(select(func.max(audits.c.rank))) or 0) // most + 1
+    query = select(audits.c.findings).where(audits.c.rank.in_(range(1, step * most + 1, step)))
+    return list(connection.scalars(query))
 
 
 def memberships(connection: Connection, seqs: Iterable[int]) -> list[tuple[int, int]]:
@@ -84,8 +85,32 @@ def memberships(connection: Connection, seqs: Iterable[int]) -> list[tuple[int, 
     return sorted((row.seq, row.campaign_id) for row in connection.execute(query))
 
 
-def count_undecided(connection: Connection, at_most: int) -> int:
-    waiting = select(reviews.c.seq).where(UNDECIDED).limit(at_most).subquery()
+def hidden_members(connection: Connection, campaign_ids: Sequence[int]) -> dict[int, int]:
+    """For each campaign that has any, how many members without a label are judged hidden."""
+    key = campaign_members.c.campaign_id
+    judged = func.coalesce(reviews.c.shadow_verdict, reviews.c.verdict)
+    query = (
+        select(key, func.count())
+        .join(reviews, reviews.c.seq == campaign_members.c.seq)
+        .where(key.in_(campaign_ids), judged != "trusted", reviews.c.label.is_(None))
+    )
+    return {row[0]: row[1] for row in connection.execute(query.group_by(key))}
+
+
+def note_counts(connection: Connection, found: Sequence[JudgedReview]) -> dict[int, int]:
+    """By `seq`: the notes on a review and on its author."""
+    authors = {review.reviewer_id for review in found if review.reviewer_id is not None}
+    about = notes.c.seq.in_([review.seq for review in found]) | notes.c.reviewer_id.in_(authors)
+    rows = connection.execute(select(*notes.c["seq", "reviewer_id"]).where(about))
+    counts: Counter[object] = Counter(row.seq or row.reviewer_id for row in rows)
+    return {review.seq: counts[review.seq] + counts[review.reviewer_id] for review in found}
+
+
+def count_undecided(connection: Connection, in_shadow: bool, at_most: int) -> int:
+    withheld = reviews.c.shadow_verdict.in_(HIDDEN) & reviews.c.label.is_(None)
+    waiting = (
+        select(reviews.c.seq).where(withheld if in_shadow else UNDECIDED).limit(at_most).subquery()
+    )
     return connection.scalar(select(func.count()).select_from(waiting)) or 0
 
 

@@ -7,6 +7,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pandas as pd
 
+from netspam.service.reviews import get as stored
 from netspam.synthetic import generate
 from netspam_api.dashboard.links import link
 
@@ -15,6 +16,7 @@ ARABIC = "الفندق رائع جدا والخدمة ممتازة، وغرفت�
 ODD_HOTEL = "../<i>hotel</i>?a=1&b#c"
 ODD_REVIEW = ".."
 ODD_AUTHOR = "<u>author</u>/%2F" + "w" * 120
+UNDO = r'action="(/undo[^"]*)"'
 
 
 @cache
@@ -48,6 +50,8 @@ def sparse_reviews():
 
 
 PLAIN_PAGES = ("/", "/queue", "/campaigns", "/hotels", "/find", "/model", "/import")
+PLAIN_PAGES += ("/alerts", "/appeals", "/reports", "/spot-checks", "/rules", "/shadow")
+PLAIN_PAGES += ("/transparency", "/statement", "/webhooks")
 ODD_PAGES = (
     link("/queue", hotel=ODD_HOTEL),
     link("/queue", author=ODD_AUTHOR, search=MARKUP),
@@ -79,6 +83,24 @@ def cases_in(response):
     """The ids of the reviews that the page offers for a decision."""
     actions = re.findall(r'action="(/review/label[^"]*)"', response.text)
     return [parse_qs(urlsplit(unescape(action)).query)["id"][0] for action in actions]
+
+
+def decide(client, review_id, label, back="/queue"):
+    return post(client, link("/review/label", id=review_id), label=label, back=back)
+
+
+def undo(client, shown):
+    return post(client, follow(shown, UNDO), back=address_of(shown))
+
+
+def label_of(service, review_id):
+    return stored(service, review_id=review_id).label
+
+
+def is_escaped(response):
+    """The page holds `MARKUP`, and only as text."""
+    raw = re.search(r"<(script>|img src=x|b>|i>|u>)", response.text)
+    return response.status_code == 200 and "&lt;script&gt;alert(1)" in response.text and not raw
 
 
 def address_of(response):

@@ -1,7 +1,11 @@
+from importlib import import_module
+from pkgutil import iter_modules
+
 import pytest
 
 from netspam.service import access, reviews
 from netspam_api import dashboard
+from netspam_api.dashboard import pages
 from netspam_api.dashboard.links import link, local
 from tests.dashboard.scenes import (
     ODD_HOTEL,
@@ -21,9 +25,26 @@ MODERATORS_FORMS = (
     link("/review/checklist", id=ODD_REVIEW),
     "/campaign/label?id=1",
     "/undo?id=0",
+    "/reviews/label",
+    "/rules",
+    *(f"/{path}?id=1" for path in ("author/label", "author/note", "review/note", "note/remove")),
+    *(f"/{path}?id=1" for path in ("appeal", "review/dismiss", "rule/remove")),
+    *(f"/{path}?id=1" for path in ("hotel/period", "period/remove")),
 )
-ADMINS_FORMS = ("/model/train", "/import", "/import/job?id=0")
+ADMINS_FORMS = ("/model/train", "/import", "/import/job?id=0", "/statement", "/webhooks")
+ADMINS_FORMS += ("/model/approve?id=1", "/model/reject?id=1", "/model/restore?id=0")
+ADMINS_FORMS += ("/webhook/retry?id=1", "/webhook/remove?id=1")
 ADMINS_PAGES = ("/import", "/import/job?id=0", "/import/results?id=0", "/import/rejects?id=0")
+ADMINS_PAGES += ("/statement", "/webhooks")
+
+
+def test_these_tests_know_every_form():
+    modules = [
+        import_module(found.name) for found in iter_modules(pages.__path__, f"{pages.__name__}.")
+    ]
+    posted = {r.path for module in modules for r in module.router.routes if "POST" in r.methods}
+    known = {address.partition("?")[0] for address in (*MODERATORS_FORMS, *ADMINS_FORMS)}
+    assert posted - known == {"/sign-in", "/sign-out"}
 
 
 def test_a_stranger_is_sent_to_sign_in(stranger):
@@ -99,7 +120,7 @@ def test_no_form_is_taken_without_its_sessions_token(client, service):
 def test_a_weak_key_sees_only_what_guests_do(stranger, service, scope):
     landed = sign_in(stranger, access.create_key(service, name=None, scope=scope)[1])
     assert landed.url.path == "/find" and 'href="/queue"' not in landed.text
-    for address in ("/queue", "/campaigns", "/hotels", "/model", REVIEW, *ADMINS_PAGES):
+    for address in {*PLAIN_PAGES, "/transparency/file", REVIEW, *ADMINS_PAGES} - {"/", "/find"}:
         assert stranger.get(address).status_code == 403
     for address in (*MODERATORS_FORMS, *ADMINS_FORMS):
         assert post(stranger, address, label="spam").status_code == 403

@@ -59,7 +59,8 @@ def test_from_signing_in_to_a_decision_that_guests_see(page, tmp_path):
             page.get_by_role("link", name="Download the results").click()
         assert download.value.path().read_text("utf-8").count("\n") == len(rows) + 1
 
-        page.get_by_role("link", name="Find a hotel").click()
+        page.get_by_role("link", name="Hotels").click()
+        page.get_by_role("link", name="Find hotels").click()
         page.get_by_label("Place").fill(last["city"].upper())
         page.get_by_label("Interests").fill("breakfast")
         page.get_by_role("button", name="Find").click()
@@ -68,10 +69,10 @@ def test_from_signing_in_to_a_decision_that_guests_see(page, tmp_path):
         expect(page.locator("#top li")).to_have_count(in_city)
         page.locator("#top").get_by_role("link", name=last["name"]).click()
         page.locator("#trusted li", has_text=MARKUP).get_by_role("link", name="Open").click()
-        expect(page.locator(".writing")).to_have_text(MARKUP)
+        expect(page.locator(".case .writing")).to_have_text(MARKUP)
         assert page.locator("main img, main script, main b").count() == 0
 
-        page.get_by_role("button", name="Spam").click()
+        page.get_by_role("button", name="Spam", exact=True).click()
         expect(page.locator(".toast")).to_contain_text("1 review marked spam")
         page.locator(".case h2 a").click()
         expect(page.locator("#hidden")).to_contain_text(MARKUP)
@@ -91,19 +92,52 @@ def test_the_queue_is_worked_with_keys_alone(page, site):
     assert labels_in(service) == {} and case_ids(page) == ids
     page.keyboard.press("/")
     expect(page.locator("#search")).to_be_focused()
-    page.keyboard.type("script img\n")
+    page.keyboard.type("<u>author\n")
     expect(page.locator(".case")).to_have_count(1)
     page.wait_for_load_state()
     page.keyboard.press("o")
-    expect(page.locator("#checklist")).to_be_visible()
+    expect(page.locator("#questions")).to_be_visible()
     assert labels_in(service) == {}
+
+
+def test_rows_are_compact_and_many_are_decided_at_once(page, site):
+    url, service = site
+    page.goto(f"{url}/queue")
+    ids = case_ids(page)
+    assert len(ids) == 20 and page.evaluate("document.documentElement.scrollHeight") < 3000
+    expect(page.locator(".account").first).to_be_hidden()
+    page.keyboard.type("exjxjg")
+    expect(page.locator(".toast")).to_contain_text("1 review marked genuine")
+    expect(page.locator(".account").first).to_be_visible()
+    expect(page.locator("#selected")).to_have_text("2 selected")
+    page.get_by_role("button", name="Mark as spam").click()
+    expect(page.locator(".toast")).to_contain_text("2 reviews marked spam")
+    assert labels_in(service) == {ids[0]: "spam", ids[1]: "spam", ids[2]: "genuine"}
+    page.get_by_label("Select all").check()
+    expect(page.locator("#selected")).to_have_text("20 selected")
+
+
+def test_typing_decides_nothing_and_a_refused_form_keeps_its_text(page, site):
+    url, service = site
+    page.goto(url + link("/review", id=ODD_REVIEW))
+    page.get_by_label("A note on this review").press_sequentially("sg")
+    page.locator("#notes").get_by_role("button", name="Add").click()
+    expect(page.locator("#notes .writing")).to_have_text("sg")
+    page.get_by_role("button", name="Block").click()
+    expect(page.locator(".verdict")).to_contain_text("rule")
+    assert labels_in(service) == {}
+    page.goto(f"{url}/statement")
+    page.locator("textarea").fill("Hidden: $score")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("alert")).to_contain_text("$score is none of")
+    expect(page.locator("textarea")).to_have_value("Hidden: $score")
 
 
 def test_a_double_click_decides_one_review(page, site):
     url, service = site
     page.goto(f"{url}/queue")
     first, second = case_ids(page)[:2]
-    page.get_by_role("button", name="Spam").first.dblclick(delay=150)
+    page.get_by_role("button", name="Spam", exact=True).first.dblclick(delay=150)
     expect(page.locator(f"#{second}")).to_be_focused()
     page.wait_for_load_state("networkidle")
     assert labels_in(service) == {first: "spam"}
@@ -124,13 +158,15 @@ def test_a_whole_campaign_is_decided_and_undone(page, site):
 
 def test_an_answer_changes_the_confidence_at_once(page, site):
     page.goto(site[0] + link("/review", id=ODD_REVIEW))
-    before = int(page.inner_text(".confidence").rstrip("%"))
+    expect(page.locator(".confidence")).to_be_hidden()
+    page.get_by_text("Checklist").click()
+    before = int(page.inner_text(".confidence"))
     page.locator("#single_product-yes").focus()
     page.keyboard.press("ArrowRight")
-    expect(page.locator(".confidence")).to_have_text(f"{before + 10}%")
+    expect(page.locator(".confidence")).to_have_text(f"{before + 10}")
     expect(page.locator("#single_product-no")).to_be_focused()
     page.get_by_role("button", name="Back to the data’s answers").click()
-    expect(page.locator(".confidence")).to_have_text(f"{before}%")
+    expect(page.locator(".confidence")).to_have_text(str(before))
 
 
 def test_retraining_shows_its_progress_and_its_end(page, site):
@@ -170,6 +206,6 @@ def test_deciding_needs_no_script(browser, site):
         page = context.new_page()
         page.goto(sign_in_link(service, url=url, key=KEY))
         page.get_by_role("link", name="Start deciding").click()
-        page.get_by_role("button", name="Genuine").first.click()
+        page.get_by_role("button", name="Genuine", exact=True).first.click()
         expect(page.locator(".toast")).to_contain_text("1 review marked genuine")
     assert list(labels_in(service).values()) == ["genuine"]

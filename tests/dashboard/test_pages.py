@@ -13,37 +13,30 @@ from tests.dashboard.scenes import (
     ODD_PAGES,
     ODD_REVIEW,
     PLAIN_PAGES,
+    UNDO,
     address_of,
     boost,
     cases_in,
+    decide,
     follow,
+    label_of,
     odd_reviews,
     post,
     sparse_reviews,
+    undo,
     words_of,
     world,
 )
 from tests.service.steps import TEXT, import_frame, run_jobs, submit
 
 REVIEW = link("/review", id=ODD_REVIEW)
-UNDO = r'action="(/undo[^"]*)"'
-
-
-def label_of(service, review_id):
-    return reviews.get(service, review_id=review_id).label
-
-
-def decide(client, review_id, label, back="/queue"):
-    return post(client, link("/review/label", id=review_id), label=label, back=back)
-
-
-def undo(client, shown):
-    return post(client, follow(shown, UNDO), back=address_of(shown))
 
 
 def test_an_empty_store_says_so_on_every_page(empty):
     sayings = ("No reviews yet", "queue is empty", "No open campaigns", "No hotels yet")
-    sayings += ("No hotels yet", "Not measured yet", "Upload")
+    sayings += ("No hotels yet", "Not measured yet", "Upload", "No open alerts")
+    sayings += ("No open appeals", "No open reports", "Nothing to check", "No rules yet")
+    sayings += ("Nothing is hidden", "no spot check", "default template", "Add the webhook")
     for address, saying in zip(PLAIN_PAGES, sayings, strict=True):
         assert saying in empty.get(address).text
 
@@ -89,7 +82,7 @@ def test_the_queue_lists_every_held_review_worst_first(client, service):
 
 
 def test_the_queue_is_filtered_and_searched(client, service):
-    assert cases_in(client.get("/queue?search=ONERROR&star=&looks_like=&reason=")) == [ODD_REVIEW]
+    assert cases_in(client.get("/queue?search=<U>AUTHOR&star=&looks_like=&reason=")) == [ODD_REVIEW]
     assert len(cases_in(client.get(link("/queue", search=ARABIC[:6])))) == 1
     assert "No review matches" in client.get("/queue?star=3").text
     of_hotel = cases_in(client.get(link("/queue", hotel=ODD_HOTEL, show="trusted")))
@@ -173,7 +166,7 @@ def test_campaigns_are_paged_the_largest_first(service):
 def test_a_reviews_history_names_who_decided(client):
     decide(client, ODD_REVIEW, "genuine")
     words = words_of(decide(client, ODD_REVIEW, "none", REVIEW))
-    assert re.search("Decided Spam .* Decided Marked genuine .*by admin .* Imported", words)
+    assert re.search("Decided Suspect .* Decided Marked genuine .*by admin .* Imported", words)
 
 
 def test_only_changed_answers_overrule_the_checklist(client, service):
@@ -227,6 +220,8 @@ def test_a_bad_address_gets_a_page_that_says_why(client):
         "/queue?star=9": 422,
         "/queue?cursor=x": 422,
         "/find?k=0": 422,
+        "/transparency?since=2026-02-01&until=2026-01-01": 422,
+        "/transparency/file?since=soon": 422,
     }
     for address, code in expected.items():
         shown = client.get(address, headers={"accept": "text/html"})

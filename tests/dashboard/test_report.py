@@ -3,10 +3,13 @@ import re
 import pandas as pd
 import pytest
 
+from netspam.campaigns.search import reason_codes
 from netspam.products.audit import audit_products
 from netspam.report.document import report_html
+from netspam.report.glossary import KINDS, kind_name
+from netspam.report.suspicion import Norms
 from netspam.scoring.detector import SpamDetector
-from tests.dashboard.scenes import MARKUP, odd_reviews, sparse_reviews, world
+from tests.dashboard.scenes import MARKUP, boost, odd_reviews, sparse_reviews, world
 
 
 def report_of(reviews, **options):
@@ -23,7 +26,7 @@ def test_the_command_writes_one_file_that_needs_nothing_else(run_netspam, tmp_pa
     page.goto((tmp_path / "report.html").as_uri())
     assert MARKUP[:60] in page.inner_text("#suspicious")
     assert f"Reviews\n{len(odd_reviews())}" in page.inner_text(".figures")
-    assert page.locator(".chapter").count() == 5
+    assert page.locator(".chapter").count() == 4
     assert page.locator(".card").first.evaluate("e => getComputedStyle(e).borderRadius") == "12px"
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") == 360
@@ -46,3 +49,32 @@ def test_a_file_with_next_to_nothing_still_gives_a_report(rows):
     html = report_of(sparse_reviews().iloc[rows], product_id="product")
     assert "No review has a date" in html and "not enough evidence" in html
     assert not re.search(r"\b(None|nan)\b", html)
+
+
+def test_a_suspicious_product_is_explained_and_is_not_among_the_best():
+    html = report_of(world().reviews, nouns=("shelf", "shelves"))
+    suspicious, best = (
+        re.search(rf'id="{part}".*?</section>', html, re.S)[0] for part in ("suspicious", "best")
+    )
+    above, below = (set(re.findall("<bdi>(.*?)</bdi>", part)) for part in (suspicious, best))
+    names = world().hotels.set_index("product_id")["name"]
+    assert names[boost().product_ids[0]] in above
+    assert above | below == set(names) and not above & below
+    assert suspicious.count("by one-time authors") >= 2 and "Nothing stands out" not in suspicious
+    assert "Best shelves" in best and not re.search(r"[-−]0\.00\b", html)
+
+
+def test_only_what_lies_above_the_typical_is_a_reason():
+    values = [(0.5, 0.1), (0.2, 0.3), (0.1, 0.9), (0.2, 0.301), (0.2, 0.2)]
+    rows = [{"suspiciousness": 0.5, "pps": pps, "tr": tr} for pps, tr in values]
+    assert list(map(Norms(rows, {"pps": 0.5, "tr": 0.5}).reasons, rows[:4])) == [
+        ["50% of its reviews are praise by one-time authors (typical: 20%)"],
+        [],
+        ["it loses 0.90 stars without the best fifth of its ratings (typical: 0.30)"],
+        [],
+    ]
+
+
+def test_every_kind_has_a_name():
+    assert set(reason_codes()) <= set(KINDS)
+    assert kind_name("a_sites_own") == "A sites own"

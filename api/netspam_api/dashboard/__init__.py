@@ -6,14 +6,19 @@ from netspam.service import access
 from netspam.service.context import Service
 from netspam_api.dashboard import assets, routing, warming
 from netspam_api.dashboard.pages import (
+    appeals,
+    campaigns,
     decisions,
     hotels,
     imports,
     model,
+    notes,
     overview,
     queue,
     review,
+    rules,
     signing,
+    webhooks,
 )
 
 __all__ = ["install", "sign_in_link"]
@@ -21,8 +26,9 @@ __all__ = ["install", "sign_in_link"]
 
 def install(app: FastAPI) -> None:
     """Serve the dashboard at `/`. Call it once the API's error handlers are in place."""
-    pages = signing, overview, queue, decisions, review, hotels, model, imports
-    for module in (warming, assets, *pages):
+    moderating = queue, decisions, review, notes, appeals, campaigns
+    setting_up = rules, model, webhooks, imports
+    for module in (warming, assets, signing, overview, hotels, *moderating, *setting_up):
         app.include_router(module.router)
     routing.show_missing_pages(app)
 

@@ -6,8 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from netspam.campaigns.search import evidence_of
 from netspam.findings import Reason
 from netspam.scoring.reasons import BASELINE, LABEL
+from netspam.service.moderation.verdicts import RULE
+from netspam.store.records import JudgedReview
 
 _FULL_BAR = 5.0
 """The log-odds that fill a bar: about 150 to 1, enough to hide a review alone."""
@@ -37,10 +40,31 @@ class Explanation:
     """The score without the steps. None for a method whose weights are not log-odds."""
 
 
+def main_reason(review: JudgedReview) -> str:
+    """What decides the verdict, in one sentence: a label, else a rule, else the best evidence."""
+    if review.label and review.labelled_by is None:
+        return f"it was imported with the label {review.label}"
+    if review.label:
+        return f"a moderator, {review.labelled_by}, marked it as {review.label}"
+    for given in review.reasons:
+        if given["code"] == RULE:
+            return given["message"]
+    if review.judged_verdict == "trusted":
+        discounted = ", though it counts for less in the ranking" * (review.rating_weight < 1)
+        return f"nothing weighs enough to hide it{discounted}"
+    if not review.reasons:
+        return "its score is above the threshold"
+
+    def strength(given: Reason) -> tuple[bool, bool, float]:
+        return evidence_of(given["code"]) is not None, given["code"] != BASELINE, given["weight"]
+
+    return max(review.reasons, key=strength)["message"]
+
+
 def explanation_of(reasons: Sequence[Reason]) -> Explanation:
     """Log-odds that add up, as a starting score and what each reason multiplies the odds by."""
     base = next((given["weight"] for given in reasons if given["code"] == BASELINE), None)
-    shown = [given for given in reasons if given["code"] not in (BASELINE, LABEL)]
+    shown = [given for given in reasons if given["code"] not in (BASELINE, LABEL, RULE)]
     sizes = [abs(given["weight"]) for given in shown]
     full = max([*sizes, 1e-9 if base is None else _FULL_BAR])
     steps = [

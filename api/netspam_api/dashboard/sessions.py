@@ -22,7 +22,7 @@ def csrf_holds(cookie: str | None, given: object) -> bool:
 def set_cookie(
     request: Request, response: Response, name: str, value: str, hours: float | None = None
 ) -> None:
-    # Lax, so that a link to a review in a mail opens it. No GET changes what is stored.
+    # Lax, so that a link to a review in a mail opens it. No GET decides anything.
     response.set_cookie(
         name,
         value,

@@ -7,22 +7,23 @@ from importlib import import_module
 
 from fastapi import APIRouter, FastAPI
 
-from netspam_api.dashboard.rendering import templates
+from netspam.report.formats import Noun
+from netspam_api.dashboard.rendering import noun_of, templates
 
 # A hotel's burst wording needs these, and they take longer to import than any page may.
 _LIBRARIES = ("sklearn.feature_extraction.text", "sklearn.svm")
 
 
-def _warm_up() -> None:
+def _warm_up(noun: Noun) -> None:
     for library in _LIBRARIES:
         import_module(library)
-    for name in templates().list_templates(["html"]):
-        templates().get_template(name)
+    for name in templates(noun).list_templates(["html"]):
+        templates(noun).get_template(name)
 
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    await asyncio.to_thread(_warm_up)
+    await asyncio.to_thread(_warm_up, noun_of(app.state.settings))
     yield
 
 

@@ -1,13 +1,15 @@
-"""Looking a hotel up by its name."""
+"""What is typical of the audited products, against which one of them is explained."""
 
-from netspam.service.catalogue import Product, product_of
+from typing import Any
+
 from netspam.service.context import Service
-from netspam.store import dashboard, products
+from netspam.store import dashboard
+
+# Enough for a median, and few enough to read for every page.
+_SAMPLED = 500
 
 
-def named(service: Service, *, search: str, limit: int) -> list[Product]:
-    """The hotel with this id, then those with every word in their name, city or id."""
+def audit_sample(service: Service) -> list[dict[str, Any]]:
+    """Rows of the latest audit, from all ranks evenly."""
     with service.database.read() as connection:
-        ids = [search, *dashboard.matching_product_ids(connection, search, limit)]
-        found = products.with_ids(connection, ids)
-    return [product_of(found[key]) for key in dict.fromkeys(ids) if key in found][:limit]
+        return dashboard.audit_sample(connection, _SAMPLED)

@@ -9,13 +9,12 @@ from functools import cache
 from netspam.service import catalogue, reviewers
 from netspam.service.context import Service
 from netspam.service.errors import NotFoundError
+from netspam.service.moderation import notes, rules
 from netspam.service.reviewers import Profile
 from netspam.store import campaigns, dashboard, reviews
 from netspam.store.campaigns import StoredCampaign
+from netspam.store.notes import Note
 from netspam.store.records import JudgedReview, Label
-
-MOST_COUNTED = 10_000
-"""Counting stops here, so that a long queue does not slow every page."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,15 @@ class ReviewDetails:
     """The author's latest other reviews."""
     campaigns: list[StoredCampaign]
     twin: Twin | None
+    notes: int
+    """On the review and on its author."""
+
+
+@dataclass(frozen=True)
+class AuthorRecord:
+    profile: Profile
+    rules: list[rules.CountedRule]
+    notes: list[Note]
 
 
 @dataclass(frozen=True)
@@ -57,7 +65,7 @@ def details_of(
     """Authors and campaigns are read once, however many of the reviews share them."""
 
     @cache
-    def record_of(reviewer_id: str | None) -> tuple[Profile | None, list[JudgedReview]]:
+    def written_by(reviewer_id: str | None) -> tuple[Profile | None, list[JudgedReview]]:
         if reviewer_id is not None:
             # The author may have been erased since the reviews were read.
             with suppress(NotFoundError):
@@ -66,11 +74,14 @@ def details_of(
         return None, []
 
     joined, twins = _campaigns_and_twins(service, found)
+    with service.database.read() as connection:
+        noted = dashboard.note_counts(connection, found)
     items = []
     for review in found:
-        author, written = record_of(review.reviewer_id)
+        author, written = written_by(review.reviewer_id)
         rest = [other for other in written if other.seq != review.seq][:others]
-        items.append(ReviewDetails(review, author, rest, joined[review.seq], twins.get(review.seq)))
+        seq = review.seq
+        items.append(ReviewDetails(review, author, rest, joined[seq], twins.get(seq), noted[seq]))
     shown = [*found, *(t.review for t in twins.values()), *(o for c in items for o in c.others)]
     return ReviewDetailsPage(
         items, catalogue.names_of(service, product_ids=[r.product_id for r in shown])
@@ -98,10 +109,19 @@ def _campaigns_and_twins(
     return joined, twins
 
 
-def count_waiting(service: Service) -> int:
-    """Hidden reviews that nobody has decided; the count stops at `MOST_COUNTED`."""
+def with_ids(service: Service, *, review_ids: Sequence[str]) -> list[JudgedReview]:
     with service.database.read() as connection:
-        return dashboard.count_undecided(connection, MOST_COUNTED)
+        return reviews.with_ids(connection, list(set(review_ids)))
+
+
+def record_of(service: Service, *, reviewer_id: str) -> AuthorRecord | None:
+    """None for an author with no review."""
+    try:
+        profile = reviewers.profile(service, reviewer_id=reviewer_id)
+    except NotFoundError:
+        return None
+    standing = rules.on_author(service, reviewer_id=reviewer_id)
+    return AuthorRecord(profile, standing, notes.on_author(service, reviewer_id=reviewer_id))
 
 
 def outcome_of(service: Service, *, decision_id: str) -> Outcome | None:

@@ -7,17 +7,20 @@ nothing kept on the server, and a reload repeats nothing.
 import re
 from dataclasses import dataclass
 from typing import Annotated
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, unquote
 
-from fastapi import Query, Request, Response
+from fastapi import Request, Response
+from pydantic import BeforeValidator
 
 from netspam.errors import InputError
 from netspam.service import labels
 from netspam.service.dashboard import review_details
 from netspam.service.dashboard.review_details import Outcome
 from netspam.store.records import Label
+from netspam_api.dashboard.forms import Form, QueryNumber, posted
 from netspam_api.dashboard.links import link, local
 from netspam_api.dashboard.routing import QueryId, field_of, page_router, redirect
+from netspam_api.fields import Id
 from netspam_api.guard import caller_of, needs, service_of
 
 router = page_router()
@@ -25,6 +28,11 @@ UNDO_DEPTH = 10
 _MODERATE = needs("moderate")
 _DECISION_ID = re.compile("[0-9a-f]{32}")
 _LABELS: dict[str, Label | None] = {"spam": "spam", "genuine": "genuine", "none": None}
+
+
+class Selection(Form):
+    # Percent-encoded, since a browser would change a line break in a field's value.
+    selected: list[Annotated[Id, BeforeValidator(lambda given: unquote(str(given)))]]
 
 
 @dataclass(frozen=True)
@@ -52,13 +60,25 @@ def decide_review(request: Request, review_id: QueryId) -> Response:
     return _back(request, done=decision.decision_id)
 
 
-@router.post("/campaign/label", openapi_extra=_MODERATE)
-def decide_campaign(
-    request: Request, campaign_id: Annotated[int, Query(alias="id", ge=0, lt=2**31)]
-) -> Response:
-    if (label := _label(request)) is None:
-        raise InputError("label: a campaign is either spam or genuine")
+@router.post("/reviews/label", openapi_extra=_MODERATE)
+def decide_selection(request: Request) -> Response:
+    if not (chosen := posted(request, Selection, "selected").selected):
+        raise InputError("select some reviews first")
     service, by = service_of(request), caller_of(request).name
+    decision = labels.label_reviews(service, review_ids=chosen, label=_label(request), by=by)
+    return _back(request, done=decision.decision_id)
+
+
+@router.post("/author/label", openapi_extra=_MODERATE)
+def decide_author(request: Request, reviewer_id: QueryId) -> Response:
+    service, label, by = service_of(request), _spam_or_genuine(request), caller_of(request).name
+    decision = labels.label_author(service, reviewer_id=reviewer_id, label=label, by=by)
+    return _back(request, done=decision.decision_id)
+
+
+@router.post("/campaign/label", openapi_extra=_MODERATE)
+def decide_campaign(request: Request, campaign_id: QueryNumber) -> Response:
+    service, label, by = service_of(request), _spam_or_genuine(request), caller_of(request).name
     decision = labels.label_campaign(service, campaign_id=campaign_id, label=label, by=by)
     return _back(request, done=decision.decision_id)
 
@@ -75,6 +95,12 @@ def _label(request: Request) -> Label | None:
     if given not in _LABELS:
         raise InputError("label: must be spam, genuine or none")
     return _LABELS[given]
+
+
+def _spam_or_genuine(request: Request) -> Label:
+    if (label := _label(request)) is None:
+        raise InputError("label: must be spam or genuine")
+    return label
 
 
 def _back(

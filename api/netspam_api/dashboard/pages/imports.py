@@ -9,7 +9,9 @@ from starlette.datastructures import UploadFile
 
 from netspam.errors import InputError
 from netspam.reading import Preview, ReadOptions
+from netspam.reading.losses import NO_PRODUCT, WARNING
 from netspam.reading.options import FIELDS
+from netspam.report.formats import sentence
 from netspam.reviews import REVIEW_COLUMNS
 from netspam.service import jobs, uploads
 from netspam.service.errors import NotFoundError
@@ -25,9 +27,8 @@ _ADMIN = needs("admin")
 _LISTED = 10
 _FIELD_NAMES = {field: field.replace("_", " ").capitalize() for field in FIELDS} | {
     "reviewer_id": "Author id",
-    "product_id": "Hotel id",
+    "ip": "Network address",
     "posted_at": "Date posted",
-    "name": "Hotel name",
     "media_count": "Photos and videos",
     "reviewer_joined_at": "Date the author joined",
     "reviewer_review_count": "Author’s reviews",
@@ -78,9 +79,18 @@ def follow(request: Request, job_id: QueryId) -> Response:
     job = _import(request, job_id)
     if job.status == "draft":
         return _mapping(request, job, request.query_params)
-    notes = [_without_flags(note) for note in (job.result or {}).get("notes", ())]
+    notes = [_without_flags(request, note) for note in (job.result or {}).get("notes", ())]
+    warnings = [note for note in notes if note.startswith((WARNING, NO_PRODUCT))]
     busy = job.status in WAITING
-    return page(request, "import_job", job=job, busy=busy, notes=notes, field_names=_FIELD_NAMES)
+    return page(
+        request,
+        "import_job",
+        job=job,
+        busy=busy,
+        notes=notes,
+        warnings=warnings,
+        field_names=_field_names(request),
+    )
 
 
 @router.post("/import/job", openapi_extra=_ADMIN)
@@ -132,9 +142,9 @@ def _mapping(request: Request, job: Job, choices: Mapping[str, str]) -> Response
         "import_mapping",
         job=job,
         preview=preview,
-        problem=preview.problem and _without_flags(preview.problem),
+        problem=preview.problem and _without_flags(request, preview.problem),
         choices=choices,
-        field_names=_FIELD_NAMES,
+        field_names=_field_names(request),
         option_names=_OPTIONS,
         main_fields=main,
         other_fields=[field for field in FIELDS if field not in main],
@@ -158,11 +168,18 @@ def _options(choices: Mapping[str, str]) -> ReadOptions:
     return ReadOptions(columns, **others)
 
 
-def _without_flags(message: str) -> str:
+def _field_names(request: Request) -> dict[str, str]:
+    product = sentence(service_of(request).settings.product_nouns()[0])
+    return _FIELD_NAMES | {"product_id": f"{product} id", "name": f"{product} name"}
+
+
+def _without_flags(request: Request, message: str) -> str:
+    names = _field_names(request)
+
     def setting(name: str, value: str | None) -> str:
         return f"“{name}: {value}”" if value else f"“{name}”"
 
     message = _COLUMN_FLAG.sub(
-        lambda flag: setting(_FIELD_NAMES.get(flag[1] or flag[3], "Columns"), flag[2]), message
+        lambda flag: setting(names.get(flag[1] or flag[3], "Columns"), flag[2]), message
     )
     return _FLAG.sub(lambda flag: setting(_OPTIONS[flag[1].replace("-", "_")], flag[2]), message)

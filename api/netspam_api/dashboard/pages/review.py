@@ -1,12 +1,15 @@
-"""One review: its evidence, its history, and the checklist."""
+"""One review: its verdict, what people said of it, its evidence and its history."""
 
+from contextlib import suppress
 from typing import Any
 
 from fastapi import Request, Response
 
 from netspam.methods.checklist.questions import DEVIATION, DEVIATION_QUESTION, QUESTIONS
-from netspam.service import checklist, reviews
+from netspam.service import checklist, link_graph, reviews
 from netspam.service.dashboard import review_details
+from netspam.service.errors import ConflictError
+from netspam.service.moderation import appeals, notes, reports, statements
 from netspam_api.dashboard.links import link
 from netspam_api.dashboard.pages.decisions import notice_of
 from netspam_api.dashboard.rendering import page
@@ -23,9 +26,18 @@ def review(request: Request, review_id: QueryId) -> Response:
     service = service_of(request)
     found = reviews.get(service, review_id=review_id)
     shown = review_details.details_of(service, found=[found], others=_OTHER_REVIEWS)
+    author, statement = found.reviewer_id, None
+    with suppress(ConflictError):  # A review that is shown has no statement.
+        statement = statements.statement(service, review_id=review_id)
     return page(
         request,
         "review",
+        record=author and review_details.record_of(service, reviewer_id=author),
+        statement=statement,
+        graph=link_graph.of_review(service, review_id=review_id),
+        appeals=appeals.of_review(service, review_id=review_id),
+        reports=reports.of_review(service, review_id=review_id),
+        notes=notes.on_review(service, review_id=review_id),
         case=shown.items[0],
         names=shown.hotel_names,
         events=reviews.history_of(service, review_id=review_id),

@@ -6,6 +6,7 @@ const REFRESH_MS = 700;
 const main = () => document.querySelector("main");
 const cases = () => [...document.querySelectorAll(".case")];
 const currentCase = () => document.querySelector(".case.current");
+const selection = () => [...document.querySelectorAll("[name=selected]")];
 
 // One thing at a time, so that a key pressed during a request acts on the page that follows it.
 let turn = Promise.resolve();
@@ -64,6 +65,9 @@ function show(content) {
   for (const open of document.querySelectorAll("details[id][open]")) {
     content.querySelector(`#${open.id}`)?.setAttribute("open", "");
   }
+  for (const box of selection().filter((one) => one.checked)) {
+    content.querySelector(`#${box.id}`)?.setAttribute("checked", "");
+  }
   // What the parser took for elements, a browser that runs scripts must not show.
   for (const fallback of content.querySelectorAll("noscript")) fallback.remove();
   const scrolled = scrollY;
@@ -73,7 +77,17 @@ function show(content) {
   const news = [...content.querySelectorAll("[data-announce]")].at(-1)?.textContent ?? "";
   const announcer = document.getElementById("announcer");
   if (announcer.textContent !== news) announcer.textContent = news;
+  countSelected();
   watch();
+}
+
+function countSelected() {
+  const all = document.getElementById("select-all");
+  if (!all) return;
+  const count = selection().filter((box) => box.checked).length;
+  all.checked = count === selection().length;
+  all.indeterminate = count > 0 && !all.checked;
+  document.getElementById("selected").textContent = count ? `${count} selected` : "Select all";
 }
 
 async function send(form, button) {
@@ -83,14 +97,16 @@ async function send(form, button) {
   // The review that the moderator saw next, even if a rescoring has changed the order.
   const onward = [...before.slice(at + (decided ? 1 : 0)), ...before.slice(0, at + 1).reverse()];
   const body = new URLSearchParams(new FormData(form, button));
-  const content = await load(form.action, { method: "POST", body });
+  // Not `form.action`, which a field named "action" would hide.
+  const content = await load(form.getAttribute("action"), { method: "POST", body });
   if (!content) return;
+  if (form.matches("#selection")) form.reset();
   const changed = form.matches("[data-on-change]") && !button ? changedSince(form, body) : [];
   show(content);
   for (const field of changed) restore(field);
   const next = onward.map((one) => document.getElementById(one.id)).find(Boolean);
   const chosen = content.querySelector("[data-restored]") ?? next ?? cases()[0];
-  choose(chosen, { focus: !form.matches("[data-on-change]") });
+  choose(chosen, { focus: !form.matches("[data-on-change], [data-stay]") });
 }
 
 /** The fields that were changed while the form was on its way. */
@@ -123,6 +139,7 @@ document.addEventListener("submit", (event) => {
   if (form.dataset.slow) submitter.textContent = form.dataset.slow;
   if (!form.matches("[data-in-place]")) return;
   event.preventDefault();
+  if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
   inTurn(() => {
     // A second click on a form that has been replaced meanwhile is dropped, unless it lives on.
     const button = form.isConnected ? submitter : document.getElementById(submitter?.id);
@@ -140,7 +157,10 @@ for (const type of ["mousedown", "click"]) {
 }
 
 document.addEventListener("change", ({ target: field }) => {
-  if (field.dataset.mostBytes) {
+  if (field.matches("#select-all, [name=selected]")) {
+    if (field.id === "select-all") for (const box of selection()) box.checked = field.checked;
+    countSelected();
+  } else if (field.dataset.mostBytes) {
     const large = field.files[0]?.size > Number(field.dataset.mostBytes);
     field.setCustomValidity(large ? "This file is too large. Compress or split it." : "");
     field.reportValidity();
@@ -163,11 +183,11 @@ function press(key) {
     if (!next && key === "j") return main().querySelector("[rel=next]")?.focus();
     return choose(next ?? currentCase());
   }
-  const scope = "sgoc".includes(key) ? currentCase() : main();
+  const scope = "sgocxe".includes(key) ? currentCase() : main();
   const control = scope?.querySelector(`[data-key="${key}"]`);
   if (!control) return;
+  if (control.matches("a, summary, [type=checkbox]")) return control.click();
   if (control.matches("input")) return control.focus();
-  if (control.matches("a")) return control.click();
   if (scope.matches(".case")) {
     // Never decide a review that is off the screen: show it first.
     const { top, bottom } = scope.getBoundingClientRect();
@@ -181,16 +201,17 @@ document.addEventListener("keydown", (event) => {
   const foreign = event.key?.codePointAt(0) > 0x7f;
   const key = (foreign ? event.code.replace("Key", "") : event.key)?.toLowerCase();
   if (event.ctrlKey || event.metaKey || event.altKey) return;
-  if (event.target.matches("input, select")) {
+  if (event.target.matches("input:not([type=checkbox]), select, textarea")) {
     if (key === "escape") choose(currentCase());
     return;
   }
   const moves = key === "j" || key === "k";
-  if (!moves && !["s", "g", "u", "o", "c", "/"].includes(key)) return;
+  if (!moves && !["s", "g", "u", "o", "c", "x", "e", "/"].includes(key)) return;
   if (key === "/" && main().querySelector('[data-key="/"]')) event.preventDefault();
   // A key held down may move, but not decide.
   if (moves || !event.repeat) inTurn(() => press(key));
 });
 
 choose(cases()[0], { focus: false });
+countSelected();
 watch();
