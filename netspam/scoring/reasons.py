@@ -75,20 +75,23 @@ def reasons_for(
         shown = [i for i in against[at].tolist() if weights[i] >= _SMALLEST_AGAINST]
         shown += [i for i in in_favour[at].tolist() if weights[i] <= -_SMALLEST_IN_FAVOUR]
         reasons = [reason(names[i], weights[i], sentence(names[i], row, weights[i])) for i in shown]
-        found, grounds = campaigns.of(row), set()
-        if found:
+        reasons.sort(key=_by_weight)
+        if found := campaigns.of(row):
             scale = contributions.of_campaigns[at] / sum(finding.weight for finding in found)
-            if grounds := {finding.code for finding in found if finding.action == "hide"}:
-                # A step's ceiling makes no evidence weaker: what it cuts off goes to the baseline.
-                scale = max(scale, 1)
-            reasons += [finding.reason(scale * finding.weight) for finding in found]
-        reasons.sort(key=lambda one: (one["code"] not in grounds, -one["weight"], one["code"]))
+            # A step's ceiling makes no evidence weaker: what it cuts off goes to the baseline.
+            grounds = [f.reason(max(scale, 1) * f.weight) for f in found if f.action == "hide"]
+            hints = [] if grounds else [f.reason(scale * f.weight) for f in found]
+            reasons = [*sorted(grounds, key=_by_weight), *reasons, *sorted(hints, key=_by_weight)]
         rest = contributions.total[at] - sum(given["weight"] for given in reasons)
         reasons.append(reason(BASELINE, rest, "the usual odds of spam, and all smaller signs"))
         for given in reasons:
             given["message"] = sentences.setdefault(given["message"], given["message"])
         explained.append(reasons)
     return explained
+
+
+def _by_weight(given: Reason) -> tuple[float, str]:
+    return -given["weight"], given["code"]
 
 
 def _merge_restatements(

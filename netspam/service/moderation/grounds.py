@@ -41,6 +41,10 @@ def grounds_of(reasons: Sequence[Reason]) -> list[Ground]:
         grounds.append("moderator")
     if RULE in codes:
         grounds.append("rule")
-    kinds = (evidence_of(found["code"]) for found in reasons if found["weight"] > 0)
-    grounds += [cast(Ground, kind.name.lower()) for kind in kinds if kind is not None]
+    # The findings that hide a review come first. Those after a signal only ranked it.
+    kinds = (evidence_of(code) for code in codes if code not in (LABEL, RULE))
+    for kind in kinds:
+        if kind is None:
+            break
+        grounds.append(cast(Ground, kind.name.lower()))
     return list(dict.fromkeys(grounds)) or ["pattern"]
