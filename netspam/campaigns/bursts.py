@@ -244,14 +244,20 @@ class Bursts(Kind):
 
 
 def _recent_line(corpus: Corpus, context: Context) -> Timeline | None:
-    """The timeline of the new review's product, unless it cannot show a burst with that review."""
-    at_hand = (corpus.product == corpus.product[0]) & (corpus.time >= context.complete_since)
-    ago = corpus.time[0] - corpus.time[at_hand]
-    recent = np.count_nonzero(ago < WINDOW_DAYS[-1] * DAY)
+    """The timeline of the new reviews' products, less those that cannot show a burst with one."""
+    products = corpus.product[context.new_rows]
+    since, arrival = np.full((2, len(corpus.by_product.sizes)), np.inf)
+    since[products], arrival[products] = context.complete_since, corpus.time[context.new_rows]
+    at_hand = corpus.time >= since[corpus.product]
+    ago = arrival[corpus.product] - corpus.time
+    recent = corpus.by_product.totals(at_hand & (ago < WINDOW_DAYS[-1] * DAY))
     # A busy product's last reviews show too little of its past: it waits for a rescoring.
-    if recent < FEWEST_MEMBERS or ago.max() < _SHORTEST_PAST * DAY or timing_explained(corpus)[0]:
+    past = corpus.by_product.totals(at_hand & (ago >= _SHORTEST_PAST * DAY))
+    wanted = (recent >= FEWEST_MEMBERS) & (past > 0)
+    wanted[products] &= ~timing_explained(corpus)[context.new_rows]
+    if not wanted.any():
         return None
-    return Timeline(corpus.product, np.where(at_hand, corpus.time, np.nan))
+    return Timeline(corpus.product, np.where(at_hand & wanted[corpus.product], corpus.time, np.nan))
 
 
 def _finding(features: FeatureTable, burst: Burst) -> Finding:

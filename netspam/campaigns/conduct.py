@@ -38,7 +38,7 @@ class Floods(Kind):
 
     def find(self, features: FeatureTable, context: Context) -> list[Finding]:
         corpus, repeats = features.corpus, features["reviews_of_same_product"] > 1
-        if not (repeats[0] if context.arriving else repeats.any()):
+        if not context.any_judged(repeats):
             return []
         found, silent = [], []
         for rows in _stays(features, np.flatnonzero(repeats)):
@@ -107,7 +107,7 @@ class Sprees(Kind):
     def find(self, features: FeatureTable, context: Context) -> list[Finding]:
         corpus, fewest = features.corpus, _SPREES[0][0]
         prolific = corpus.by_reviewer.size >= fewest
-        if not (prolific[0] if context.arriving else prolific.any()):
+        if not context.any_judged(prolific):
             return []
         line = Timeline(corpus.reviewer, np.where(prolific, corpus.time, np.nan))
         positions, covered = np.arange(len(line.rows)), np.zeros(len(line.rows) + 1)

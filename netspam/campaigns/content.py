@@ -5,7 +5,7 @@ import numpy as np
 from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step
 from netspam.campaigns.registry import Context, Kind
 from netspam.signals import FeatureTable, Scope
-from netspam.signals.content import reading_of_arrival, titled_texts
+from netspam.signals.content import titled_texts
 from netspam.text import content
 from netspam.text.tokens import tokenize
 
@@ -17,14 +17,12 @@ class Content(Kind):
     needs = ("content_points",)
 
     def find(self, features: FeatureTable, context: Context) -> list[Finding]:
-        if context.arriving:
-            rows, spam = [0], features.shared(reading_of_arrival).spam
-        elif rows := np.flatnonzero(features["content_points"] > 0).tolist():
-            # Read again for their reasons: a cluster keeps only numbers between its stages.
-            texts = titled_texts(features, rows)
-            spam = content.read_content(tokenize(texts), texts).spam
-        else:
+        rows = np.flatnonzero(features["content_points"] > 0).tolist()
+        if not rows:
             return []
+        # Read again for their reasons: a cluster keeps only numbers between its stages.
+        texts = titled_texts(features, rows)
+        spam = content.read_content(tokenize(texts), texts).spam
         return [
             Finding(
                 code,

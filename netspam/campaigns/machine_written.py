@@ -8,7 +8,6 @@ from netspam.campaigns.registry import Context, Kind
 from netspam.campaigns.tally import Tally
 from netspam.groups import DAY, grouped
 from netspam.signals import FeatureTable, Scope
-from netspam.signals.content import machine_written_on_arrival
 
 _RANKED_FROM, _RANK_WEIGHT = 0.5, 0.5
 MODEL_LIKE = 0.05
@@ -34,11 +33,7 @@ class MachineWording(Kind):
     needs = ("machine_written",)
 
     def find(self, features: FeatureTable, context: Context) -> list[Finding]:
-        if context.arriving:
-            values = features.shared(machine_written_on_arrival)
-        else:
-            values = features["machine_written"]
-        rows = np.flatnonzero(values >= _RANKED_FROM)
+        rows = np.flatnonzero(features["machine_written"] >= _RANKED_FROM)
         if not len(rows):
             return []
         message = "it is worded like a language model's text"

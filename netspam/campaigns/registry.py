@@ -30,10 +30,21 @@ class Context:
     available: frozenset[str]
     site: Tally | None = None
     """The kind's own `tally` of the whole corpus. None on arrival."""
-    arriving: bool = False
-    """True if row 0 is a new review and the other rows are its stored neighbours."""
-    complete_since: float = -np.inf
-    """On arrival, the time from which all of the new review's product is at hand."""
+    new_rows: np.ndarray | None = None
+    """On arrival, the rows of the new reviews. The others are their stored neighbours.
+
+    Each new review has its own copy of its neighbours, under author and product codes of its own.
+    """
+    complete_since: np.ndarray | float = -np.inf
+    """For each new review, the time from which all of its product is at hand."""
+
+    @property
+    def arriving(self) -> bool:
+        return self.new_rows is not None
+
+    def any_judged(self, marks: np.ndarray) -> bool:
+        """Whether a marked row is being judged: on arrival, only the new reviews are."""
+        return bool((marks if self.new_rows is None else marks[self.new_rows]).any())
 
 
 class Kind:

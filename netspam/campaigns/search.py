@@ -1,8 +1,21 @@
-"""Running every kind on one feature table: a whole corpus, or a new review and its neighbours."""
+"""Running every kind on one feature table: a whole corpus, or new reviews and their neighbours."""
 
-from netspam.campaigns.finding import Campaigns, Evidence
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from netspam.campaigns.finding import Campaigns, Evidence, Finding
 from netspam.campaigns.registry import KINDS, Context, Kind
-from netspam.signals import FeatureTable
+from netspam.signals import FeatureTable, Scope
+
+
+class Neighbourhood(NamedTuple):
+    """One new review and its neighbours as a table of their own, cut from a batch's at `start`."""
+
+    start: int
+    features: FeatureTable
 
 
 def kinds_for(available: frozenset[str]) -> list[Kind]:
@@ -27,11 +40,23 @@ def find_campaigns(features: FeatureTable) -> Campaigns:
     return Campaigns(found, size)
 
 
-def find_on_arrival(features: FeatureTable, complete_since: float) -> Campaigns:
-    """The findings about row 0."""
-    size, available = len(features.corpus), features.corpus.available
-    context, found = Context(size, available, None, True, complete_since), []
-    for kind in kinds_for(available):
-        if kind.on_arrival:
-            found += [each for each in kind.find(features, context) if 0 in each.rows]
-    return Campaigns(found, size)
+def find_on_arrival(
+    features: FeatureTable, context: Context, tied: Sequence[Neighbourhood]
+) -> Campaigns:
+    """The findings about the new reviews. Kinds that span the corpus see only the `tied` ones."""
+    found = []
+    for kind in kinds_for(context.available):
+        if kind.on_arrival and kind.scope is not Scope.CORPUS:
+            found += kind.find(features, context)
+        elif kind.on_arrival:
+            for start, own in tied:
+                alone = Context(len(own.corpus), context.available, None, np.zeros(1, np.int64))
+                found += [_moved(each, start) for each in kind.find(own, alone)]
+    is_new = np.zeros(len(features.corpus), bool)
+    is_new[context.new_rows] = True
+    return Campaigns([each for each in found if is_new[each.rows].any()], len(is_new))
+
+
+def _moved(found: Finding, by: int) -> Finding:
+    source = None if found.source is None else found.source + by
+    return replace(found, rows=found.rows + by, source=source)

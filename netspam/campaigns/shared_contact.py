@@ -8,7 +8,6 @@ from netspam.campaigns.registry import Columns, Context, KeyKind
 from netspam.findings import counted
 from netspam.groups import DAY
 from netspam.signals import FeatureTable
-from netspam.signals.content import reading_of_arrival
 from netspam.text.contact_search import contacts_in, key_of, linking
 from netspam.text.contacts import LINK, Contact
 from netspam.text.content import CONTACT_NAMES, Reading, read_content
@@ -29,15 +28,12 @@ class SharedContact(KeyKind):
     evidence = Evidence.IDENTITY
     needs = ("contact_details",)
 
-    def find(self, features: FeatureTable, context: Context) -> list[Finding]:
-        if context.arriving and not features.shared(reading_of_arrival).contacts:
-            return []
-        return super().find(features, context)
-
     def keys(self, features: FeatureTable, context: Context) -> tuple[np.ndarray, np.ndarray]:
         rows = np.flatnonzero(features["contact_details"] > 0)
+        if not len(rows):
+            return rows, rows.astype(np.uint64)
         texts = features.corpus.text.take(rows)
-        found = contacts_in(tokenize(texts), texts).items() if len(rows) else ()
+        found = contacts_in(tokenize(texts), texts).items()
         pairs = [(rows[at], key_of(each)) for at, contacts in found for each in linking(contacts)]
         rows, keys = np.array(pairs, np.int64).reshape(-1, 2).T
         return rows, keys.astype(np.uint64)

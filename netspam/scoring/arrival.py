@@ -1,41 +1,28 @@
-"""Judging one new review from the few stored reviews around it, with the signals of a file."""
+"""Judging new reviews from the few stored reviews around each, with the signals of a file."""
 
 from collections import defaultdict
-from itertools import count
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-import pyarrow as pa
 
-from netspam.campaigns import describe, find_on_arrival
-from netspam.corpus import Corpus
-from netspam.groups import DAY
+from netspam.campaigns import Campaigns, Context, describe, find_on_arrival
+from netspam.campaigns.search import Neighbourhood
+from netspam.findings import Campaign, Reason
 from netspam.methods import State
 from netspam.methods.metapath import FittedLinks, joined, link_strengths, signatures_of
-from netspam.reviews import EXPECTED
+from netspam.scoring.arrival_table import Arrival, ArrivalTable, text_table
 from netspam.scoring.combiner import Scorer
-from netspam.scoring.history import (
-    PRODUCT_HISTORY,
-    TEXT_HISTORY,
-    History,
-    Judgement,
-    KnownReview,
-    NewReview,
-)
-from netspam.scoring.policy import DIRECTIONS, direction_codes, label_code, verdict_of
+from netspam.scoring.history import History, Judgement, NewReview
+from netspam.scoring.policy import DIRECTIONS, VERDICTS, direction_codes, label_code, verdict_codes
 from netspam.scoring.reasons import MARKED_AS_SPAM
 from netspam.scoring.results import SENTIMENTS, sentiment_codes, shown
 from netspam.settings import DetectorSettings
-from netspam.signals import FeatureTable
-from netspam.signals.content import machine_written_on_arrival
+from netspam.text.index_keys import IndexedTexts
 from netspam.text.models import TextModels
-
-NEW = slice(0, 1)
-"""The new review is the feature table's first row."""
 
 
 class OnlineScorer:
-    """A fitted model, ready to judge arrivals. It keeps nothing from one to the next."""
+    """A fitted model, ready to judge arrivals. It keeps nothing from one call to the next."""
 
     def __init__(
         self,
@@ -50,135 +37,103 @@ class OnlineScorer:
         self._links = FittedLinks(network)
         self._scorer = Scorer(learned, "arrival")
 
-    def judge(self, new: NewReview, history: History) -> Judgement:
-        if history.expected:
-            new = NewReview(new.review, new.details | {EXPECTED: True})
-        features = self.features(new, history)
-        campaigns = find_on_arrival(features, _complete_since(history))
-        opinion = self._scorer.opinion(features, campaigns, NEW)
-        score, first = float(opinion.suspicion[0]), np.zeros(1, np.int64)
-        verdict = verdict_of(score, new.review.label, self._settings)
-        reasons = opinion.explain(first)[0] if score >= self._settings.suspect_threshold else []
-        signature = signatures_of(
-            features, self._network["deviation"], self._network["levels"], NEW
-        )
-        spamicity = np.array([self._links.spamicity(int(signature[0]))])
-        if history.linked:
-            features.network = self._network
-            spamicity = joined(spamicity, link_strengths(features))
-        earlier = float(features["earlier_by_author"][0])
-        return Judgement(
-            score=score,
-            verdict=verdict,
-            spamicity=float(spamicity[0]),
-            sentiment=SENTIMENTS[sentiment_codes(features["sentiment_polarity"][NEW])[0]],
-            sentiment_strength=float(shown(features["sentiment_strength"][NEW])[0]),
-            similarity=float(shown(features["similarity"][NEW])[0]),
-            reasons=[MARKED_AS_SPAM.copy()] * (label_code(new.review.label) == 1) + reasons,
-            looks_like=None
-            if verdict == "trusted"
-            else DIRECTIONS[direction_codes(features, first)[0]],
-            earlier_by_author=None if np.isnan(earlier) else int(earlier),
-            campaigns=[
-                (describe(features, each), each.reason()) for each in campaigns.found if each.listed
-            ],
-            machine_written=round(float(features.shared(machine_written_on_arrival)[0]), 4),
-            rating_weight=round(float(campaigns.rating_weight[0]), 4),
-        )
+    def judge_all(
+        self,
+        new: Sequence[NewReview],
+        histories: Sequence[History],
+        texts: IndexedTexts | None = None,
+    ) -> list[Judgement]:
+        judged: dict[int, Judgement] = {}
+        for table in self.tables(new, histories, texts):
+            places = (arrival.place for arrival in table.arrivals)
+            judged.update(zip(places, self._judge(table), strict=True))
+        return [judged[place] for place in range(len(new))]
 
-    def features(self, new: NewReview, history: History) -> FeatureTable:
-        """The new review and its neighbours, with what the store knows beyond them filled in."""
-        read = (
-            new.review,
-            *history.lookalikes,
-            *history.by_reviewer[:TEXT_HISTORY],
-            *history.of_product[:TEXT_HISTORY],
-        )
-        known: dict[str, KnownReview] = {}
-        for review in read:
-            known.setdefault(review.review_id, review)
-        texts = [review.text for review in known.values()]
-        for review in (*history.by_reviewer, *history.of_product, *history.linked):
-            known.setdefault(review.review_id, review)
-        for review in (*history.of_product, *history.linked):
-            if review.details:
-                details = {**(known.get(review.review_id, review).details or {}), **review.details}
-                known[review.review_id] = review._replace(details=details)
-        if history.details:
-            new = NewReview(new.review, {**new.details, **history.details})
-        reviews = list(known.values())
-        texts += [None] * (len(reviews) - len(texts))
-        features = FeatureTable(self._corpus(new, reviews, texts), self._text_models)
-        if self._settings.mode == "unsupervised":
-            features.corpus.label[:] = -1
-        if features.has("earlier_by_author"):
-            features["earlier_by_author"][1:] = [review.earlier_by_author for review in reviews[1:]]
-        if not history.lookalikes:
-            # Copies share a key, so the store's index has already shown that there is none.
-            features.values["copy_resemblance"] = np.zeros(len(reviews), np.float32)
-        if history.product_reviews > len(history.of_product):
-            _fill_in_product(features, history)
-        return features
+    def features(self, new: NewReview, history: History) -> ArrivalTable:
+        """The table of one review, which is its first row."""
+        return self.tables([new], [history])[0]
 
-    def _corpus(
-        self, new: NewReview, reviews: list[KnownReview], texts: list[str | None]
-    ) -> Corpus:
-        ids, reviewers, products, stars, times, labels, *_ = zip(*reviews, strict=True)
-        given = {name: value for name, value in new.details.items() if value is not None}
-        core = {"reviewer_id": reviewers, "rating": stars, "posted_at": times, "text": texts}
-        present = {name for name, values in core.items() if values[0] is not None}
-        details: defaultdict[str, list[Any]] = defaultdict(lambda: [None] * len(reviews))
-        for row, known in enumerate([given, *(review.details for review in reviews[1:])]):
-            for name, value in known.items() if known else ():
-                if value is not None:
-                    details[name][row] = value
-        words = {"title", "language"} | {
-            name for name, values in details.items() if str in map(type, values)
+    def tables(
+        self,
+        new: Sequence[NewReview],
+        histories: Sequence[History],
+        texts: IndexedTexts | None = None,
+    ) -> list[ArrivalTable]:
+        """One for each set of columns, since those decide which signals are on. Mostly just one."""
+        texts = texts or IndexedTexts([one.review.text for one in new])
+        own_words = text_table(new, texts, self._text_models)
+        alike: defaultdict[frozenset[str], list[Arrival]] = defaultdict(list)
+        for place, (one, history) in enumerate(zip(new, histories, strict=True)):
+            arrival = Arrival.of(one, history, place)
+            alike[self._columns | arrival.columns].append(arrival)
+        labelled = self._settings.mode != "unsupervised"
+        tables = [ArrivalTable(alike[key], own_words, key, labelled=labelled) for key in alike]
+        earlier = {
+            arrival.review.review_id: value
+            for table in tables
+            for arrival, value in zip(
+                table.arrivals, _of_new(table, "earlier_by_author"), strict=True
+            )
         }
-        strings = {name: details[name] for name in words}
-        return Corpus(
-            reviewer=_codes([row if name is None else name for row, name in enumerate(reviewers)]),
-            anonymous=np.array([name is None for name in reviewers]),
-            product=_codes(products),
-            stars=np.array(stars, float).round(6),
-            time=np.array(times, float),
-            label=np.array(list(map(label_code, labels)), np.int8),
-            text=pa.array(texts, pa.large_string()),
-            available=self._columns | present | given.keys(),
-            numbers={
-                name: np.array(values, float)
-                for name, values in details.items()
-                if name not in words
-            },
-            strings={
-                name: pa.array(values, pa.large_string())
-                for name, values in (strings | {"review_id": ids, "product_id": products}).items()
-            },
+        for table in tables:
+            table.fill_in_authors(earlier)
+        return tables
+
+    def _judge(self, table: ArrivalTable) -> Iterator[Judgement]:
+        settings, new, tied = self._settings, table.new_rows, table.tied_neighbourhoods()
+        context = Context(
+            len(table.corpus), table.corpus.available, None, new, table.complete_since
         )
+        campaigns = find_on_arrival(table, context, list(tied.values()))
+        opinion = self._scorer.opinion(table, campaigns, new)
+        labels = np.array([label_code(arrival.review.label) for arrival in table.arrivals])
+        verdicts = verdict_codes(opinion.suspicion, labels, settings)
+        high = np.flatnonzero(opinion.suspicion >= settings.suspect_threshold)
+        reasons = dict(zip(high.tolist(), opinion.explain(high), strict=True)) if len(high) else {}
+        directions = direction_codes(table, new) if verdicts.any() else verdicts
+        spamicity, listed = self._spamicity(table, tied), _listed(table, campaigns)
+        sentiments = sentiment_codes(table["sentiment_polarity"][new])
+        strength, similarity = (shown(table[n][new]) for n in ("sentiment_strength", "similarity"))
+        earlier, machine_written = (
+            _of_new(table, n) for n in ("earlier_by_author", "machine_written")
+        )
+        for at, row in enumerate(new.tolist()):
+            yield Judgement(
+                score=float(opinion.suspicion[at]),
+                verdict=VERDICTS[verdicts[at]],
+                spamicity=spamicity[at],
+                sentiment=SENTIMENTS[sentiments[at]],
+                sentiment_strength=float(strength[at]),
+                similarity=float(similarity[at]),
+                reasons=[MARKED_AS_SPAM.copy()] * int(labels[at] == 1) + reasons.get(at, []),
+                looks_like=DIRECTIONS[directions[at]] if verdicts[at] else None,
+                earlier_by_author=int(earlier[at]) if earlier[at] >= 0 else None,
+                campaigns=listed.get(row, []),
+                machine_written=round(machine_written[at], 4),
+                rating_weight=round(float(campaigns.rating_weight[row]), 4),
+            )
+
+    def _spamicity(self, table: ArrivalTable, tied: dict[int, Neighbourhood]) -> list[float]:
+        network = self._network
+        signatures = signatures_of(table, network["deviation"], network["levels"], table.new_rows)
+        found = list(map(self._links.spamicity, signatures.tolist()))
+        for at, (_, own) in tied.items():
+            if table.arrivals[at].history.linked:
+                own.network = network
+                found[at] = float(joined(np.array([found[at]]), link_strengths(own))[0])
+        return found
 
 
-def _codes(keys: list[object] | tuple[object, ...]) -> np.ndarray:
-    codes = dict(zip(dict.fromkeys(keys), count()))
-    return np.fromiter(map(codes.__getitem__, keys), np.int64, len(keys))
+def _of_new(table: ArrivalTable, name: str) -> list[float]:
+    return list(table[name][table.new_rows].tolist())
 
 
-def _complete_since(history: History) -> float:
-    """A full list may lack some reviews of its oldest moment, and of the new review's own."""
-    if len(history.of_product) < PRODUCT_HISTORY or history.of_product[-1].time is None:
-        return -np.inf
-    return history.of_product[-1].time + 1
-
-
-def _fill_in_product(features: FeatureTable, history: History) -> None:
-    """Give the signals that span a product's whole life their values from the store's totals."""
-    corpus, stored = features.corpus, history.product_reviews
-    own = corpus.product == corpus.product[0]
-    if features.has("product_age") and history.product_first_time is not None:
-        age = np.maximum(corpus.time[own] - history.product_first_time, 0) / DAY
-        features["product_age"][own] = age
-        if history.product_earlier is not None and not np.isnan(corpus.time[0]):
-            features["earlier_of_product"][0] = history.product_earlier
-    if features.has("product_stars") and history.product_stars is not None:
-        stars = history.product_stars if np.isnan(corpus.stars[0]) else corpus.stars[0]
-        features["product_stars"][own] = (history.product_stars * stored + stars) / (stored + 1)
-        features["product_ratings"][own] = stored + 1
+def _listed(table: ArrivalTable, campaigns: Campaigns) -> dict[int, list[tuple[Campaign, Reason]]]:
+    """By the new review's row. A group lies within one neighbourhood, which that row starts."""
+    found: dict[int, list[tuple[Campaign, Reason]]] = {}
+    for each in campaigns.found:
+        if each.listed:
+            found.setdefault(int(each.rows.min()), []).append(
+                (describe(table, each), each.reason())
+            )
+    return found

@@ -1,6 +1,6 @@
 """`SpamDetector`: the engine's one front, for programs, the command line and the service."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
@@ -20,6 +20,7 @@ from netspam.scoring.preparation import distinct_corpus, relation_table
 from netspam.scoring.results import Assessment
 from netspam.settings import DetectorSettings, validated
 from netspam.signals import FeatureTable
+from netspam.text.index_keys import IndexedTexts
 from netspam.text.models import TextModels
 
 # What a loaded model may be told anew; the other settings went into what it learned.
@@ -126,7 +127,20 @@ class SpamDetector:
 
     def judge(self, new: NewReview, history: History) -> Judgement:
         """Judge a review on arrival. This is always the combiner's work, whatever the method."""
-        return self._online_scorer.judge(new, history)
+        return self.judge_all([new], [history])[0]
+
+    def judge_all(
+        self,
+        new: Sequence[NewReview],
+        histories: Sequence[History],
+        texts: IndexedTexts | None = None,
+    ) -> list[Judgement]:
+        """What `judge` gives for each review and its history, at a fraction of the cost.
+
+        A history may hold reviews of the same call, without their `earlier_by_author`. `texts`
+        are those of the reviews, if the caller has read them already.
+        """
+        return self._online_scorer.judge_all(new, histories, texts)
 
     @cached_property
     def _online_scorer(self) -> OnlineScorer:

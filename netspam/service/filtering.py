@@ -1,17 +1,18 @@
 """Verdicts for a page of reviews that the platform is about to show. Nothing is stored."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sqlalchemy import Connection
 
-from netspam.scoring.history import LOOKALIKES, KnownReview
+from netspam.scoring.history import LOOKALIKES, History, KnownReview
 from netspam.service import editing, judging
 from netspam.service.context import Service
 from netspam.service.intake import same_words
-from netspam.store import copies, reviews
+from netspam.store import reviews
 from netspam.store.records import JudgedReview, Review
+from netspam.text.index_keys import IndexedTexts
 
 
 def judge_page(service: Service, *, page: Sequence[Review]) -> list[JudgedReview]:
@@ -30,8 +31,8 @@ def judge_page(service: Service, *, page: Sequence[Review]) -> list[JudgedReview
             if known := stored.get(review.review_id):
                 judged[place] = _as_edit(service, connection, known, review)
         new = {place: judging.dated(one) for place, one in enumerate(page) if place not in judged}
-        for place, lookalikes in _lookalikes(new).items():
-            judged[place] = _as_new(service, connection, new[place], lookalikes)
+        if new:
+            judged |= zip(new, _as_new(service, connection, list(new.values())), strict=True)
     return [replace(judged[place], review_id=one.review_id) for place, one in enumerate(page)]
 
 
@@ -52,17 +53,26 @@ def _as_edit(
     return editing.judge_edit(service, connection, stored, replace(stored.given, **changes))[0]
 
 
-def _as_new(
-    service: Service, connection: Connection, review: Review, lookalikes: list[KnownReview]
-) -> JudgedReview:
-    arrival = judging.gather(service, connection, review)
-    history = arrival.history
-    # A derived id changes with every space, so a stored review can come back under another.
+def _as_new(service: Service, connection: Connection, new: list[Review]) -> list[JudgedReview]:
+    arrivals = judging.gather(service, connection, new)
+    in_page = _lookalikes(new, arrivals.texts)
+    histories = [
+        replace(history, lookalikes=[*history.lookalikes, *more]) if more else history
+        for history, more in zip(arrivals.histories, in_page, strict=True)
+    ]
+    decided = judging.decide_all(arrivals._replace(histories=histories))
+    return [
+        _stored_twin(connection, review, history) or judged
+        for review, history, (judged, _) in zip(new, arrivals.histories, decided, strict=True)
+    ]
+
+
+def _stored_twin(connection: Connection, review: Review, history: History) -> JudgedReview | None:
+    """A derived id changes with every space, so a stored review can come back under another."""
     for known in (*history.by_reviewer, *history.lookalikes):
         if _is_respaced(review, known) and (stored := reviews.get(connection, known.review_id)):
             return stored
-    history = replace(history, lookalikes=[*history.lookalikes, *lookalikes])
-    return judging.decide(arrival._replace(history=history))[0]
+    return None
 
 
 def _is_respaced(review: Review, known: KnownReview) -> bool:
@@ -75,18 +85,16 @@ def _is_respaced(review: Review, known: KnownReview) -> bool:
     return alike and certain and words and review.stars == known.stars
 
 
-def _lookalikes(page: dict[int, Review]) -> dict[int, list[KnownReview]]:
+def _lookalikes(page: list[Review], texts: IndexedTexts) -> Iterator[list[KnownReview]]:
     """For each review, the others that the store's index of copies would give."""
-    keys = {place: set(copies.keys_of(review.writing)) - {0} for place, review in page.items()}
+    keys = [set(texts.keys_of(place)) for place in range(len(page))]
     sharing: defaultdict[int, list[int]] = defaultdict(list)
-    for place, own in keys.items():
+    for place, own in enumerate(keys):
         for key in own:
             sharing[key].append(place)
-    found = {}
-    for place, own in keys.items():
+    for place, own in enumerate(keys):
         others = sorted({other for key in own for other in sharing[key][:LOOKALIKES]} - {place})
-        found[place] = [_known(page[other], other) for other in others[:LOOKALIKES]]
-    return found
+        yield [_known(page[other], other) for other in others[:LOOKALIKES]]
 
 
 def _known(review: Review, place: int) -> KnownReview:

@@ -1,8 +1,9 @@
-"""A verdict for one review, from what is stored around it."""
+"""Verdicts for new reviews, from what is stored around each. One review is a batch of one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from sqlalchemy import Connection
 from netspam.fields import OPTIONAL_FIELDS
 from netspam.findings import Campaign, Reason, reason
 from netspam.logistic import logit
-from netspam.reviews import EXPECTED
 from netspam.scoring.detector import SpamDetector
 from netspam.scoring.history import History, KnownReview, NewReview
 from netspam.scoring.reasons import BASELINE
@@ -22,17 +22,20 @@ from netspam.service.moderation.policy import Policy
 from netspam.store import campaigns, neighbours, reviews
 from netspam.store.records import JudgedReview, Review
 from netspam.store.tables import now
+from netspam.text.index_keys import IndexedTexts
 
 Findings = Sequence[tuple[Campaign, Reason]]
+LookUp = Callable[[Review, Sequence[int]], tuple[History, int]]
 _SUREST = 1e-9
 """Scores are kept this far from 0 and 1, where the log-odds are infinite."""
 
 
-class Arrival(NamedTuple):
-    """All that is needed to judge a review without the database."""
+class Arrivals(NamedTuple):
+    """All that is needed to judge some reviews without the database."""
 
-    review: Review
-    history: History
+    reviews: Sequence[Review]
+    histories: Sequence[History]
+    texts: IndexedTexts
     detector: SpamDetector
     model_version: int
     policy: Policy
@@ -43,38 +46,61 @@ def judge(
 ) -> tuple[JudgedReview, Findings]:
     """The review with its result, and the campaigns that it belongs to. Stores nothing."""
     # What may be stored goes by the rules as they are now, not as they were a moment ago.
-    return decide(gather(service, connection, review, policy.current(service, connection)))
+    return decide(gather(service, connection, [review], policy.current(service, connection)))
 
 
 def gather(
-    service: Service, connection: Connection, review: Review, in_force: Policy | None = None
-) -> Arrival:
-    history, version = neighbours.history_of(connection, review)
-    service.note_address(review.ip, is_proxy=history.behind_proxy)
+    service: Service,
+    connection: Connection,
+    new: Sequence[Review],
+    in_force: Policy | None = None,
+    look_up: LookUp | None = None,
+) -> Arrivals:
+    """For at least one review. `look_up` is called for each in turn, with the keys of its text."""
+    look_up = look_up or partial(neighbours.history_of, connection)
+    texts, histories = IndexedTexts([review.writing for review in new]), []
+    for place, review in enumerate(new):
+        history, version = look_up(review, texts.keys_of(place))
+        service.note_address(review.ip, is_proxy=history.behind_proxy)
+        histories.append(history)
     in_force = in_force or policy.recent(service, connection)
-    return Arrival(review, history, service.detector(connection, version), version, in_force)
+    return Arrivals(new, histories, texts, service.detector(connection, version), version, in_force)
 
 
-def decide(arrival: Arrival) -> tuple[JudgedReview, Findings]:
-    review, history, detector, version, in_force = arrival
-    found = detector.judge(_for_engine(review, history.expected), history)
-    judged = JudgedReview(
-        **vars(review),
-        score=found.score,
-        verdict=found.verdict,
-        spamicity=_number(found.spamicity),
-        sentiment=found.sentiment,
-        sentiment_strength=_number(found.sentiment_strength),
-        similarity=_number(found.similarity),
-        machine_written=_number(found.machine_written),
-        reasons=found.reasons,
-        looks_like=found.looks_like,
-        earlier_by_author=found.earlier_by_author,
-        rating_weight=found.rating_weight,
-        model_version=version,
-        stored_at=now(),
-    )
-    return verdicts.on_arrival(in_force, judged, history.product_stars), found.campaigns
+def decide(arrival: Arrivals) -> tuple[JudgedReview, Findings]:
+    """`decide_all` for a single review."""
+    (decided,) = decide_all(arrival)
+    return decided
+
+
+def decide_all(
+    arrivals: Arrivals, seqs: Sequence[int] | None = None
+) -> list[tuple[JudgedReview, Findings]]:
+    """Each review with its result and its campaigns. `seqs` are for those that are being stored."""
+    new, histories, texts, detector, version, in_force = arrivals
+    judgements = detector.judge_all(list(map(_for_engine, new)), histories, texts)
+    decided = []
+    for place, found in enumerate(judgements):
+        judged = JudgedReview(
+            **vars(new[place]),
+            score=found.score,
+            verdict=found.verdict,
+            spamicity=_number(found.spamicity),
+            sentiment=found.sentiment,
+            sentiment_strength=_number(found.sentiment_strength),
+            similarity=_number(found.similarity),
+            machine_written=_number(found.machine_written),
+            reasons=found.reasons,
+            looks_like=found.looks_like,
+            earlier_by_author=found.earlier_by_author,
+            rating_weight=found.rating_weight,
+            model_version=version,
+            stored_at=now(),
+            seq=seqs[place] if seqs else 0,
+        )
+        judged = verdicts.on_arrival(in_force, judged, histories[place].product_stars)
+        decided.append((judged, found.campaigns))
+    return decided
 
 
 def dated(review: Review) -> Review:
@@ -116,8 +142,8 @@ def _held(
     )
 
 
-def _for_engine(review: Review, expected: bool) -> NewReview:
-    details: dict[str, Any] = {"title": review.title, EXPECTED: expected or None}
+def _for_engine(review: Review) -> NewReview:
+    details: dict[str, Any] = {"title": review.title}
     for name, field in OPTIONAL_FIELDS.items():
         value = getattr(review, name)
         details[name] = _seconds(value) if field.kind == "time" else value

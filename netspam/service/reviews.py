@@ -1,79 +1,40 @@
 """Submitting, checking, reading, editing and removing reviews."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import Connection
 
 from netspam.errors import InputError
-from netspam.service import editing, jobs, judging, labels
+from netspam.service import editing, jobs, judging
 from netspam.service.context import Service
 from netspam.service.errors import ConflictError, NotFoundError
 from netspam.service.intake import Submission, same_content, submission
 from netspam.service.moderation import policy
+from netspam.service.submitting import Outcome
+from netspam.service.submitting import submit_all as submit_all
 from netspam.store import history, listing, products, reviews
-from netspam.store.database import in_parts
 from netspam.store.listing import QueueFilter
 from netspam.store.records import JudgedReview, Page, Review
-
-Outcome = tuple[JudgedReview, bool]
-"""The stored review, and whether it is new."""
-_PER_TRANSACTION = 20
-"""Reviews of a batch share a commit, but hold the write lock only briefly."""
 
 
 def check(service: Service, *, review: Review) -> JudgedReview:
     return judging.decide(arrival_of(service, review=review))[0]
 
 
-def arrival_of(service: Service, *, review: Review) -> judging.Arrival:
+def arrival_of(service: Service, *, review: Review) -> judging.Arrivals:
     """The part of a check that reads the database; `judging.decide` is the rest."""
+    review = judging.dated(replace(review, label=None) if review.label else review)
     with service.database.read() as connection:
-        return judging.gather(service, connection, judging.dated(replace(review, label=None)))
+        return judging.gather(service, connection, [review])
 
 
 def submit(service: Service, *, given: Submission, by: str) -> Outcome:
-    with service.database.write() as connection:
-        return _submit(service, connection, given, by)
-
-
-def submit_all(
-    service: Service, *, given: Sequence[Submission], by: str
-) -> list[Outcome | ConflictError]:
-    """Each review is judged with those before it stored. Other requests may write in between."""
-    outcomes: list[Outcome | ConflictError] = []
-    for part in in_parts(given, _PER_TRANSACTION):
-        with service.database.write() as connection:
-            for one in part:
-                try:
-                    outcomes.append(_submit(service, connection, one, by))
-                except ConflictError as conflict:
-                    outcomes.append(conflict)
-    with service.database.read() as connection:
-        # A campaign that showed late in the batch has hidden its earlier members by now.
-        seqs = [outcome[0].seq for outcome in outcomes if isinstance(outcome, tuple)]
-        latest = {review.seq: review for review in reviews.with_seqs(connection, seqs)}
-    return [(latest.get(o[0].seq, o[0]), o[1]) if isinstance(o, tuple) else o for o in outcomes]
-
-
-def _submit(service: Service, connection: Connection, given: Submission, by: str) -> Outcome:
-    review = given.review
-    if stored := reviews.get(connection, review.review_id):
-        if same_content(stored, review):
-            return stored, False
-        raise ConflictError(
-            f"review {review.review_id[:100]!r} is stored with other content; use PUT to edit it"
-        )
-    if given.product:
-        products.describe(connection, {review.product_id: given.product}, keep_known=True)
-    judged, found = judging.judge(service, connection, judging.dated(replace(review, label=None)))
-    if review.label:
-        judged = labels.with_label(service, connection, judged, review.label)
-        judged = replace(judged, labelled_by=by)
-    stored = reviews.add(connection, judged, by=by)
-    judging.act_on(service, connection, found)
-    return (stored_review(connection, review.review_id) if found else stored), True
+    (outcome,) = submit_all(service, given=[given], by=by)
+    if isinstance(outcome, ConflictError):
+        raise outcome
+    return outcome
 
 
 def get(service: Service, *, review_id: str) -> JudgedReview:

@@ -7,23 +7,19 @@ from netspam.signals.feature_table import FeatureTable
 from netspam.signals.registry import Scope, signal
 from netspam.signals.wording import tokens_of
 from netspam.text import machine_written as model
-from netspam.text.contact_search import linking, rows_matching
+from netspam.text.contact_search import contacts_in, linking, rows_matching
+from netspam.text.contacts import Contact
 from netspam.text.content import Reading, read_content
 from netspam.text.languages import languages_of
-from netspam.text.tokens import Tokens, tokenize
+from netspam.text.tokens import tokenize
 
 # A title is read with its text only if it may hold a contact or a slot, which few do.
 _TELLING_TITLE = r"[0-9][0-9 ().-]{6}|[@{\[]|[A-Za-z0-9]\.[A-Za-z]{2}"
 
 
-def reading_of(features: FeatureTable) -> Reading:
-    """Use as `features.shared(reading_of)`."""
-    return _with_titles(features, features.shared(tokens_of))
-
-
-def reading_of_arrival(features: FeatureTable) -> Reading:
-    """Of row 0 alone. Use as `features.shared(reading_of_arrival)`."""
-    return _with_titles(features, features.shared(tokens_of).part(0))
+def contacts_of(features: FeatureTable) -> dict[int, list[Contact]]:
+    """Use as `features.shared(contacts_of)`."""
+    return contacts_in(features.shared(tokens_of), features.corpus.text)
 
 
 def titled_texts(features: FeatureTable, rows: list[int]) -> pa.Array:
@@ -37,10 +33,12 @@ def titled_texts(features: FeatureTable, rows: list[int]) -> pa.Array:
     return pa.array(texts, pa.large_string())
 
 
-def _with_titles(features: FeatureTable, tokens: Tokens) -> Reading:
-    reading = read_content(tokens, features.corpus.text[: len(tokens)])
+def reading_of(features: FeatureTable) -> Reading:
+    """Use as `features.shared(reading_of)`."""
+    tokens, contacts = features.shared(tokens_of), features.shared(contacts_of)
+    reading = read_content(tokens, features.corpus.text, contacts=contacts)
     titles = features.corpus.strings.get("title")
-    if titles is not None and (rows := rows_matching(titles[: len(tokens)], _TELLING_TITLE)):
+    if titles is not None and (rows := rows_matching(titles, _TELLING_TITLE)):
         texts = titled_texts(features, rows)
         for row in rows:
             reading.spam.pop(row, None)
@@ -76,16 +74,6 @@ def contact_details(features: FeatureTable) -> np.ndarray:
     return counts
 
 
-def _machine_written(tokens: Tokens) -> np.ndarray:
-    # Judged by the words, since a declared language is often that of the site's pages.
-    return model.machine_written(tokens, languages_of(tokens))
-
-
-def machine_written_on_arrival(features: FeatureTable) -> np.ndarray:
-    """Of row 0 alone. Use as `features.shared(machine_written_on_arrival)`."""
-    return _machine_written(features.shared(tokens_of).part(0)).astype(np.float32)
-
-
 @signal(
     Scope.REVIEW,
     needs=["text"],
@@ -94,4 +82,6 @@ def machine_written_on_arrival(features: FeatureTable) -> np.ndarray:
     learned=False,
 )
 def machine_written(features: FeatureTable) -> np.ndarray:
-    return _machine_written(features.shared(tokens_of))
+    tokens = features.shared(tokens_of)
+    # Judged by the words, since a declared language is often that of the site's pages.
+    return model.machine_written(tokens, languages_of(tokens))

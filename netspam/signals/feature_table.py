@@ -62,6 +62,10 @@ class FeatureTable:
         result: Shared = self._shared[compute]
         return result
 
+    def provide(self, compute: Callable[["FeatureTable"], Shared], result: Shared) -> None:
+        """Hand in a result of `shared` that is known already."""
+        self._shared[compute] = result
+
     @property
     def review_keys(self) -> np.ndarray:
         """A number for each review that names it in every partition of the corpus."""

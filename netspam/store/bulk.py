@@ -128,7 +128,7 @@ def _grid(values: pa.Table) -> np.ndarray:
 def _insert(connection: Connection, table: str, values: pa.Table) -> None:
     target = f"{table} ({_listed(values.column_names)})"
     batches = (values.slice(start, _BATCH) for start in range(0, len(values), _BATCH))
-    with _driver_errors(connection), closing(connection.connection.cursor()) as cursor:
+    with driver_errors(connection), closing(connection.connection.cursor()) as cursor:
         driver: Any = cursor
         if is_postgres(connection):
             options = pyarrow.csv.WriteOptions(include_header=False)
@@ -150,7 +150,7 @@ def _insert(connection: Connection, table: str, values: pa.Table) -> None:
 
 
 @contextmanager
-def _driver_errors(connection: Connection) -> Iterator[None]:
+def driver_errors(connection: Connection) -> Iterator[None]:
     """Raise the errors of the driver's own cursor as SQLAlchemy would."""
     driver_error = connection.dialect.loaded_dbapi.Error
     try:
@@ -161,7 +161,7 @@ def _driver_errors(connection: Connection) -> Iterator[None]:
 
 def plain_rows(connection: Connection, query: Any, values: Any = None) -> list[tuple[Any, ...]]:
     """The driver's own tuples, which cost half as much as SQLAlchemy's rows."""
-    with connection.execute(query, values) as result, _driver_errors(connection):
+    with connection.execute(query, values) as result, driver_errors(connection):
         return list(result.cursor.fetchall())
 
 

@@ -1,5 +1,6 @@
 """The stored reviews around a new one, in two round trips and whatever the store's size."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -31,7 +32,9 @@ from netspam.scoring.history import (
     KnownReview,
 )
 from netspam.signals.lookback import AUTHOR_LOOKBACK, PRODUCT_LOOKBACK
-from netspam.store import bulk, copies, insiders, links, periods
+from netspam.store import copies, insiders, links, periods
+from netspam.store.incoming import Uncounted
+from netspam.store.prepared import Prepared
 from netspam.store.records import Review
 from netspam.store.state import MILLION
 from netspam.store.tables import UNDATED, copy_keys, products, review_time, reviews, state
@@ -79,7 +82,7 @@ def _newest(group: int, condition: Any, count: int, texts: int) -> list[Any]:
 
 
 @cache
-def _neighbours(bands: int) -> Any:
+def _neighbours(bands: int) -> Prepared:
     by_reviewer = reviews.c.reviewer_id == bindparam("reviewer_id")
     of_product = (reviews.c.product_id == _PRODUCT) & (review_time < bindparam("before"))
     parts = _newest(_BY_REVIEWER, by_reviewer, REVIEWER_HISTORY, TEXT_HISTORY)
@@ -93,16 +96,16 @@ def _neighbours(bands: int) -> Any:
         ]
         seqs = union_all(*(_limited(q, LOOKALIKES).subquery().select() for q in sharing))
         parts += _newest(_LOOKALIKES, reviews.c.seq.in_(seqs), LOOKALIKES, LOOKALIKES)
-    return union_all(*(part.subquery().select() for part in parts))
+    return Prepared(union_all(*(part.subquery().select() for part in parts)))
 
 
 @cache
-def _strictly_earlier(group: int) -> Any:
+def _strictly_earlier(group: int) -> Prepared:
     by_reviewer = reviews.c.reviewer_id == bindparam("reviewer_id")
     own = reviews.c.product_id == _PRODUCT if group == _OF_PRODUCT else by_reviewer
     count = PRODUCT_HISTORY if group == _OF_PRODUCT else REVIEWER_HISTORY
     parts = _newest(group, own & (review_time < _MOMENT), count, TEXT_HISTORY)
-    return union_all(*(part.subquery().select() for part in parts))
+    return Prepared(union_all(*(part.subquery().select() for part in parts)))
 
 
 def _count(condition: Any) -> Any:
@@ -118,21 +121,28 @@ _FIRST = select(_SECONDS).where(
 _OWN_STARS = select(reviews.c.stars).where(
     reviews.c.review_id == _OWN, reviews.c.product_id == _PRODUCT
 )
-_TOTALS = select(
-    state.c.live_model,
-    *products.c["review_count", "rated_count", "star_sum"],
-    _limited(_FIRST.order_by(review_time), 1).scalar_subquery(),
-    _OWN_STARS.exists(),
-    _OWN_STARS.scalar_subquery(),
-    periods.covers(_PRODUCT, _MOMENT),
-    _NOT_EARLIER,
-    insiders.ANY,
-).outerjoin_from(state, products, products.c.product_id == _PRODUCT)
+_TOTALS = Prepared(
+    select(
+        state.c.live_model,
+        *products.c["review_count", "rated_count", "star_sum"],
+        _limited(_FIRST.order_by(review_time), 1).scalar_subquery(),
+        _OWN_STARS.exists(),
+        _OWN_STARS.scalar_subquery(),
+        periods.covers(_PRODUCT, _MOMENT),
+        _NOT_EARLIER,
+        insiders.ANY,
+    ).outerjoin_from(state, products, products.c.product_id == _PRODUCT)
+)
 
 
-def history_of(connection: Connection, review: Review) -> tuple[History, int]:
+def history_of(
+    connection: Connection,
+    review: Review,
+    keys: Sequence[int] | None = None,
+    uncounted: Uncounted | None = None,
+) -> tuple[History, int]:
     """The review's history, leaving out a stored review of its id, and the live model's version."""
-    keys = copies.keys_of(review.writing)
+    keys = copies.keys_of(review.writing) if keys is None else keys
     ids = {"review_id": review.review_id, "product_id": review.product_id}
     before = review.posted_at.timestamp() // 1 + 1 if review.posted_at else _LATEST
     values = ids | {"reviewer_id": review.reviewer_id, "before": before}
@@ -148,10 +158,13 @@ def history_of(connection: Connection, review: Review) -> tuple[History, int]:
         if len(found) == full and (found[-lookback - 1].time or UNDATED) >= before - 1:
             earlier = _fetch(connection, _strictly_earlier(group), values)[group]
             groups[group] = [one for one in found if (one.time or UNDATED) >= before - 1] + earlier
-    totals: Any = connection.execute(_TOTALS, ids | {"moment": before - 1}).one()
+    (totals,) = _TOTALS.rows(connection, values)
     version, count, rated, star_sum, first, stored, own, expected, not_earlier, has_insiders = (
         totals
     )
+    if uncounted:
+        count, rated = (count or 0) + uncounted.reviews, (rated or 0) + uncounted.rated
+        star_sum = (star_sum or 0) + uncounted.star_sum
     if own is not None:
         rated, star_sum = rated - 1, star_sum - round(own * MILLION)
     near = links.around_new(connection, review)
@@ -172,9 +185,11 @@ def history_of(connection: Connection, review: Review) -> tuple[History, int]:
     return history, version
 
 
-def _fetch(connection: Connection, query: Any, values: dict[str, Any]) -> list[list[KnownReview]]:
+def _fetch(
+    connection: Connection, query: Prepared, values: dict[str, Any]
+) -> list[list[KnownReview]]:
     groups: list[list[KnownReview]] = [[], [], []]
-    for row in sorted(bulk.plain_rows(connection, query, values), reverse=True):
+    for row in sorted(query.rows(connection, values), reverse=True):
         known = KnownReview._make((*row[3:-1], _TIMING_EXPLAINED if row[-1] else None))
         if known.time and known.time % 1:
             known = known._replace(time=known.time // 1)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, func, select, update
 
 from netspam.store import campaigns, copies, erasure, history, relations, state
 from netspam.store.database import in_parts
@@ -15,7 +15,6 @@ from netspam.store.tallies import Tally
 _BY_ID = select(reviews).where(reviews.c.review_id == bindparam("review_id"))
 _WEIGHT_STEP = 1.1
 """A growing alert lowers its weight with each arrival. Members follow in steps, to spare writes."""
-_INSERT = insert(reviews)
 _UPDATE = update(reviews).where(reviews.c.seq == bindparam("target"))
 
 
@@ -43,18 +42,6 @@ def _having(connection: Connection, name: str, values: Sequence[object]) -> list
     return [JudgedReview.from_row(row) for row in rows]
 
 
-def add(connection: Connection, review: JudgedReview, *, by: str | None) -> JudgedReview:
-    labels = int(review.label is not None)
-    stored = replace(review, seq=state.add(connection, last_seq=1, edits=1, labels=labels).last_seq)
-    connection.execute(_INSERT, stored.as_row())
-    copies.add(connection, stored.seq, stored.writing)
-    history.record(connection, [(None, stored)], "submitted", by=by)
-    tally = Tally()
-    tally.count(stored, +1)
-    tally.apply(connection)
-    return stored
-
-
 def change(
     connection: Connection,
     pairs: Sequence[tuple[JudgedReview, JudgedReview]],
@@ -75,7 +62,7 @@ def change(
         rows.append(row)
         if before.writing != after.writing:
             copies.remove(connection, [before.seq], [before.writing])
-            copies.add(connection, after.seq, after.writing)
+            copies.add(connection, after.seq, copies.keys_of(after.writing))
     connection.execute(_UPDATE, rows)
     tally.apply(connection)
     if cause:

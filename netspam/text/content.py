@@ -52,14 +52,19 @@ class Reading(NamedTuple):
     """The texts that give a contact as somebody else's, as in a warning of a scam."""
 
 
-def read_content(tokens: Tokens, texts: pa.Array, weights: ShippedWeights | None = None) -> Reading:
+def read_content(
+    tokens: Tokens,
+    texts: pa.Array,
+    weights: ShippedWeights | None = None,
+    contacts: dict[int, list[Contact]] | None = None,
+) -> Reading:
     """The texts that are no reviews, each with its reason, and all contact details.
 
     >>> texts = pa.array(["Lovely pool.", "Please subscribe to my channel"])
     >>> {row: found.code for row, found in read_content(tokenize(texts), texts).spam.items()}
     {1: 'advert'}
     """
-    contacts = contacts_in(tokens, texts)
+    contacts = contacts_in(tokens, texts) if contacts is None else contacts
     bracketed = rows_matching(texts, templates.MAY_HAVE_SLOTS)
     slots = {row: own for row in bracketed if (own := templates.slots(texts[row].as_py()))}
     hits = phrases().find(tokens, contacts.keys() | slots.keys())
