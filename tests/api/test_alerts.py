@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 from netspam.campaigns import KINDS, Evidence, Finding, Kind, Step
+from netspam.groups import grouped
 from netspam.reading import ReadOptions
 from netspam.service import batches, exporting, importing, rescoring
 from netspam.service.context import Service
@@ -32,8 +33,11 @@ class Fives(Kind):
         corpus = features.corpus
         expected = corpus.numbers.get("expected", np.zeros(len(corpus))) == 1
         rows = np.flatnonzero((corpus.stars == 5) & ~expected & (corpus.label < 0))
-        facts = "boost", Evidence.TIMING, self.step, rows, 1.0, "a rush"
-        return [Finding(*facts, member_weight=2 / len(rows))] if len(rows) >= 4 else []
+        rushes = (rows[own] for own in grouped(corpus.product[rows], fewest=4))
+        return [
+            Finding("boost", Evidence.TIMING, self.step, own, 1.0, "a rush", True, 2 / len(own))
+            for own in rushes
+        ]
 
 
 @pytest.fixture(autouse=True)
