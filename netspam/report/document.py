@@ -71,7 +71,16 @@ def report_html(
 
 
 def _names(table: pd.DataFrame) -> dict[str, str]:
-    return table.groupby("product_id")["name"].min().dropna().to_dict() if "name" in table else {}
+    """Namesakes, such as the hotels of a chain, are told apart by their city, or else their id."""
+    if "name" not in table:
+        return {}
+    known = table.groupby("product_id")[list({"name", "city"} & set(table))].min()
+    known = known[known["name"].notna()].astype("str")
+    names, ids = known["name"], known.index.to_series().astype("str")
+    places = (
+        known["city"].mask(known.duplicated(keep=False)).fillna(ids) if "city" in known else ids
+    )
+    return names.mask(names.duplicated(keep=False), names + " (" + places + ")").to_dict()
 
 
 def _records(rows: pd.DataFrame, names: Mapping[str, str]) -> list[dict[str, Any]]:

@@ -121,10 +121,11 @@ def test_typing_decides_nothing_and_a_refused_form_keeps_its_text(page, site):
     url, service = site
     page.goto(url + link("/review", id=ODD_REVIEW))
     page.get_by_label("A note on this review").press_sequentially("sg")
-    page.locator("#notes").get_by_role("button", name="Add").click()
-    expect(page.locator("#notes .writing")).to_have_text("sg")
     page.get_by_role("button", name="Block").click()
     expect(page.locator(".verdict")).to_contain_text("rule")
+    page.locator("#notes").get_by_role("button", name="Add").click()
+    expect(page.locator("#notes .writing")).to_have_text("sg")
+    expect(page.get_by_label("A note on this review")).to_be_empty()
     assert labels_in(service) == {}
     page.goto(f"{url}/statement")
     page.locator("textarea").fill("Hidden: $score")

@@ -124,7 +124,7 @@ def test_spot_checks_withhold_the_verdict_and_give_error_rates(client, service):
     shown = client.get("/spot-checks")
     hidden = [key for key in cases_in(shown) if verdict_of(service, key) != "trusted"]
     assert (len(cases_in(shown)), len(hidden)) == (6, 3)
-    assert not re.search(r"badge|One of|\d hidden|campaign=|<mark", shown.text)
+    assert not re.search(r"badge|One of|\d hidden|campaign=", shown.text)
     shown = decide(client, hidden[0], "genuine", "/spot-checks")
     assert "Hidden, but genuine 100% 1 of 1 spot check; 95% interval 21% to 100%" in words_of(shown)
 

@@ -78,3 +78,9 @@ def test_only_what_lies_above_the_typical_is_a_reason():
 def test_every_kind_has_a_name():
     assert set(reason_codes()) <= set(KINDS)
     assert kind_name("a_sites_own") == "A sites own"
+
+
+@pytest.mark.parametrize(("cities", "shown"), [(["Oslo", "Bern"], "Oslo"), ([None, None], "a")])
+def test_namesakes_are_told_apart(cities, shown):
+    chain = pd.DataFrame({"product_id": ["a", "b"], "name": "Inn", "city": cities, "rating": 4})
+    assert f"<bdi>Inn ({shown})</bdi>" in report_of(chain)

@@ -15,7 +15,7 @@ from netspam_api.dashboard.routing import page_router, redirect
 from netspam_api.guard import caller_of, needs, service_of
 
 router = page_router()
-_HOTELS, _CAMPAIGNS = 6, 4
+_HOTELS, _CAMPAIGNS = 5, 3
 
 
 class Period(Form):

@@ -68,6 +68,11 @@ function show(content) {
   for (const box of selection().filter((one) => one.checked)) {
     content.querySelector(`#${box.id}`)?.setAttribute("checked", "");
   }
+  const formOf = (field) => field.form.getAttribute("action");
+  for (const draft of document.querySelectorAll("textarea")) {
+    const again = [...content.querySelectorAll("textarea")].find((one) => formOf(one) === formOf(draft));
+    if (again && draft.value !== draft.defaultValue) again.value = draft.value;
+  }
   // What the parser took for elements, a browser that runs scripts must not show.
   for (const fallback of content.querySelectorAll("noscript")) fallback.remove();
   const scrolled = scrollY;
@@ -100,7 +105,8 @@ async function send(form, button) {
   // Not `form.action`, which a field named "action" would hide.
   const content = await load(form.getAttribute("action"), { method: "POST", body });
   if (!content) return;
-  if (form.matches("#selection")) form.reset();
+  // What was sent is done with. Selections and drafts in the other forms are carried over.
+  if (!form.matches("[data-on-change]")) HTMLFormElement.prototype.reset.call(form);
   const changed = form.matches("[data-on-change]") && !button ? changedSince(form, body) : [];
   show(content);
   for (const field of changed) restore(field);
