@@ -1,5 +1,6 @@
 """A finding in words and ids: the facts that a moderator is given."""
 
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -12,6 +13,8 @@ from netspam.signals.fingerprints import fingerprints
 
 INPUTS = (*SIGNALS["reviewer_fold"].uses, "product_stars", "product_ratings")
 """The signals by which `describe` orders a campaign's reviews and works out its effect."""
+# A ring's visit to a product is a burst too, and a moderator need not settle it twice.
+_MOSTLY_HIDDEN = 0.7
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _STAR_WORDS = {1: "one", 2: "two", 3: "three", 4: "four", 5: "five"}
 
@@ -61,6 +64,18 @@ def describe(features: FeatureTable, found: Finding) -> Campaign:
         action=found.action,
         member_weight=round(found.member_weight, 4),
     )
+
+
+def worth_listing(campaigns: Iterable[Campaign]) -> list[Campaign]:
+    """The largest first, without the alerts whose reviews other campaigns mostly hide."""
+    ordered = sorted(campaigns, key=lambda campaign: (-len(campaign.review_ids), campaign.message))
+    hidden = {name for each in ordered if each.action == "hide" for name in each.review_ids}
+    return [
+        each
+        for each in ordered
+        if each.action == "hide"
+        or len(hidden.intersection(each.review_ids)) < _MOSTLY_HIDDEN * len(each.review_ids)
+    ]
 
 
 def _effect(features: FeatureTable, rows: np.ndarray) -> float | None:

@@ -118,5 +118,6 @@ def test_a_ring_is_hidden(dropped):
     frame["text"] = "Fine" if "rating" in dropped else None
     found = assess(frame)
     assert hidden_share(found.results, "fake") == 1
-    (campaign,) = [each for each in found.campaigns if each.kind == "ring"]
+    # Its visits are bursts too, and get no alerts of their own.
+    (campaign,) = found.campaigns
     assert (len(campaign.review_ids), len(campaign.product_ids)) == (30, 5)
