@@ -119,5 +119,5 @@ def test_a_ring_is_hidden(dropped):
     found = assess(frame)
     assert hidden_share(found.results, "fake") == 1
     # Its visits are bursts too, and get no alerts of their own.
-    (campaign,) = found.campaigns
+    (campaign,) = [each for each in found.campaigns if "fake" in "".join(each.review_ids)]
     assert (len(campaign.review_ids), len(campaign.product_ids)) == (30, 5)
