@@ -84,12 +84,16 @@ class Settings(BaseSettings, DetectorSettings):
     rescore_after_reviews: int = Field(default=1000, ge=1)
     rescore_interval_seconds: float = Field(default=600, gt=0)
     rescore_delay_seconds: float = Field(default=5, ge=0)
+    full_rescore_delay_seconds: float = Field(default=21_600, ge=0)
     train_after_reviews: int = Field(default=20_000, ge=1)
     train_after_labels: int = Field(default=50, ge=1)
     train_interval_seconds: float = Field(default=86_400, gt=0)
     train_tolerance: float = Field(default=0.005, ge=0, le=1)
     hide_tolerance: float = Field(default=0.01, ge=0, le=1)
     models_kept: int = Field(default=5, ge=2)
+    job_memory_bytes: int = Field(default=2**30, ge=2**28)
+    scheduler: str = ""
+    work_folder: Path | None = None
 
     max_body_bytes: int = Field(default=8 * 2**20, ge=1024)
     max_text_characters: int = Field(default=20_000, ge=1)

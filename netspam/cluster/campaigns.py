@@ -6,7 +6,7 @@ Each member's partition by reviewer is then told of the finding.
 """
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeVar, get_args
 
 import numpy as np
@@ -103,9 +103,14 @@ class Search:
         return [kind for kind in kinds_for(self.job.available) if isinstance(kind, GroupKind)]
 
 
-def find_all(workers: Workers, job: Job, reviews: int, every: bool) -> Summary:
-    parts, search = range(job.shuffle.partitions), Search(job, reviews, every, {})
-    search = replace(search, tallies=workers.folded(tally, parts, search, join=_joined_tallies))
+def tally_all(workers: Workers, search: Search) -> dict[str, Tally]:
+    parts = range(search.job.shuffle.partitions)
+    tallies: dict[str, Tally] = workers.folded(tally, parts, search, join=_joined_tallies)
+    return tallies
+
+
+def find_all(workers: Workers, search: Search) -> Summary:
+    job, parts = search.job, range(search.job.shuffle.partitions)
     found = [workers.folded(find, parts, search, side, join=Summary.joined) for side in Side]
     workers.each(confirm, parts, search)
     workers.each(join, range(len(search.group_kinds())), search)

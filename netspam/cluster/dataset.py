@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from netspam.campaigns.tally import Tally
 from netspam.cluster import campaigns, copies, intake, links, stages, verdicts
 from netspam.cluster.job import LEARNED, NETWORK, TEXT_MODELS, Job
 from netspam.cluster.plan import Side, Stage, plan_stages
@@ -19,8 +20,24 @@ from netspam.signals.labels import spam_rates
 from netspam.text.models import TextModels
 
 
+def lay_out(workers: Workers, job: Job, progress: fitting.Progress) -> intake.RowCounts:
+    """Once the reviews are sent by reviewer: the partitions of both sides."""
+    parts = range(job.shuffle.partitions)
+    progress("Grouping by reviewer")
+    links.gather_insiders(workers, job)
+    counts = workers.each(intake.settle_reviewers, parts, job)
+    job.shuffle.discard(intake.BY_REVIEWER)
+    progress("Grouping by product")
+    workers.each(intake.settle_products, parts, job)
+    job.shuffle.discard(intake.BY_PRODUCT)
+    return intake.RowCounts.joined(counts)
+
+
 class Partitions:
-    """After `fit` or `prepare`, `job` names all that scoring a partition needs."""
+    """After `fit` or `prepare`, `job` names all that scoring a partition needs.
+
+    The partitions by reviewer then hold the `further_signals` too.
+    """
 
     def __init__(
         self,
@@ -29,11 +46,14 @@ class Partitions:
         rows: intake.RowCounts,
         progress: fitting.Progress,
         every_campaign: bool,
+        further_signals: Iterable[str] = (),
     ) -> None:
         self.job, self.available = job, job.available
         self.totals = Totals(rows.counts["distinct"], rows.counts["labels"])
         self.spam_labels = rows.counts["spam_labels"]
         self.campaigns = campaigns.Summary.joined([])
+        self.tallies: dict[str, Tally] = {}
+        self._further = [*further_signals, *stages.ALWAYS_WANTED, *results.INPUTS, "spamicity"]
         self._workers, self._progress, self._every = workers, progress, every_campaign
         self._all = range(job.shuffle.partitions)
         self._plan: Plan | None = None
@@ -92,7 +112,7 @@ class Partitions:
 
     def _plan_stages(self, learned: State, to_learn_from: Iterable[str]) -> None:
         wanted = {side: campaigns.signals_wanted(side, self.available) for side in Side}
-        wanted[Side.REVIEWER] += [*stages.ALWAYS_WANTED, *results.INPUTS, "spamicity"]
+        wanted[Side.REVIEWER] += self._further
         if self.job.settings.method == Combined.name:
             read = Scorer(learned, "hindsight").names(self.job.blank_features())
             wanted[Side.REVIEWER] += [*read, *to_learn_from]
@@ -113,9 +133,9 @@ class Partitions:
         for stage in self._stages[len(self.job.done) :]:
             self._run(stage)
         self._progress("Looking for campaigns")
-        self.campaigns = campaigns.find_all(
-            self._workers, self.job, self.totals.reviews, self._every
-        )
+        search = campaigns.Search(self.job, self.totals.reviews, self._every, {})
+        self.tallies = campaigns.tally_all(self._workers, search)
+        self.campaigns = campaigns.find_all(self._workers, replace(search, tallies=self.tallies))
 
     def _run(self, stage: Stage) -> None:
         self._progress(f"Signals by {stage.side}, stage {stage.number + 1} of {len(self._stages)}")

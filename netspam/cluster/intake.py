@@ -161,8 +161,13 @@ def settle_ids(job: Job, parts: Parts, labelled: bool, part: int) -> RowCounts:
         given = reviews["review_id"].map(labels.set_index("review_id")["label"]).astype("str")
         reviews["label"] = given.fillna(reviews["label"])
         counts["labels_used"] = int(given.notna().sum())
-    job.shuffle.send(BY_REVIEWER, part, packed(reviews, row=numbers), _author_targets(job, reviews))
+    send_by_reviewer(job, reviews, numbers, part)
     return RowCounts(counts, available=available_columns(reviews))
+
+
+def send_by_reviewer(job: Job, reviews: pd.DataFrame, numbers: np.ndarray, part: int) -> None:
+    """Each partition's reviews must have the same columns, and all their numbers must differ."""
+    job.shuffle.send(BY_REVIEWER, part, packed(reviews, row=numbers), _author_targets(job, reviews))
 
 
 def _author_targets(job: Job, reviews: pd.DataFrame) -> np.ndarray:
@@ -187,7 +192,7 @@ def settle_reviewers(job: Job, part: int) -> RowCounts:
         if INSIDER_ROLE in reviews:
             table = table.append_column(column(INSIDER_ROLE), pa.array(reviews[INSIDER_ROLE]))
     corpus, place, labels = distinct_corpus(reviews_in(table), job.settings, job.available)
-    listed = table.select([*map(column, (*CARRIED_COLUMNS, "rating_scale")), "row"])
+    listed = table.select([*map(column, (*CARRIED_COLUMNS, "rating_scale", "label")), "row"])
     shuffle.put(LISTED, part, _beside(listed, place=place, label_code=labels))
     if len(corpus) < len(table):
         table = table.filter(pc.is_in(table[column("review_id")], corpus.strings["review_id"]))

@@ -35,6 +35,14 @@ class Job:
     spam_rates: tuple[float, ...] = ()
     done: tuple[Stage, ...] = ()
 
+    @classmethod
+    def of(
+        cls, shuffle: ShuffleStore, settings: DetectorSettings, available: Iterable[str] = ()
+    ) -> "Job":
+        if settings.lexicon_file:  # workers have another working directory
+            settings = settings.model_copy(update={"lexicon_file": settings.lexicon_file.resolve()})
+        return cls(shuffle, settings, frozenset(available))
+
     def keep(self, name: str, state: State) -> None:
         """A fitted part of the model goes to the workers as a file, not with every task."""
         with whole(self.shuffle.path(name)) as path:

@@ -104,7 +104,7 @@ class Parts:
             with _opened(self.folder, name) as file:
                 for batch in _batches(file, start - first, stop - first, schema.names):
                     batch.validate(full=True)
-                    tables.append(_conformed(with_folder_columns(flattened(batch), name), schema))
+                    tables.append(conformed(with_folder_columns(flattened(batch), name), schema))
         return pa.concat_tables(tables)
 
 
@@ -126,7 +126,8 @@ def _batches(file: pq.ParquetFile, start: int, stop: int, headers: list[str]) ->
                 break
 
 
-def _conformed(table: pa.Table, schema: pa.Schema) -> pa.Table:
+def conformed(table: pa.Table, schema: pa.Schema) -> pa.Table:
+    """The table with the schema's columns and types, blank where it lacks one."""
     columns = [
         table[field.name].cast(field.type)
         if field.name in table.column_names

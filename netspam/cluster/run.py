@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netspam.cluster import campaigns, intake, links, output, verdicts
-from netspam.cluster.dataset import Partitions
+from netspam.cluster import campaigns, intake, output, verdicts
+from netspam.cluster.dataset import Partitions, lay_out
 from netspam.cluster.input_format import InputFormat, infer_format
 from netspam.cluster.intake import RowCounts
 from netspam.cluster.job import Job
@@ -59,9 +59,17 @@ def partitions_for(rows: int, size: int, threads: int, memory_per_thread: int | 
     most = _MOST_ROWS
     if memory_per_thread:
         room = _SHARE_OF_MEMORY * (memory_per_thread - _BASE_BYTES)
-        each = _BYTES_PER_REVIEW + _BYTES_PER_BYTE * size / rows
-        most = int(np.clip(room / each, _FEWEST_ROWS, _MOST_ROWS))
+        most = int(np.clip(room / _bytes_each(rows, size), _FEWEST_ROWS, _MOST_ROWS))
     return min(threads * ceil(rows / (most * threads)), ceil(rows / _FEWEST_ROWS))
+
+
+def rows_at_once(rows: int, size: int, memory: int) -> int:
+    """How many reviews like these one process can score together, without partitions."""
+    return max(int((memory - _BASE_BYTES) / _bytes_each(rows, size)), _FEWEST_ROWS)
+
+
+def _bytes_each(rows: int, size: int) -> float:
+    return _BYTES_PER_REVIEW + _BYTES_PER_BYTE * size / max(rows, 1)
 
 
 def _quiet(step: str) -> None:
@@ -92,10 +100,7 @@ class Run:
         self.partitions = min(count, self.parts.rows, output.MOST_PARTITIONS)
         self._all = range(self.partitions)
         self._shuffle = ShuffleStore(work, self.partitions)
-        settings = detector.settings
-        if settings.lexicon_file:  # workers have another working directory
-            settings = settings.model_copy(update={"lexicon_file": settings.lexicon_file.resolve()})
-        self._job = Job(self._shuffle, settings)
+        self._job = Job.of(self._shuffle, detector.settings)
         self.input_format: InputFormat = infer_format(
             workers, self.parts, order.options, self.partitions
         )
@@ -143,7 +148,8 @@ class Run:
         """Fit the detector if that was asked for, and score. Returns the count of each verdict."""
         workers, detector = self._workers, self._detector
         self._progress = progress
-        self._lay_out()
+        laid_out = lay_out(workers, self._job, self._step)
+        self.row_counts = RowCounts.joined([self.row_counts, laid_out])
         data = Partitions(
             workers, self._job, self.row_counts, self._step, self._order.every_campaign
         )
@@ -161,12 +167,3 @@ class Run:
 
     def publish(self, folder: Path) -> None:
         output.publish(self._shuffle.folder, self.partitions, folder)
-
-    def _lay_out(self) -> None:
-        self._step("Grouping by reviewer")
-        links.gather_insiders(self._workers, self._job)
-        self._tally(intake.settle_reviewers)
-        self._shuffle.discard(intake.BY_REVIEWER)
-        self._step("Grouping by product")
-        self._workers.each(intake.settle_products, self._all, self._job)
-        self._shuffle.discard(intake.BY_PRODUCT)

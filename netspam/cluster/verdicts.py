@@ -30,8 +30,8 @@ def learn_sample(job: Job, plan: Plan, totals: Totals, sample: TrainingSample) -
     job.keep(LEARNED, learn(plan, sample, totals, list(job.spam_rates), job.settings.seed))
 
 
-def judge(job: Job, starts: np.ndarray, part: int) -> np.ndarray:
-    """Score a partition and send each result to where its row came from. Counts the verdicts."""
+def assess(job: Job, part: int) -> tuple[Assessment, np.ndarray]:
+    """A partition's assessment, and the number of each row of its table."""
     features, listed = job.features(Side.REVIEWER, part), job.shuffle.get(LISTED, part)
     method, learned = METHODS[job.settings.method](job.settings), job.kept(LEARNED)
     campaigns = campaigns_in(job, part, features)
@@ -40,9 +40,13 @@ def judge(job: Job, starts: np.ndarray, part: int) -> np.ndarray:
     else:
         opinion = method.assess(learned, features)
     labels, places, rows = (listed[name].to_numpy() for name in ("label_code", "place", "row"))
-    assessment = Assessment(
-        reviews_in(listed), labels, features, places, method, opinion, lambda _: campaigns
-    )
+    table = reviews_in(listed)
+    return Assessment(table, labels, features, places, method, opinion, lambda _: campaigns), rows
+
+
+def judge(job: Job, starts: np.ndarray, part: int) -> np.ndarray:
+    """Score a partition and send each result to where its row came from. Counts the verdicts."""
+    assessment, rows = assess(job, part)
     # The type is given, or a partition without any reasons would have another one.
     results = {
         name: pa.array(values, REASONS_TYPE if name == "reasons" else None)

@@ -26,13 +26,16 @@ class ClusterError(NetSpamError):
 
 
 @contextmanager
-def connect(address: str) -> Iterator["Workers"]:
-    """The workers of a scheduler, or for `local` a process per core of this machine."""
+def connect(address: str, named: str = "--scheduler") -> Iterator["Workers"]:
+    """The workers of a scheduler, or for `local` a process per core of this machine.
+
+    `named` is what errors call the address.
+    """
     try:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask; install it from NetSpam's source folder with"
+            f"{named} needs Dask; install it from NetSpam's source folder with"
             ' pip install ".[cluster]"'
         ) from None
     # Dask would log a traceback for each task that fails; the user is told the cause once.
@@ -46,9 +49,7 @@ def connect(address: str) -> Iterator["Workers"]:
             client = Client(target, timeout=CONNECT_SECONDS)
         except (OSError, RuntimeError, TypeError, ValueError) as error:
             cause = str(error.__cause__ or error).rpartition("] ")[2] or "timed out"
-            raise ClusterError(
-                f"--scheduler {address}: no Dask scheduler answers ({cause})"
-            ) from None
+            raise ClusterError(f"{named} {address}: no Dask scheduler answers ({cause})") from None
         stack.callback(client.close)
         yield Workers(client)
 

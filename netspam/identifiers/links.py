@@ -74,6 +74,8 @@ class LinkTable:
     product: np.ndarray
     stars: np.ndarray
     label: np.ndarray
+    site_reviews: int = 0
+    """How many the whole site has, if these are only some of them."""
 
     def __len__(self) -> int:
         return len(self.account)

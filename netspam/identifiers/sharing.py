@@ -64,7 +64,7 @@ def _sharing(table: LinkTable, link: Link) -> Sharing | None:
     is_related[pushes.rows[pushes.takes_part & one_sided[pushes.group]]] = True
     accounts = _holders_per_key(key, holder)
     related = _holders_per_key(key[is_related[rows]], holder[is_related[rows]], len(accounts))
-    everybody = np.bincount(key) > _MOST_REVIEWS * len(table)
+    everybody = np.bincount(key) > _MOST_REVIEWS * max(len(table), table.site_reviews)
     related[everybody & (accounts >= _FEWEST_FOR_A_DEFAULT * link.personal)] = 0
     return Sharing(link, rows, key, holder, accounts, accounts - related)
 

@@ -11,10 +11,10 @@ A round costs time linear in the reviews: agreement comes from running sums, nev
 It sees only who agrees with whom, so it misses fakes that rate as everyone else does.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -140,16 +140,50 @@ def _duplicates(features: FeatureTable) -> np.ndarray:
     return np.asarray(copy_groups(features).group >= 0)
 
 
-def _deviants(graph: _Graph) -> np.ndarray:
-    """The rows whose rating is unusually far from the mean of the others in its window."""
-    weights = _quantised(graph.vote_weight)
-    count, total = graph.others(weights)[1], graph.others(_quantised(weights * graph.stars))[1]
-    compared = np.flatnonzero(count > 0)
-    if not len(compared):
-        return compared
-    deviation = np.abs(graph.stars[compared] - total[compared] / count[compared])
-    threshold = max(np.quantile(deviation, _DEVIANT_QUANTILE), _SMALLEST_DEVIATION)
-    return graph.rows[compared[deviation > threshold]]
+class Block:
+    """All reviews of some products, ready for the rounds. A site may be cut into several.
+
+    The arrays have a value per review. `accounts` are small numbers that hold in every block,
+    and `shown` is how often its author's writing is listed, as under a product's variants.
+    """
+
+    def __init__(
+        self,
+        features: FeatureTable,
+        accounts: np.ndarray,
+        shown: np.ndarray,
+        in_burst: np.ndarray,
+        duplicate: np.ndarray,
+    ) -> None:
+        self.graph = graph = features.shared(_graph_of)
+        self.accounts, self.product = accounts, features.corpus.product
+        self.raters = accounts[graph.rows]
+        self.share = np.minimum(graph.vote_weight, 1 / shown[graph.rows])
+        self.suspect = in_burst | duplicate
+        self.known_spam = np.flatnonzero((in_burst & duplicate)[graph.rows])
+
+    def deviations(self) -> tuple[np.ndarray, np.ndarray]:
+        """Rows, and how far their rating is from the mean of the others in its window."""
+        graph, weights = self.graph, _quantised(self.graph.vote_weight)
+        count, total = graph.others(weights)[1], graph.others(_quantised(weights * graph.stars))[1]
+        compared = np.flatnonzero(count > 0)
+        return graph.rows[compared], abs(graph.stars[compared] - total[compared] / count[compared])
+
+    def votes(self, trustiness: np.ndarray) -> np.ndarray:
+        return _quantised(trustiness[self.raters] * self.graph.vote_weight)
+
+    def reliability(self, votes: np.ndarray) -> np.ndarray:
+        praise = _quantised(np.maximum(votes, 0) * (self.graph.stars - MIDPOINT))
+        return _squash(np.bincount(self.graph.product, praise, self.product.max() + 1))
+
+
+class Solution(NamedTuple):
+    trustiness: np.ndarray
+    """By account."""
+    honesty: list[np.ndarray]
+    """For each block, by row of its graph."""
+    reliability: list[np.ndarray]
+    """For each block, by product."""
 
 
 def solve(features: FeatureTable, start: Start = "suspects", rounds: int = 30) -> TrustGraph:
@@ -157,43 +191,59 @@ def solve(features: FeatureTable, start: Start = "suspects", rounds: int = 30) -
     corpus = features.corpus
     if not len(corpus):
         return TrustGraph(*np.zeros((3, 0)))
-    graph = features.shared(_graph_of)
-    authors, products = len(corpus.by_reviewer.sizes), len(corpus.by_product.sizes)
-    trustiness, reliability = np.ones(authors), np.ones(products)
-    known_spam = np.zeros(len(corpus), bool)
+    in_burst = duplicate = np.zeros(len(corpus), bool)
     if start == "suspects":
         in_burst, duplicate = features.shared(_in_suspect_burst) >= 0, _duplicates(features)
-        known_spam, suspect = in_burst & duplicate, in_burst | duplicate
-        suspect[_deviants(graph)] = True
-        trustiness[corpus.reviewer[suspect]] = reliability[corpus.product[suspect]] = SUSPECT_START
-
-    share = graph.vote_weight
-    if "text" in corpus.available:
-        # One review shown under several variants of a product counts once for its author.
-        share = np.minimum(
-            share, 1 / Groups.of(mix(corpus.reviewer, corpus.writing)).size[graph.rows]
-        )
-    held, above_midpoint = np.flatnonzero(known_spam[graph.rows]), graph.stars - MIDPOINT
-    honesty, votes = (
-        np.zeros(len(graph.rows)),
-        _quantised(trustiness[graph.reviewer] * graph.vote_weight),
-    )
-    for _ in range(rounds):
-        agreeing, everyone = graph.others(votes)
-        previous = honesty
-        honesty = np.abs(reliability)[graph.product] * _squash(2 * agreeing - everyone)
-        honesty[held] = -1
-        trustiness = _squash(np.bincount(graph.reviewer, _quantised(honesty * share), authors))
-        votes = _quantised(trustiness[graph.reviewer] * graph.vote_weight)
-        praise = _quantised(np.maximum(votes, 0) * above_midpoint)
-        reliability = _squash(np.bincount(graph.product, praise, products))
-        if np.abs(honesty - previous).max(initial=0) < CONVERGED:
-            break
+    block = Block(features, corpus.reviewer, times_listed(corpus), in_burst, duplicate)
+    solved = solve_blocks([block], start, rounds)
     return TrustGraph(
-        graph.per_row(honesty, len(corpus)),
-        trustiness[corpus.reviewer],
-        reliability[corpus.product],
+        block.graph.per_row(solved.honesty[0], len(corpus)),
+        solved.trustiness[corpus.reviewer],
+        solved.reliability[0][corpus.product],
     )
+
+
+def times_listed(corpus: Corpus) -> np.ndarray:
+    """One review shown under several variants of a product counts once for its author."""
+    if "text" not in corpus.available:
+        return np.ones(len(corpus))
+    return Groups.of(mix(corpus.reviewer, corpus.writing)).size
+
+
+def solve_blocks(blocks: Iterable[Block], start: Start, rounds: int) -> Solution:
+    """`blocks` is gone through once a round, so they need not be in memory together."""
+    trustiness, reliability = _first_values(blocks, start)
+    honesty = [np.zeros(len(block.raters)) for block in blocks]
+    for done in range(rounds):
+        totals, moved = np.zeros(len(trustiness)), 0.0
+        for at, block in enumerate(blocks):
+            votes = block.votes(trustiness)
+            of_products = block.reliability(votes) if done else reliability[at]
+            agreeing, everyone = block.graph.others(votes)
+            now = np.abs(of_products)[block.graph.product] * _squash(2 * agreeing - everyone)
+            if start == "suspects":
+                now[block.known_spam] = -1
+            np.add.at(totals, block.raters, _quantised(now * block.share))
+            moved, honesty[at] = max(moved, np.abs(now - honesty[at]).max(initial=0)), now
+        trustiness = _squash(totals)
+        if moved < CONVERGED:
+            break
+    return Solution(trustiness, honesty, [b.reliability(b.votes(trustiness)) for b in blocks])
+
+
+def _first_values(blocks: Iterable[Block], start: Start) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Of trustiness, and of each block's reliability."""
+    trustiness = np.ones(max(block.accounts.max() for block in blocks) + 1)
+    reliability = [np.ones(block.product.max() + 1) for block in blocks]
+    if start == "suspects":
+        deviations = [block.deviations() for block in blocks]
+        every = np.concatenate([far for _, far in deviations])
+        usual = np.quantile(every, _DEVIANT_QUANTILE, overwrite_input=True) if len(every) else 0
+        for block, own, (rows, far) in zip(blocks, reliability, deviations, strict=True):
+            suspect = block.suspect.copy()
+            suspect[rows[far > max(usual, _SMALLEST_DEVIATION)]] = True
+            trustiness[block.accounts[suspect]] = own[block.product[suspect]] = SUSPECT_START
+    return trustiness, reliability
 
 
 def _squash(values: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import pandas as pd
 from netspam.errors import InputError
 from netspam.methods import trust_graph
 from netspam.products.aggregation import Aggregation, Basis, aggregate
-from netspam.products.criteria import CRITERIA, criteria_left_out, measure_criteria
+from netspam.products.criteria import CRITERIA, Span, criteria_left_out, measure_criteria
 from netspam.scoring.results import Assessment
 from netspam.settings import DetectorSettings
 from netspam.signals import FeatureTable
@@ -84,21 +84,35 @@ def audit_features(
 ) -> Audit:
     """The same from a feature table and, for each of its rows, whether the review is hidden."""
     settings, corpus = settings or DetectorSettings(), features.corpus
-    products = corpus.by_product
+    graph = trust_graph.solve(features, settings.trust_graph_start, settings.trust_graph_rounds)
+    reliability = np.zeros(len(corpus.by_product.sizes))
+    reliability[corpus.product] = graph.reliability
+    measures = with_reliability(measure_products(features, hidden), reliability)
+    return rank_products(measures, criteria_left_out(corpus.available), options)
+
+
+def measure_products(
+    features: FeatureTable, hidden: np.ndarray, span: Span | None = None
+) -> pd.DataFrame:
+    """What each product's own reviews tell, in the order of the corpus's product codes."""
+    corpus, products = features.corpus, features.corpus.by_product
     some_row = np.zeros(len(products.sizes), np.int64)
     some_row[corpus.product] = np.arange(len(corpus))
-    graph = trust_graph.solve(features, settings.trust_graph_start, settings.trust_graph_rounds)
-    raw_rating = products.means(corpus.stars).round(4)
     measures = {
         "product_id": pd.array(corpus.strings["product_id"].take(some_row), "str"),
-        **measure_criteria(features),
-        "reliability": np.where(np.isnan(raw_rating), np.nan, graph.reliability[some_row].round(4)),
-        "raw_rating": raw_rating,
+        **measure_criteria(features, span),
+        "reliability": np.nan,
+        "raw_rating": products.means(corpus.stars).round(4),
         "trusted_rating": products.means(np.where(hidden, np.nan, corpus.stars)).round(4),
         "review_count": products.sizes,
         "hidden_count": products.totals(hidden).astype(np.int64),
     }
-    return rank_products(pd.DataFrame(measures), criteria_left_out(corpus.available), options)
+    return pd.DataFrame(measures)
+
+
+def with_reliability(measures: pd.DataFrame, reliability: np.ndarray) -> pd.DataFrame:
+    unrated = measures["raw_rating"].isna()
+    return measures.assign(reliability=np.where(unrated, np.nan, reliability.round(4)))
 
 
 def rank_products(

@@ -17,19 +17,26 @@ from netspam.signals import FeatureTable
 POSITIVE_STARS = 4
 REACTION_DAYS = 14
 TRUNCATED_SHARE = 0.2
+Span = tuple[float, float]
+"""The times of a site's first and last review."""
+
+
+def span_of(times: np.ndarray) -> Span:
+    return float(np.fmin.reduce(times, initial=np.nan)), float(
+        np.fmax.reduce(times, initial=np.nan)
+    )
 
 
 class _Reviews:
     """What the criteria share."""
 
-    def __init__(self, features: FeatureTable) -> None:
+    def __init__(self, features: FeatureTable, span: Span) -> None:
         self.features = features
         self.corpus = corpus = features.corpus
         self.products = corpus.by_product
         self.stars = corpus.stars
         self.positive = corpus.stars >= POSITIVE_STARS
-        self.first = np.fmin.reduce(corpus.time, initial=np.nan)
-        self.last = np.fmax.reduce(corpus.time, initial=np.nan)
+        self.first, self.last = span
 
     @cached_property
     def written(self) -> np.ndarray:
@@ -147,9 +154,13 @@ def criteria_left_out(available: frozenset[str]) -> dict[str, str]:
     return {name: f"needs {', '.join(columns)}" for name, columns in missing.items() if columns}
 
 
-def measure_criteria(features: FeatureTable) -> dict[str, np.ndarray]:
-    """Each criterion that the columns allow, indexed by the corpus's product codes."""
-    reviews, left_out = _Reviews(features), criteria_left_out(features.corpus.available)
+def measure_criteria(features: FeatureTable, span: Span | None = None) -> dict[str, np.ndarray]:
+    """Each criterion that the columns allow, indexed by the corpus's product codes.
+
+    `span` is needed if the corpus holds only some of a site's products.
+    """
+    reviews = _Reviews(features, span or span_of(features.corpus.time))
+    left_out = criteria_left_out(features.corpus.available)
     # Rounded, or the order of the rows would show in the last digits and break ties.
     return {
         name: criterion.compute(reviews).round(9) + 0.0

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from netspam.findings import Reason
-from netspam.methods import Opinion
+from netspam.methods import Opinion, State
 from netspam.scoring.combiner import Combined, Scorer
 from netspam.scoring.detector import SpamDetector
 from netspam.scoring.results import Assessment
@@ -79,54 +79,100 @@ class Trial:
     """Why the model should wait for approval, if it should."""
 
 
+@dataclass(frozen=True)
+class Comparison:
+    """What two models do with some unlabelled reviews. Those of a site's partitions join up."""
+
+    products: pd.DataFrame
+    """The fields of `Counts`, by product id."""
+    recent: pd.DataFrame
+    """The newest reviews' `time`, `row`, whether `live` and `new` hide them, and an `example`."""
+    examples: list[Example]
+
+    @classmethod
+    def of(
+        cls, live: Contender, new: Contender, unlabelled: np.ndarray, numbers: np.ndarray
+    ) -> "Comparison":
+        """Both have assessed the same table. `numbers` are what examples call its rows."""
+        rows, assessment = np.flatnonzero(unlabelled), new.assessment
+        before, after = (one.assessment.verdicts[rows] > 0 for one in (live, new))
+        counts = pd.DataFrame(np.c_[np.ones(len(rows), int), before, after, after & ~before])
+        products = counts.groupby(assessment.table["product_id"].array[rows]).sum()
+        chosen = _spread(rows[after & ~before], _MOST_EXAMPLES)
+        examples = _examples(assessment.opinion, assessment.rows[chosen], numbers[chosen])
+
+        time = np.nan_to_num(assessment.features.corpus.time[assessment.rows], nan=-np.inf)
+        newest = rows[np.argsort(time[rows], kind="stable")[-RECENT_REVIEWS:]]
+        (_, before), (opinion, after) = (_on_arrival(one, newest) for one in (live, new))
+        places = np.flatnonzero(after & ~before)
+        explained = pd.Series(_examples(opinion, places, numbers[newest[places]]), places, object)
+        recent = {"time": time[newest], "row": numbers[newest], "live": before, "new": after}
+        return cls(products, pd.DataFrame(recent).join(explained.rename("example")), examples)
+
+    @classmethod
+    def joined(cls, parts: list["Comparison"]) -> "Comparison":
+        recent = pd.concat([part.recent for part in parts]).sort_values(["time", "row"])
+        examples = sorted((one for part in parts for one in part.examples), key=lambda e: e.row)
+        return cls(
+            pd.concat([part.products for part in parts]).groupby(level=0).sum(),
+            recent.tail(RECENT_REVIEWS),
+            [examples[at] for at in _spread(np.arange(len(examples)), _MOST_EXAMPLES)],
+        )
+
+    def trial(self, tolerance: float) -> Trial:
+        """`tolerance` is the share that the new model may hide more."""
+        stored = Counts(*self.products.sum().tolist())
+        recent = Counts.of(*(self.recent[name].to_numpy(bool) for name in ("live", "new")))
+        products = _emptied_products(self.products, tolerance)
+        objections = []
+        if stored.markedly_more(tolerance):
+            objections.append(stored.sentence("unlabelled reviews"))
+        if recent.markedly_more(tolerance):
+            objections.append(recent.sentence("recent arrivals"))
+        if products and not objections:
+            name, counts = next(iter(products.items()))
+            objections.append(counts.sentence(f"unlabelled reviews of the product {name[:100]!r}"))
+
+        arrivals = _spread(self.recent["example"].dropna().to_numpy(), _MOST_EXAMPLES // 2).tolist()
+        shown = {example.row for example in arrivals}
+        examples = arrivals + [example for example in self.examples if example.row not in shown]
+        objection = "; ".join(objections) or None
+        return Trial(stored, recent, products, examples[:_MOST_EXAMPLES], objection)
+
+
 def try_model(live: Contender, new: Contender, unlabelled: np.ndarray, tolerance: float) -> Trial:
-    """Both have assessed the same table. `tolerance` is the share that `new` may hide more."""
-    rows, assessment = np.flatnonzero(unlabelled), new.assessment
-    before, after = (one.assessment.verdicts[rows] > 0 for one in (live, new))
-    stored = Counts.of(before, after)
-    products = _emptied_products(
-        assessment.table["product_id"].iloc[rows], before, after, tolerance
-    )
+    """Both have assessed the same table."""
+    return Comparison.of(live, new, unlabelled, np.arange(len(unlabelled))).trial(tolerance)
 
-    time = np.nan_to_num(assessment.features.corpus.time[assessment.rows[rows]], nan=-np.inf)
-    newest = rows[np.argsort(time, kind="stable")[-RECENT_REVIEWS:]]
-    (_, hidden_before), (opinion, hidden_after) = (_on_arrival(one, newest) for one in (live, new))
-    recent = Counts.of(hidden_before, hidden_after)
 
-    objections = []
-    if stored.markedly_more(tolerance):
-        objections.append(stored.sentence("unlabelled reviews"))
-    if recent.markedly_more(tolerance):
-        objections.append(recent.sentence("recent arrivals"))
-    if products and not objections:
-        name, counts = next(iter(products.items()))
-        objections.append(counts.sentence(f"unlabelled reviews of the product {name[:100]!r}"))
+def held_out_results(assessment: Assessment, held: np.ndarray) -> pd.DataFrame:
+    """What measuring a model needs of the table rows whose labels it was not given."""
+    stars = assessment.features.corpus.stars[assessment.rows[held]]
+    hidden = assessment.verdicts[held] > 0
+    return pd.DataFrame({"score": assessment.scores[held], "hidden": hidden, "stars": stars})
 
-    arrivals = _spread(np.flatnonzero(hidden_after & ~hidden_before), _MOST_EXAMPLES // 2)
-    others = _spread(np.setdiff1d(rows[after & ~before], newest[arrivals]), _MOST_EXAMPLES)
-    examples = _examples(opinion, arrivals, newest[arrivals])
-    examples += _examples(assessment.opinion, assessment.rows[others], others)
-    return Trial(stored, recent, products, examples[:_MOST_EXAMPLES], "; ".join(objections) or None)
+
+def arrival_scorer(method: str, learned: State) -> Scorer:
+    """Arrivals are always the combiner's work, whatever the method."""
+    return Scorer(learned if method == Combined.name else {}, "arrival")
 
 
 def _on_arrival(contender: Contender, rows: np.ndarray) -> tuple[Opinion, np.ndarray]:
     """The opinion on these table rows from signals that look back only, and which it hides."""
     detector, assessment = contender
-    settings, features = detector.settings, assessment.features
-    scorer = Scorer(detector.fitted.learned if settings.method == Combined.name else {}, "arrival")
+    settings, features = assessment.method.settings, assessment.features
+    scorer = arrival_scorer(settings.method, detector.fitted.learned)
     opinion = scorer.opinion(features, features.shared(assessment.find), assessment.rows[rows])
     return opinion, opinion.suspicion >= settings.suspect_threshold
 
 
-def _emptied_products(
-    product_ids: pd.Series, before: np.ndarray, after: np.ndarray, tolerance: float
-) -> dict[str, Counts]:
-    codes, names = pd.factorize(product_ids, sort=True)
-    more = np.bincount(codes, after) - np.bincount(codes, before)
-    allowed = max(PRODUCT_SHARE, tolerance) * np.bincount(codes)
+def _emptied_products(products: pd.DataFrame, tolerance: float) -> dict[str, Counts]:
+    counts = products.to_numpy()
+    more = counts[:, 2] - counts[:, 1]
+    allowed = max(PRODUCT_SHARE, tolerance) * counts[:, 0]
     emptied = np.flatnonzero((more >= FEWEST_MORE_HIDDEN) & (more > allowed))
     worst = emptied[np.argsort(-more[emptied], kind="stable")[:_MOST_PRODUCTS]]
-    return {str(names[n]): Counts.of(before[codes == n], after[codes == n]) for n in worst}
+    return {str(products.index[n]): Counts(*counts[n].tolist()) for n in worst}
 
 
 def _spread(places: np.ndarray, most: int) -> np.ndarray:

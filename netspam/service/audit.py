@@ -14,8 +14,10 @@ from netspam.products.audit import (
     AuditOptions,
     audit_features,
     audit_products,
+    measure_products,
     rank_products,
 )
+from netspam.products.criteria import Span
 from netspam.products.inspection import DeviantReview, Month, ProductBurst, inspect_product
 from netspam.scoring.preparation import distinct_corpus, relation_table
 from netspam.service.catalogue import product_of, stored_product
@@ -23,6 +25,7 @@ from netspam.service.context import Service
 from netspam.signals import FeatureTable
 from netspam.store import audits, campaigns, cursors, periods, products, shadow, snapshot, state
 from netspam.store.campaigns import StoredCampaign
+from netspam.store.tables import now
 
 if TYPE_CHECKING:
     from netspam.scoring.detector import Assessment
@@ -32,6 +35,8 @@ AUDITED_ON_REQUEST = 5000
 INSPECTED = 10_000
 """How many of a product's latest reviews its timeline, bursts and deviant reviews cover."""
 _CAMPAIGNS_LISTED = 50
+_UNRANKED = -1
+"""As `audited_edits`: some criteria are newer than the ranks."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,6 +98,15 @@ def store(connection: Connection, audit: Audit, *, edits: int) -> None:
     audits.replace_all(connection, audit.table, notes, edits=edits)
 
 
+def measure_again(
+    connection: Connection, features: FeatureTable, hidden: np.ndarray, span: Span
+) -> None:
+    """Of some whole products. Ranking reads every product, so it waits until somebody asks."""
+    measures = measure_products(features, hidden, span).drop(columns="reliability")
+    audits.put_measures(connection, measures)
+    state.put(connection, audited_at=now(), audited_edits=_UNRANKED)
+
+
 def ranking(
     service: Service, *, options: AuditOptions | None = None, cursor: str | None = None, limit: int
 ) -> Ranking:
@@ -151,12 +165,26 @@ def _row(product: Row[Any], findings: dict[str, Any], rank: int | None = None) -
     return AuditRow(**{name: value for name, value in values.items() if name in _ROW_FIELDS})
 
 
+def _ranked_again(service: Service) -> Row[Any]:
+    with service.database.write() as connection:
+        totals, rows = state.read(connection), audits.read_all(connection)
+        if totals.audited_edits == _UNRANKED and rows:
+            table = pd.DataFrame([{"product_id": row.product_id} | row.findings for row in rows])
+            ranked = rank_products(table, totals.audit_notes["left_out"])
+            store(connection, ranked, edits=totals.rescored_edits)
+            state.put(connection, audited_at=totals.audited_at)
+        return state.read(connection)
+
+
 def _refreshed(service: Service) -> Row[Any]:
     """The store's state, after auditing a small store whose audit is out of date."""
     with service.database.read() as connection:
         totals = state.read(connection)
-        if totals.audited_edits == totals.edits or totals.review_count > AUDITED_ON_REQUEST:
-            return totals
+    if totals.review_count > AUDITED_ON_REQUEST:
+        return _ranked_again(service) if totals.audited_edits == _UNRANKED else totals
+    if totals.audited_edits == totals.edits:
+        return totals
+    with service.database.read() as connection:
         stored = snapshot.take(connection)
         text_models = service.detector(connection, totals.live_model).fitted.text_models
     table = snapshot.to_table(stored.rows, stored.products)

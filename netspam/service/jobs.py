@@ -14,6 +14,11 @@ from netspam.store.tables import now
 
 REST_FACTOR = 3
 """Unless asked to rescore, the worker first rests so many times as long as the last one took."""
+# A job that reads the whole store falls due by counts only once each change stands for at most so
+# many of its reviews, so that the cost of a change does not grow with the store.
+REVIEWS_PER_EDIT, REVIEWS_PER_LABEL = 10, 2000
+FULL_REST_FACTOR = 20
+"""By the clock it falls due only after so many times as long as the last one took."""
 
 
 def get(service: Service, *, job_id: str) -> Job:
@@ -64,18 +69,41 @@ def due(settings: Settings, totals: Row[Any]) -> JobKind | None:
         return None
     edits, labels = totals.edits - totals.trained_edits, totals.labels - totals.trained_labels
     untrained = totals.live_model == models.SHIPPED
+    enough = settings.rescore_after_reviews if untrained else settings.train_after_reviews
     if (
-        labels >= settings.train_after_labels
-        or edits >= settings.train_after_reviews
-        or (untrained and edits >= settings.rescore_after_reviews)
-        or (edits and _since(totals.trained_at) >= settings.train_interval_seconds)
+        labels >= labels_to_train(settings, totals.review_count)
+        or edits >= max(min(enough, settings.train_after_reviews), _many_edits(totals))
+        or (edits and _waited(totals, totals.trained_at, settings.train_interval_seconds))
     ):
         return "train"
     edits = totals.edits - totals.rescored_edits
-    if edits >= settings.rescore_after_reviews:
+    if edits >= settings.rescore_after_reviews or _full_overdue(settings, totals):
         return "rescore"
     overdue = _since(totals.rescored_at) >= settings.rescore_interval_seconds
     return "rescore" if edits and overdue else None
+
+
+def labels_to_train(settings: Settings, reviews: int) -> float:
+    return max(settings.train_after_labels, reviews / REVIEWS_PER_LABEL)
+
+
+def full_rescoring_due(settings: Settings, totals: Row[Any]) -> bool:
+    """Whether the next rescoring must be of all reviews."""
+    edits: int = totals.partial_edits + totals.edits - totals.rescored_edits
+    return edits >= _many_edits(totals) or _full_overdue(settings, totals)
+
+
+def _many_edits(totals: Row[Any]) -> float:
+    return float(totals.review_count / REVIEWS_PER_EDIT)
+
+
+def _full_overdue(settings: Settings, totals: Row[Any]) -> bool:
+    since = totals.partial_since
+    return since is not None and _waited(totals, since, settings.full_rescore_delay_seconds)
+
+
+def _waited(totals: Row[Any], since: datetime, seconds: float) -> bool:
+    return bool(_since(since) >= max(seconds, FULL_REST_FACTOR * totals.full_seconds))
 
 
 def _since(moment: datetime) -> float:

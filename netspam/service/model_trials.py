@@ -6,11 +6,12 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import Connection
 
+from netspam.cluster.run import CLUSTER_METHODS
 from netspam.scoring.detector import SpamDetector
-from netspam.scoring.trial import Contender, try_model
-from netspam.service import rescoring
+from netspam.scoring.trial import Comparison, Contender, Trial, try_model
 from netspam.service.context import Service
-from netspam.store import models, outbox, reviews, snapshot
+from netspam.service.results import table_of
+from netspam.store import models, outbox, relations, reviews, snapshot
 from netspam.store.models import ModelInfo
 from netspam.store.snapshot import Snapshot
 
@@ -39,6 +40,21 @@ def run(
     if not unlabelled.any():
         return None
     trial = try_model(live, new, unlabelled, service.settings.hide_tolerance)
+    return _outcome(stored, trial, table.assign(seq=stored.rows["seq"]))
+
+
+def of_comparison(service: Service, stored: Snapshot, comparison: Comparison) -> Outcome | None:
+    """As `run`, for a comparison of partitions, whose examples go by their `seq`."""
+    if comparison.products.empty:
+        return None
+    trial = comparison.trial(service.settings.hide_tolerance)
+    with service.database.read() as connection:
+        rows = snapshot.rows_with(connection, "seq", [example.row for example in trial.examples])
+    return _outcome(stored, trial, rows.set_index("seq", drop=False))
+
+
+def _outcome(stored: Snapshot, trial: Trial, rows: pd.DataFrame) -> Outcome:
+    """`rows` has the examples' ids, under their `row`. A review being imported has no `seq`."""
     summary = {
         "live_version": stored.state.live_model,
         "objection": trial.objection,
@@ -46,30 +62,33 @@ def run(
         "recent": asdict(trial.recent),
         "products": [{"product_id": name} | asdict(n) for name, n in trial.products.items()],
     }
-    seqs, authors = stored.rows["seq"], table["reviewer_id"]
-    examples = [
-        {
-            "review_id": table["review_id"].iloc[row],
-            "seq": int(seqs.iloc[row]) if row < len(seqs) else None,
-            "reviewer_id": None if pd.isna(authors.iloc[row]) else authors.iloc[row],
-            "score": score,
-            "reasons": reasons,
-        }
-        for row, score, reasons in trial.examples
-    ]
+    examples = []
+    for row, score, reasons in trial.examples:
+        if row in rows.index:
+            review_id, seq, author = (rows.at[row, n] for n in ("review_id", "seq", "reviewer_id"))
+            examples.append(
+                {
+                    "review_id": review_id,
+                    "seq": None if pd.isna(seq) else int(seq),
+                    "reviewer_id": None if pd.isna(author) else author,
+                    "score": score,
+                    "reasons": reasons,
+                }
+            )
     return Outcome(summary, examples)
 
 
 def run_on_latest(service: Service, detector: SpamDetector) -> Outcome | None:
     """Try a model that was fitted elsewhere."""
     with service.database.read() as connection:
-        stored = snapshot.take(connection)
-    if stored.rows.empty:
-        return None
-    with service.database.read() as connection:
+        rows = snapshot.newest_rows(connection, MOST_TRIED_ON_LOADING)
+        if rows.empty:
+            return None
+        stored = snapshot.of_rows(connection, rows)
         live = service.detector(connection, stored.state.live_model)
-    stored = replace(stored, rows=stored.rows.tail(MOST_TRIED_ON_LOADING).reset_index(drop=True))
-    table = rescoring.table_of(service, stored)
+        if {live.settings.method, detector.settings.method} - set(CLUSTER_METHODS):
+            stored = replace(stored, relations=relations.read_all(connection))
+    table = table_of(service, stored)
     both = (Contender(one, one.assess(table, stored.links)) for one in (live, detector))
     return run(service, stored, table, *both)
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Row, delete, select
+from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
 from netspam.store import bulk, cursors, state
+from netspam.store.database import in_parts
 from netspam.store.records import Page
 from netspam.store.tables import audits, now, products, to_json
 
@@ -24,6 +25,25 @@ def replace_all(
     connection.execute(delete(audits))
     bulk.insert(connection, audits, rows)
     state.put(connection, audited_at=now(), audited_edits=edits, audit_notes=notes)
+
+
+def put_measures(connection: Connection, measures: pd.DataFrame) -> None:
+    """Renew some products' criteria. Their ranks stay as they are, and a new one's is the last."""
+    ids, known = measures["product_id"].tolist(), {}
+    for part in in_parts(ids):
+        rows = connection.execute(select(audits).where(audits.c.product_id.in_(part)))
+        known |= {row.product_id: row for row in rows}
+    last = connection.scalar(select(func.max(audits.c.rank))) or 0
+    for product_id, found in zip(
+        ids, measures.drop(columns="product_id").to_dict("records"), strict=True
+    ):
+        if row := known.get(product_id):
+            renewed = update(audits).where(audits.c.rank == row.rank)
+            connection.execute(renewed.values(findings=row.findings | found))
+        else:
+            last += 1
+            new = {"product_id": product_id, "rank": last, "findings": found}
+            connection.execute(insert(audits), new)
 
 
 def of_product(connection: Connection, product_id: str) -> Row[Any] | None:

@@ -1,12 +1,12 @@
 """Found campaigns and their members. A campaign keeps its id as it grows or is found again."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Row, delete, func, insert, or_, select, update
+from sqlalchemy import Connection, Row, Select, delete, func, insert, or_, select, update
 
 from netspam.findings import Campaign, CampaignAction, CampaignKind
 from netspam.store import cursors, outbox, state
@@ -170,15 +170,40 @@ def note(connection: Connection, campaign: Campaign, found: Members) -> bool:
     return known is None or known.action != campaign.action
 
 
+def with_members(
+    connection: Connection, found: Sequence[Campaign]
+) -> list[tuple[Campaign, Members]]:
+    """Each campaign with those of its reviews that are stored."""
+    query, places = select(*reviews.c["review_id", "seq", "product_id"]), {}
+    for part in in_parts(list({name for campaign in found for name in campaign.review_ids})):
+        rows = connection.execute(query.where(reviews.c.review_id.in_(part)))
+        places |= {name: (seq, product_id) for name, seq, product_id in rows}
+    return [(one, dict(places[n] for n in one.review_ids if n in places)) for one in found]
+
+
 def replace_all(
-    connection: Connection, found: Sequence[tuple[Campaign, Members]], *, seen_up_to: int
+    connection: Connection,
+    found: Sequence[tuple[Campaign, Members]],
+    *,
+    seen_up_to: int,
+    among: Collection[int] | None = None,
 ) -> None:
-    """Store what a rescoring has found in the reviews up to a `seq`, writing only differences."""
-    stored = {row.campaign_id: row for row in connection.execute(select(campaigns))}
+    """Store what a rescoring has found in the reviews up to a `seq`, writing only differences.
+
+    A partial rescoring names the stored campaigns that it has looked for; the others stay.
+    """
+
+    def rows_of(query: Select[Any], ids: Any) -> Iterator[Row[Any]]:
+        parts = [query] if among is None else map(query.where, map(ids.in_, in_parts([*among])))
+        return (row for part in parts for row in connection.execute(part))
+
+    stored = {row.campaign_id: row for row in rows_of(select(campaigns), campaigns.c.campaign_id)}
     settled = [row for row in stored.values() if row.settled_as]
     seqs_of: defaultdict[int, set[int]] = defaultdict(set)
     campaigns_of: defaultdict[int, list[int]] = defaultdict(list)
-    for campaign_id, seq in connection.execute(select(members.c.campaign_id, members.c.seq)):
+    for campaign_id, seq in rows_of(
+        select(*members.c["campaign_id", "seq"]), members.c.campaign_id
+    ):
         seqs_of[campaign_id].add(seq)
         campaigns_of[seq].append(campaign_id)
     kept = []

@@ -1,13 +1,13 @@
 """Products' owners and staff. Mailboxes and devices are here as hashes."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import pandas as pd
 from sqlalchemy import Connection, bindparam, delete, insert, select
 
 from netspam.identifiers.insiders import COLUMNS, FIELDS, PLACE, role_of
-from netspam.store import state
+from netspam.store import pending, state
 from netspam.store.database import in_parts
 from netspam.store.records import Review
 from netspam.store.schema.identifiers import insiders
@@ -25,8 +25,10 @@ def put(connection: Connection, product_id: str, entries: Iterable[tuple[str, st
     """Replace a product's insiders. Returns whether that changed them."""
     wanted = {(product_id, field, value) for field, value in entries}
     own = insiders.c.product_id == product_id
-    if wanted == set(map(tuple, connection.execute(select(insiders).where(own)))):
+    known = set(map(tuple, connection.execute(select(insiders).where(own))))
+    if wanted == known:
         return False
+    _note_reviews_by(connection, known - wanted)
     connection.execute(delete(insiders).where(own))
     add(connection, wanted)
     return True
@@ -46,6 +48,14 @@ def add(connection: Connection, rows: Iterable[Any]) -> None:
         names = insiders.c.keys()
         connection.execute(insert(insiders), [dict(zip(names, row, strict=True)) for row in new])
         state.add(connection, edits=1)
+        _note_reviews_by(connection, new)
+
+
+def _note_reviews_by(connection: Connection, rows: Collection[Any]) -> None:
+    for name in FIELDS:
+        pending.note_all_with(
+            connection, name, [value for _, field, value in rows if field == name]
+        )
 
 
 def listed(connection: Connection) -> list[Any]:
@@ -56,6 +66,15 @@ def listed(connection: Connection) -> list[Any]:
 def read_all(connection: Connection) -> pd.DataFrame:
     """With their products' places, as the engine takes them."""
     return pd.DataFrame(connection.execute(_PLACED).all(), columns=COLUMNS)
+
+
+def read_among(connection: Connection, rows: pd.DataFrame) -> pd.DataFrame:
+    """As `read_all`, for those who wrote some of these stored reviews."""
+    found: list[Any] = []
+    if connection.scalar(select(ANY)):
+        for values in in_parts(list({value for name in FIELDS for value in rows[name].dropna()})):
+            found += connection.execute(_PLACED.where(insiders.c.value.in_(values)))
+    return pd.DataFrame(found, columns=COLUMNS)
 
 
 def role(connection: Connection, review: Review) -> str | None:
@@ -75,4 +94,7 @@ def erase(connection: Connection, reviewer_id: str, written: Iterable[Review]) -
     A device may be the desk's, and so stays.
     """
     values = [reviewer_id, *{review.email for review in written if review.email}]
-    return connection.execute(delete(insiders).where(insiders.c.value.in_(values))).rowcount
+    erased = delete(insiders).where(insiders.c.value.in_(values)).returning(insiders)
+    rows = connection.execute(erased).all()
+    _note_reviews_by(connection, rows)
+    return len(rows)

@@ -9,7 +9,7 @@ from netspam.errors import InputError
 from netspam.store import postgres
 from netspam.store.database import Database, StoreUnavailableError, is_postgres
 
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
 """Every schema so far, oldest first. Known here so that an ordinary start need not load Alembic."""
 VERSION_TABLE = "netspam_version"
 MIGRATIONS = Path(__file__).parent / "migrations"

@@ -1,5 +1,6 @@
 """Expected periods, and which reviews fall in one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -9,7 +10,8 @@ import pandas as pd
 from sqlalchemy import Connection, delete, func, insert, select
 
 from netspam.reviews import seconds_of
-from netspam.store import bulk, cursors
+from netspam.store import bulk, cursors, pending
+from netspam.store.database import in_parts
 from netspam.store.records import Page
 from netspam.store.schema.base import moment_of
 from netspam.store.schema.periods import expected_periods as periods
@@ -36,11 +38,16 @@ def add(connection: Connection, **values: Any) -> tuple[ExpectedPeriod, bool]:
     same = select(periods).filter_by(**{name: values[name] for name in _IDENTIFYING})
     known = connection.execute(same).first()
     row = known or connection.execute(insert(periods).returning(periods), values).one()
+    if known is None:
+        pending.note_one_with(connection, "product_id", [row.product_id])
     return ExpectedPeriod(*row), known is None
 
 
 def remove(connection: Connection, period_id: int) -> bool:
-    return bool(connection.execute(delete(periods).filter_by(period_id=period_id)).rowcount)
+    removed = delete(periods).filter_by(period_id=period_id).returning(periods.c.product_id)
+    product_ids = connection.scalars(removed).all()
+    pending.note_one_with(connection, "product_id", product_ids)
+    return bool(product_ids)
 
 
 def count_of(connection: Connection, product_id: str) -> int:
@@ -62,6 +69,14 @@ def listed(
 
 def read_all(connection: Connection) -> pd.DataFrame:
     return bulk.read(connection, list(periods.c[_IDENTIFYING]))
+
+
+def read_of(connection: Connection, product_ids: Sequence[str]) -> pd.DataFrame:
+    """As `read_all`, for some products."""
+    return pd.concat(
+        bulk.read(connection, list(periods.c[_IDENTIFYING]), periods.c.product_id.in_(part))
+        for part in in_parts(product_ids)
+    )
 
 
 def covered(table: pd.DataFrame, declared: pd.DataFrame) -> np.ndarray:

@@ -1,5 +1,6 @@
-"""The whole store as frames for the engine, and the engine's results back into the store."""
+"""The store as frames for the engine, and the engine's results back into the store."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +18,8 @@ from netspam.reviews import (
     review_table,
     stars_of,
 )
-from netspam.store import bulk, history, insiders, periods, products, relations, state
+from netspam.store import bulk, history, insiders, pending, periods, products, relations, state
+from netspam.store.database import in_parts
 from netspam.store.records import JudgedReview
 from netspam.store.tables import UNDATED, events, now, review_time, reviews, to_json
 from netspam.store.tallies import TALLIED, Tally
@@ -34,6 +36,7 @@ MEASURES = (
 )
 NOTICEABLE = 0.001
 """Every new review moves every score a little. A smaller move is not worth a write."""
+_SAMPLED = 500
 _EXACT = (
     "verdict",
     "shadow_verdict",
@@ -50,6 +53,8 @@ _REWRITTEN = (*MEASURES, *_EXACT, "reasons")
 class Snapshot:
     state: Row[Any]
     """Read before the frames, so that its counters never run ahead of them."""
+    last_change: int
+    """The id of the last pending change, read before the frames too."""
     rows: pd.DataFrame
     """Reviews as they are stored."""
     products: pd.DataFrame
@@ -67,12 +72,72 @@ class Snapshot:
 def take(connection: Connection) -> Snapshot:
     return Snapshot(
         state.read(connection),
+        pending.last_id(connection),
         bulk.read_all(connection, list(reviews.c)),
         products.read_all(connection),
         relations.read_all(connection),
         periods.read_all(connection),
         insiders.read_all(connection),
     )
+
+
+def without_reviews(connection: Connection) -> Snapshot:
+    """For a store that is read in parts. No method that runs on parts reads relations."""
+    return Snapshot(
+        state.read(connection),
+        pending.last_id(connection),
+        rows_between(connection, 1, 0),
+        products.read_all(connection),
+        pd.DataFrame(),
+        periods.read_all(connection),
+        insiders.read_all(connection),
+    )
+
+
+def of_rows(connection: Connection, rows: pd.DataFrame) -> Snapshot:
+    """With only what concerns these stored rows, of which there must be some."""
+    product_ids = rows["product_id"].unique().tolist()
+    return Snapshot(
+        state.read(connection),
+        pending.last_id(connection),
+        rows,
+        products.as_frame(list(products.with_ids(connection, product_ids).values())),
+        pd.DataFrame(),
+        periods.read_of(connection, product_ids),
+        insiders.read_among(connection, rows),
+    )
+
+
+def text_bytes(connection: Connection, totals: Row[Any]) -> int:
+    """About how much text is stored, from evenly spaced reviews."""
+    seqs = np.unique(np.linspace(1, totals.last_seq, _SAMPLED).astype(int)).tolist()
+    rows = bulk.read(connection, [reviews.c.title, reviews.c.text], reviews.c.seq.in_(seqs))
+    sizes = sum(len(text.encode()) for name in rows for text in rows[name].dropna())
+    return int(sizes / max(len(rows), 1) * totals.review_count)
+
+
+def seq_after(connection: Connection, seq: int, count: int) -> int | None:
+    """That of the review `count` places after this one; None if there are fewer."""
+    later = select(reviews.c.seq).where(reviews.c.seq > seq).order_by(reviews.c.seq)
+    return connection.scalar(later.offset(count - 1).limit(1))
+
+
+def newest_rows(connection: Connection, limit: int) -> pd.DataFrame:
+    newest = select(reviews.c.seq).order_by(reviews.c.seq.desc()).limit(limit).correlate(None)
+    rows = bulk.read(connection, list(reviews.c), reviews.c.seq.in_(newest))
+    return rows.sort_values("seq", ignore_index=True)
+
+
+def rows_with(
+    connection: Connection, name: str, values: Sequence[Any], *names: str
+) -> pd.DataFrame:
+    """The rows with one of the values in a column, in order of `seq`; all columns by default."""
+    columns = [reviews.c[name] for name in names] or list(reviews.c)
+    found = (
+        bulk.read(connection, columns, reviews.c[name].in_(part))
+        for part in list(in_parts(values)) or [[]]
+    )
+    return pd.concat(found).sort_values("seq", ignore_index=True)
 
 
 def latest_rows(connection: Connection, column: str, value: str, limit: int) -> pd.DataFrame:
@@ -166,9 +231,11 @@ def rewrite(connection: Connection, before: pd.DataFrame, after: pd.DataFrame) -
 
     The frames have the same index and are in order of `seq`. Returns how many verdicts changed.
     """
-    ends = before["seq"].iloc[[0, -1]]
-    stored = rows_between(connection, *ends, "seq", "revision").set_index("seq")["revision"]
-    untouched = before["seq"].map(stored) == before["revision"]
+    stored = rows_with(connection, "seq", before["seq"].tolist(), "seq", "revision")
+    revisions = before["seq"].map(stored.set_index("seq")["revision"])
+    untouched = revisions == before["revision"]
+    passed_over = before["seq"][revisions.notna() & ~untouched]
+    pending.add(connection, passed_over.tolist(), pending.Change.RESULT)
     before, after = before[untouched], after[untouched]
     rows = after[list(_REWRITTEN)].assign(seq=before["seq"], revision=before["revision"] + 1)
     bulk.update(connection, reviews, rows)

@@ -37,4 +37,12 @@ state = Table(
     Column("trained_at", Moment, nullable=False),
     Column("audited_at", Moment),
     Column("audit_notes", Json),
+    # The last review that a rescoring has seen.
+    counter("rescored_seq"),
+    # The edits that only partial rescorings have seen, and when the first of those ran.
+    counter("partial_edits"),
+    Column("partial_since", Moment),
+    Column("full_seconds", Double, nullable=False, server_default="0"),
+    # Up to here, texts are still filed under the first release's keys.
+    counter("old_index_seq"),
 )
