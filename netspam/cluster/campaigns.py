@@ -126,7 +126,7 @@ def _file(name: str, kind: Kind) -> str:
 
 
 def tally(search: Search, part: int) -> dict[str, Tally]:
-    tallies = {}
+    tallies: dict[str, Tally | None] = {}
     for side in Side:
         kinds = [kind for kind in search.kinds(side) if type(kind).tally is not Kind.tally]
         if kinds:

@@ -25,7 +25,7 @@ def catch_up(service: Service, progress: Progress) -> None:
         with service.database.write() as connection:
             for review in reviews.with_seqs(connection, misfiled):
                 copies.remove(connection, [review.seq], [review.writing])
-                copies.add(connection, review.seq, review.writing)
+                copies.add(connection, review.seq, copies.keys_of(review.writing))
             state.put(connection, old_index_seq=max(last - _AT_ONCE, 0))
 
 

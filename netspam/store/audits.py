@@ -29,7 +29,7 @@ def replace_all(
 
 def put_measures(connection: Connection, measures: pd.DataFrame) -> None:
     """Renew some products' criteria. Their ranks stay as they are, and a new one's is the last."""
-    ids, known = measures["product_id"].tolist(), {}
+    ids, known = measures["product_id"].tolist(), dict[str, Any]()
     for part in in_parts(ids):
         rows = connection.execute(select(audits).where(audits.c.product_id.in_(part)))
         known |= {row.product_id: row for row in rows}

@@ -174,7 +174,8 @@ def with_members(
     connection: Connection, found: Sequence[Campaign]
 ) -> list[tuple[Campaign, Members]]:
     """Each campaign with those of its reviews that are stored."""
-    query, places = select(*reviews.c["review_id", "seq", "product_id"]), {}
+    query = select(*reviews.c["review_id", "seq", "product_id"])
+    places: dict[str, tuple[int, str]] = {}
     for part in in_parts(list({name for campaign in found for name in campaign.review_ids})):
         rows = connection.execute(query.where(reviews.c.review_id.in_(part)))
         places |= {name: (seq, product_id) for name, seq, product_id in rows}
@@ -193,7 +194,7 @@ def replace_all(
     A partial rescoring names the stored campaigns that it has looked for; the others stay.
     """
 
-    def rows_of(query: Select[Any], ids: Any) -> Iterator[Row[Any]]:
+    def rows_of(query: Select[Any], ids: Any) -> Iterator[Any]:
         parts = [query] if among is None else map(query.where, map(ids.in_, in_parts([*among])))
         return (row for part in parts for row in connection.execute(part))
 

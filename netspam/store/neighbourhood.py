@@ -193,7 +193,9 @@ class Neighbourhood:
         return found
 
     def _note(self, rows: list[tuple[Any, ...]]) -> list[int]:
-        found = {row[0]: _Known(*row[1:3], row[3:]) for row in rows if row[0] <= self._last_seq}
+        found = {
+            row[0]: _Known(row[1], row[2], row[3:]) for row in rows if row[0] <= self._last_seq
+        }
         self._known |= found
         if len(self._known) > self._most:
             raise TooWideError

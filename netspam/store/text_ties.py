@@ -26,7 +26,7 @@ Holders = Mapping[int, list[int]]
 def tied_to(connection: Connection, seqs: Collection[int], known: Collection[int]) -> set[int]:
     """One step from these reviews, without the `known` ones, which must include them."""
     texts = _texts(connection, seqs)
-    owners, contacts = defaultdict(list), set()
+    owners, contacts = defaultdict(list), set[int]()
     for seq, keys in zip(
         texts, index_keys([*texts.values()]).tolist() if texts else (), strict=True
     ):
@@ -67,7 +67,7 @@ def _copies(connection: Connection, owners: Holders, holders: Holders) -> set[tu
         # A text that was edited meanwhile may be too short to have a sketch.
         with np.errstate(invalid="ignore"):
             alike = resemblance(bits[first], bits[second]) >= LEAST_RESEMBLANCE
-        found |= {(part[at][0], part[at][2]) for at in np.flatnonzero(alike)}
+        found |= {(part[at][0], part[at][2]) for at in np.flatnonzero(alike).tolist()}
     return found
 
 
