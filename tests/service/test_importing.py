@@ -28,7 +28,7 @@ from tests.store.databases import settings_for
 @pytest.mark.parametrize("large", [10**6, 100], ids=["in turns", "alone"])
 def test_an_import_stores_what_scoring_the_file_gives(service, monkeypatch, large):
     monkeypatch.setattr(importing, "_LARGE", large)
-    monkeypatch.setattr(rescoring, "ROWS_PER_TRANSACTION", 150)
+    monkeypatch.setattr("netspam.service.results.ROWS_PER_TRANSACTION", 150)
     summary = import_frame(service, world().reviews).summary
     expected = netspam.score(world().reviews).set_index("review_id")
     rows = rows_of(service, tables.reviews)
