@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from netspam.campaigns import Campaigns, describe, find_campaigns
+from netspam.campaigns.description import worth_listing
 from netspam.findings import Campaign, Reason
 from netspam.methods import Method, Opinion
 from netspam.methods.metapath import spamicity_of
@@ -96,7 +97,7 @@ class Assessment:
         """The largest first."""
         findings = self.features.shared(self.find).found
         found = (describe(self.features, each) for each in findings if each.listed)
-        return sorted(found, key=lambda campaign: (-len(campaign.review_ids), campaign.message))
+        return worth_listing(found)
 
     @property
     def rating_weights(self) -> np.ndarray:
