@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sqlalchemy import Connection, bindparam, delete, func, select, update
 
-from netspam.store import campaigns, copies, erasure, history, relations, state
+from netspam.store import campaigns, copies, erasure, history, pending, relations, state
 from netspam.store.database import in_parts
 from netspam.store.records import JudgedReview
 from netspam.store.schema.base import OF_REVIEW
@@ -64,6 +64,7 @@ def change(
             copies.remove(connection, [before.seq], [before.writing])
             copies.add(connection, after.seq, copies.keys_of(after.writing))
     connection.execute(_UPDATE, rows)
+    pending.note_changed(connection, pairs)
     tally.apply(connection)
     if cause:
         history.record(connection, pairs, cause, by=by, decision_id=decision_id)
@@ -86,6 +87,7 @@ def remove(connection: Connection, gone: Sequence[JudgedReview]) -> None:
         connection.execute(delete(reviews).where(reviews.c.seq.in_(seqs)))
         erasure.delete_rows(connection, OF_REVIEW, seqs)
         copies.remove(connection, seqs, [review.writing for review in part])
+        pending.note_removed(connection, part)
         campaigns.drop_members(connection, seqs)
         campaigns.forget_sources(connection, [review.review_id for review in part])
         relations.remove_feedback_on(connection, [review.review_id for review in part])
