@@ -32,7 +32,7 @@ def eventually(probe, pause=0.05):
 class Server:
     """On a free loopback port, in a process group of its own with its worker."""
 
-    def __init__(self, folder, *command, **settings):
+    def __init__(self, folder, *command, program=(sys.executable, "-m", "netspam"), **settings):
         outer = {k: v for k, v in os.environ.items() if not k.startswith("NETSPAM_")}
         settings = {"api_key": KEY, "rescore_delay_seconds": 0} | settings
         own = {f"NETSPAM_{name.upper()}": str(value) for name, value in settings.items()}
@@ -40,7 +40,7 @@ class Server:
         self._out, self._log = logs / "out", logs / "log"
         with self._out.open("w") as out, self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "netspam", *(command or ["serve"]), "--port", "0"],
+                [*program, *(command or ["serve"]), "--port", "0"],
                 cwd=folder,
                 env=outer | own,
                 stdout=out,
