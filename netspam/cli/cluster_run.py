@@ -2,6 +2,7 @@
 
 import signal
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -52,7 +53,6 @@ def score_on_cluster(
         partitions=partitions,
         learns=learns,
         arrival=bool(targets.model),
-        every_campaign=bool(targets.campaigns),
     )
     output, rejects = _checked(targets, source, labels)
     with _tidy_when_stopped(), work_folder(output) as work, connect(scheduler) as workers:
@@ -68,11 +68,11 @@ def score_on_cluster(
         if targets.model:
             detector.save(targets.model)
         if targets.campaigns:
-            write_campaigns(run.campaigns.campaigns, targets.campaigns)
+            write_campaigns(run.campaigns, targets.campaigns)
         run.publish(output)
     summarise(detector, verdicts, signals_off(run.row_counts.available))
     if detector.settings.method == "combined":
-        summarise_campaigns(run.campaigns.counts, run.campaigns.campaigns)
+        summarise_campaigns(Counter((c.action, c.kind) for c in run.campaigns), run.campaigns)
     say(f"Results: {output}")
 
 

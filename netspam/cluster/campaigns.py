@@ -5,22 +5,20 @@
 Each member's partition by reviewer is then told of the finding.
 """
 
-from collections import Counter
 from dataclasses import dataclass
-from typing import TypeVar, get_args
 
 import numpy as np
 import pyarrow as pa
 
 from netspam.campaigns import Campaigns, Context, Evidence, Finding, GroupKind, Kind, Step
-from netspam.campaigns.description import INPUTS, describe
+from netspam.campaigns.description import INPUTS, describe, worth_listing
 from netspam.campaigns.search import kinds_for
 from netspam.campaigns.tally import Tally
 from netspam.cluster.job import Job, PartitionFeatures
 from netspam.cluster.plan import Side
 from netspam.cluster.shuffle import arrays, places, rows_by_target
 from netspam.cluster.workers import Workers
-from netspam.findings import Campaign, CampaignAction
+from netspam.findings import Campaign
 from netspam.groups import grouped, mix, spread
 from netspam.signals import SIGNALS, Scope
 
@@ -37,34 +35,6 @@ _FINDINGS = pa.schema(
         "is_sentence": pa.bool_(),
     }
 )
-_LARGEST = 20
-Listed = TypeVar("Listed", Campaign, Finding)
-
-
-@dataclass(frozen=True)
-class Summary:
-    counts: Counter[tuple[str, str]]
-    """By action and kind."""
-    campaigns: list[Campaign]
-    """The largest first. Only a few of them, unless `every` one was asked for."""
-    every: bool
-
-    @classmethod
-    def joined(cls, parts: list["Summary"]) -> "Summary":
-        found = [campaign for part in parts for campaign in part.campaigns]
-        found.sort(key=lambda campaign: (-len(campaign.review_ids), campaign.message))
-        every = all(part.every for part in parts)
-        counts = sum((part.counts for part in parts), Counter[tuple[str, str]]())
-        return cls(counts, found if every else _largest(found), every)
-
-
-def _largest(ordered: list[Listed]) -> list[Listed]:
-    """The first few of each action."""
-    return [
-        each
-        for action in get_args(CampaignAction)
-        for each in [one for one in ordered if one.action == action][:_LARGEST]
-    ]
 
 
 def _side_of(kind: Kind) -> Side:
@@ -90,7 +60,6 @@ def signals_wanted(side: Side, available: frozenset[str]) -> list[str]:
 class Search:
     job: Job
     reviews: int
-    every: bool
     tallies: dict[str, Tally]
 
     def context(self, kind: Kind) -> Context:
@@ -109,16 +78,17 @@ def tally_all(workers: Workers, search: Search) -> dict[str, Tally]:
     return tallies
 
 
-def find_all(workers: Workers, search: Search) -> Summary:
+def find_all(workers: Workers, search: Search) -> list[Campaign]:
+    """Those worth listing, the largest first."""
     job, parts = search.job, range(search.job.shuffle.partitions)
-    found = [workers.folded(find, parts, search, side, join=Summary.joined) for side in Side]
+    found = [each for side in Side for each in workers.each(find, parts, search, side)]
     workers.each(confirm, parts, search)
     workers.each(join, range(len(search.group_kinds())), search)
     workers.each(send_members, parts, search)
-    found.append(workers.folded(judge_groups, parts, search, join=Summary.joined))
+    found += workers.each(judge_groups, parts, search)
     for kind in search.group_kinds():
         job.shuffle.discard(*(_file(n, kind) for n in (_CANDIDATES, _CONFIRMED, _GROUPS, _MEMBERS)))
-    return Summary.joined(found)
+    return worth_listing(campaign for part in found for campaign in part)
 
 
 def _file(name: str, kind: Kind) -> str:
@@ -140,7 +110,7 @@ def _joined_tallies(parts: list[dict[str, Tally]]) -> dict[str, Tally]:
     return {name: Tally.joined([part[name] for part in parts if name in part]) for name in names}
 
 
-def find(search: Search, side: Side, part: int) -> Summary:
+def find(search: Search, side: Side, part: int) -> list[Campaign]:
     shuffle, features, found = search.job.shuffle, search.job.features(side, part), []
     for kind in search.kinds(side):
         if isinstance(kind, GroupKind):
@@ -185,20 +155,20 @@ def send_members(search: Search, part: int) -> None:
         shuffle.send(_file(_MEMBERS, kind), part, table, group % shuffle.partitions)
 
 
-def judge_groups(search: Search, part: int) -> Summary:
-    summaries = []
+def judge_groups(search: Search, part: int) -> list[Campaign]:
+    listed = []
     for kind in search.group_kinds():
         table = search.job.shuffle.receive(_file(_MEMBERS, kind), part)
         features = search.job.features_of(table, _signals_of(kind))
         groups = grouped(table["group"].to_numpy())
         found = [f for rows in groups for f in kind.judge(features, rows, search.context(kind))]
-        summaries.append(_report(search, _file("found", kind), part, features, found))
-    return Summary.joined(summaries)
+        listed += _report(search, _file("found", kind), part, features, found)
+    return listed
 
 
 def _report(
     search: Search, name: str, part: int, features: PartitionFeatures, found: list[Finding]
-) -> Summary:
+) -> list[Campaign]:
     shuffle = search.job.shuffle
     rows = np.concatenate([np.zeros(0, np.int64), *(each.rows for each in found)])
     which = np.repeat(np.arange(len(found)), [len(each.rows) for each in found])
@@ -206,9 +176,7 @@ def _report(
     members = members.append_column("row", pa.array(features.keys["row"][rows]))
     members = members.append_column("finding", pa.array(which * shuffle.partitions + part))
     shuffle.send(name, part, members, features.keys["home"][rows])
-    listed = sorted((f for f in found if f.listed), key=lambda f: (-len(f.rows), f.message))
-    described = [describe(features, f) for f in (listed if search.every else _largest(listed))]
-    return Summary(Counter((f.action, f.code) for f in listed), described, search.every)
+    return [describe(features, each) for each in found if each.listed]
 
 
 def campaigns_in(job: Job, part: int, features: PartitionFeatures) -> Campaigns:

@@ -11,6 +11,7 @@ from netspam.cluster import campaigns, copies, intake, links, stages, verdicts
 from netspam.cluster.job import LEARNED, NETWORK, TEXT_MODELS, Job
 from netspam.cluster.plan import Side, Stage, plan_stages
 from netspam.cluster.workers import Workers
+from netspam.findings import Campaign
 from netspam.methods import State, metapath
 from netspam.scoring import fitting, results
 from netspam.scoring.combiner import Combined, Plan, Scorer
@@ -45,16 +46,15 @@ class Partitions:
         job: Job,
         rows: intake.RowCounts,
         progress: fitting.Progress,
-        every_campaign: bool,
         further_signals: Iterable[str] = (),
     ) -> None:
         self.job, self.available = job, job.available
         self.totals = Totals(rows.counts["distinct"], rows.counts["labels"])
         self.spam_labels = rows.counts["spam_labels"]
-        self.campaigns = campaigns.Summary.joined([])
+        self.campaigns: list[Campaign] = []
         self.tallies: dict[str, Tally] = {}
         self._further = [*further_signals, *stages.ALWAYS_WANTED, *results.INPUTS, "spamicity"]
-        self._workers, self._progress, self._every = workers, progress, every_campaign
+        self._workers, self._progress = workers, progress
         self._all = range(job.shuffle.partitions)
         self._plan: Plan | None = None
         self._stages: list[Stage] = []
@@ -133,7 +133,7 @@ class Partitions:
         for stage in self._stages[len(self.job.done) :]:
             self._run(stage)
         self._progress("Looking for campaigns")
-        search = campaigns.Search(self.job, self.totals.reviews, self._every, {})
+        search = campaigns.Search(self.job, self.totals.reviews, {})
         self.tallies = campaigns.tally_all(self._workers, search)
         self.campaigns = campaigns.find_all(self._workers, replace(search, tallies=self.tallies))
 

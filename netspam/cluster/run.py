@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netspam.cluster import campaigns, intake, output, verdicts
+from netspam.cluster import intake, output, verdicts
 from netspam.cluster.dataset import Partitions, lay_out
 from netspam.cluster.input_format import InputFormat, infer_format
 from netspam.cluster.intake import RowCounts
@@ -17,6 +17,7 @@ from netspam.cluster.parts import Parts, read_footers
 from netspam.cluster.shuffle import ShuffleStore
 from netspam.cluster.workers import Workers
 from netspam.errors import InputError
+from netspam.findings import Campaign
 from netspam.methods import metapath
 from netspam.reading import ReadOptions
 from netspam.scoring.combiner import Combined
@@ -43,7 +44,6 @@ class RunOptions:
     learns: bool = True
     """False to score with what the detector has learned before."""
     arrival: bool = False
-    every_campaign: bool = False
 
 
 def check_method(method: str) -> None:
@@ -105,7 +105,7 @@ class Run:
             workers, self.parts, order.options, self.partitions
         )
         self.row_counts = RowCounts()
-        self.campaigns = campaigns.Summary.joined([])
+        self.campaigns: list[Campaign] = []
 
     def _step(self, name: str) -> None:
         self._progress(name)
@@ -150,9 +150,7 @@ class Run:
         self._progress = progress
         laid_out = lay_out(workers, self._job, self._step)
         self.row_counts = RowCounts.joined([self.row_counts, laid_out])
-        data = Partitions(
-            workers, self._job, self.row_counts, self._step, self._order.every_campaign
-        )
+        data = Partitions(workers, self._job, self.row_counts, self._step)
         if self._order.learns:
             detector.adopt(data.fit(self._order.arrival))
         else:

@@ -163,7 +163,8 @@ class Workers:
         except (KilledWorker, MemoryError):
             raise ClusterError(
                 "workers died on one partition, most likely for want of memory; raise --partitions"
-                " or the workers' memory limit (a product's reviews must fit in one worker)"
+                " (in the service, lower job_memory_bytes) or the workers' memory limit;"
+                " a product's reviews must fit in one worker"
             ) from None
         except (CancelledError, ClosedClientError, CommClosedError):
             raise ClusterError("the connection to the scheduler was lost") from None

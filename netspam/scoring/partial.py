@@ -4,7 +4,7 @@ The signals and the kinds of campaign are those of a file. Each runs on just the
 all its inputs are at hand; the other rows keep their values and findings.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from netspam.campaigns import Campaigns, Context, Finding, describe
+from netspam.campaigns.description import worth_listing
 from netspam.campaigns.search import kinds_for
 from netspam.campaigns.tally import Tally
 from netspam.corpus import Corpus, available_columns
@@ -198,28 +199,42 @@ class PartialScoring:
         others = (reach for reach in Reach if reach is not Reach.ACCOUNTS)
         return [*self._of_accounts, *(each for reach in others for each in self._find(reach))]
 
-    def unsettled(self) -> np.ndarray:
-        """A mask of the table's rows that must be reached as accounts before results are right.
+    @cached_property
+    def _before(self) -> list[Finding]:
+        return kept.findings_in(self._old)
 
-        They are in a group with one that is, or a changed key or label may have freed them.
-        """
-        wanted, reach = np.zeros(len(self._old), bool), kept.reaches()
-        for found in kept.findings_in(self._old):
-            wanted[found.rows] |= reach[found.code] is Reach.ACCOUNTS and not found.listed
-        wanted &= self._extent.linked
-        for found in self._of_accounts:
-            wanted[found.rows] = True
-        return np.asarray((wanted & ~self._extent.reached[Reach.ACCOUNTS])[self._rows])
+    @cached_property
+    def _standing(self) -> list[Finding]:
+        """The kept findings, on the rows for which they cannot be found again."""
+        reach, reached = kept.reaches(), self._extent.reached
+        left = (replace(f, rows=f.rows[~reached[reach[f.code]][f.rows]]) for f in self._before)
+        return [found for found in left if len(found.rows)]
+
+    def _members(self, found: Iterable[Finding]) -> np.ndarray:
+        mask = np.zeros(len(self._old), bool)
+        for each in found:
+            mask[each.rows] = True
+        return mask
+
+    def unsettled(self) -> np.ndarray:
+        """A mask of the table's rows that must be reached in every way before results are right."""
+        reach, extent = kept.reaches(), self._extent
+        # A changed key or label may have freed those that are held without a campaign.
+        held = (f for f in self._before if reach[f.code] is Reach.ACCOUNTS and not f.listed)
+        wanted = (self._members(held) & extent.linked) | self._members(self._of_accounts)
+        wanted &= ~extent.reached[Reach.ACCOUNTS]
+        if not wanted.any():
+            # An alert is listed only while other campaigns do not hide its reviews.
+            now = (f for f in self._found + self._standing if reach[f.code] is not Reach.AUTHOR)
+            wanted = self._members(_hiding(self._before)) != self._members(_hiding(now))
+            wanted &= self._members(f for f in self._standing if f.listed and f.action == "alert")
+        return np.asarray(wanted[self._rows])
 
     def assess(self, site_network: Callable[[], State]) -> Assessment:
         """`site_network` gives that of the last full rescoring. It is large, so read on demand."""
-        features, reach = self._features, kept.reaches()
+        features = self._features
         self._link(site_network)
-        standing = (
-            replace(old, rows=old.rows[~self._extent.reached[reach[old.code]][old.rows]])
-            for old in kept.findings_in(self._old)
-        )
-        campaigns = Campaigns([*self._found, *standing], len(features.corpus))
+        campaigns = Campaigns([*self._found, *self._standing], len(features.corpus))
         opinion = Scorer(self._detector.fitted.learned, "hindsight").opinion(features, campaigns)
         method = Combined(self._detector.settings)
         return Assessment(
@@ -228,7 +243,11 @@ class PartialScoring:
 
     def campaigns(self) -> list[Campaign]:
         """Those that were found again, or for the first time."""
-        return [describe(self._features, each) for each in self._found if each.listed]
+        found = [describe(self._features, each) for each in self._found if each.listed]
+        if all(campaign.action == "hide" for campaign in found):
+            return found
+        others = [describe(self._features, each) for each in _hiding(self._standing)]
+        return [campaign for campaign in worth_listing(found + others) if campaign in found]
 
     def of_changed_products(self, assessment: Assessment) -> tuple[FeatureTable, np.ndarray] | None:
         """If a review is new or edited: the whole products, and a mask of what is hidden."""
@@ -253,6 +272,10 @@ class PartialScoring:
         now = sum(metapath.link_strengths(features).values())
         strength = np.where(self._extent.reached[Reach.ACCOUNTS], now, strength)
         features.values[f"{metapath.STRENGTH}all"] = strength
+
+
+def _hiding(found: Iterable[Finding]) -> list[Finding]:
+    return [each for each in found if each.listed and each.action == "hide"]
 
 
 def _placed(found: Finding, rows: np.ndarray) -> Finding:

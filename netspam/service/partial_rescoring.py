@@ -67,10 +67,8 @@ def rescore(service: Service, progress: Progress = quietly) -> dict[str, Any] | 
     if not site or totals.old_index_seq:
         return None
     progress(0.1, "Scoring what has changed")
-    allowed, in_memory = (
-        int(WIDEST_SHARE * totals.review_count),
-        partitioned.rows_in_memory(service),
-    )
+    allowed = int(WIDEST_SHARE * totals.review_count)
+    in_memory = partitioned.rows_in_memory(service)
     counts, size = Counter(reviews=0, results_changed=0, verdicts_changed=0), CHANGES_AT_ONCE
     while True:
         with service.database.read() as connection:
@@ -153,7 +151,7 @@ def _scored(
         scoring = PartialScoring(detector, site, table, old, extent)
         if not np.any(unsettled := scoring.unsettled()):
             return scoring, rows, old, extent
-        around.add_accounts(rows["seq"][unsettled].tolist())
+        around.add_in_every_way(rows["seq"][unsettled].tolist())
     return None
 
 

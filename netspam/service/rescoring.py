@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from netspam.cluster.workers import ClusterError
 from netspam.products.criteria import span_of
 from netspam.scoring import kept
 from netspam.service import audit, jobs, partial_rescoring, partitioned, reindexing
@@ -36,12 +37,17 @@ def follow_changes(service: Service, progress: Progress = quietly) -> dict[str, 
     started = time.monotonic()
     with service.database.read() as connection:
         is_due = jobs.full_rescoring_due(service.settings, state.read(connection))
-    done = None if is_due else partial_rescoring.rescore(service, progress)
-    done = done or rescore(service, progress)
     if not is_due:
+        done = partial_rescoring.rescore(service, progress) or rescore(service, progress)
         with service.database.write() as connection:
             state.put(connection, rescore_seconds=time.monotonic() - started)
-    return done
+        return done
+    try:
+        return rescore(service, progress)
+    except ClusterError:
+        # Moderators' decisions must not wait for a cluster that is down.
+        partial_rescoring.rescore(service, progress)
+        raise
 
 
 def rescore(service: Service, progress: Progress = quietly) -> dict[str, Any]:

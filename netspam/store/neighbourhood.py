@@ -68,7 +68,7 @@ class Neighbourhood:
         # A product's ratings and pace decide about the groups of accounts on it.
         products = {self._known[seq].product for seq in found}
         on_products = self._members(campaign_members.c.product_id, products, Reach.ACCOUNTS)
-        self.add_accounts([*found, *on_products])
+        self._add_accounts([*found, *on_products])
 
     def add_labelled(self, seqs: Iterable[int], *, with_products: bool) -> None:
         """A label counts for its author, along identifiers and contacts, and maybe its product."""
@@ -77,9 +77,13 @@ class Neighbourhood:
         if with_products:
             self._add_products(found)
         self._add_authors(found)
-        self.add_accounts([seq for seq in found if self._follow_links(self._of_authors([seq]))])
+        self._add_accounts([seq for seq in found if self._follow_links(self._of_authors([seq]))])
 
-    def add_accounts(self, seqs: Iterable[int]) -> None:
+    def add_in_every_way(self, seqs: Collection[int]) -> None:
+        self._add_texts(seqs)
+        self._add_accounts(seqs)
+
+    def _add_accounts(self, seqs: Iterable[int]) -> None:
         """All that is needed to find the groups of accounts that these reviews are in."""
         while new := self.add(set(seqs) - self._as_accounts):
             self._add_authors(new)

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from netspam.cluster.workers import ClusterError, local_cluster
-from netspam.service import partial_rescoring, rescoring, reviews, training
+from netspam.service import labels, partial_rescoring, rescoring, reviews, training
 from netspam.service.context import Service
 from netspam.service.partitioned import planning
-from netspam.store import snapshot, tables
+from netspam.store import snapshot, state, tables
 from netspam.store.schema.rescoring import kept_signals
 from tests.service.changing_site import (
     against_a_full_rescoring,
@@ -105,13 +105,15 @@ def test_rescoring_on_a_scheduler_gives_what_it_gives_in_memory(open_copy, littl
         assert cluster.scheduler.n_tasks > 20
 
 
-def test_a_bad_scheduler_is_named_and_nothing_is_left(open_copy, tmp_path):
+def test_a_bad_scheduler_is_named_and_holds_up_no_label(open_copy, tmp_path):
     pytest.importorskip("distributed")
-    with (
-        open_copy("site.db", scheduler="nonsense://") as service,
-        pytest.raises(ClusterError, match="setting scheduler nonsense://"),
-    ):
-        rescoring.rescore(service)
+    with open_copy("site.db", scheduler="nonsense://") as service:
+        labels.label_review(service, review_id="card0", label="spam", by="mod")
+        with service.database.write() as connection:
+            state.put(connection, partial_edits=10**6)
+        with pytest.raises(ClusterError, match="setting scheduler nonsense://"):
+            rescoring.follow_changes(service)
+        assert reviews.get(service, review_id="card1").verdict == "suspect"
     assert not list(tmp_path.glob(".netspam-job-*"))
 
 

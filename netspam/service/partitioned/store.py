@@ -124,7 +124,7 @@ class PartitionedStore:
             further += kept.kept_names(learned, blank)
         if for_trial:
             further += arrival_scorer(job.settings.method, learned).names(blank)
-        return Partitions(self._workers, job, counts, self._step, True, further)
+        return Partitions(self._workers, job, counts, self._step, further)
 
     def compare(
         self, live: Partitions, new: Partitions
@@ -156,7 +156,7 @@ class PartitionedStore:
             self._progress(0.6 + 0.3 * part / len(self._all), "Storing results")
             counts.update(self._write(job, part))
         self._progress(0.9, "Auditing products")
-        found = results.Findings(data.campaigns.campaigns, self._audit(job), site, blank.network)
+        found = results.Findings(data.campaigns, self._audit(job), site, blank.network)
         results.finish(service, self.snapshot, found, version, started)
         return {"model_version": version, "reviews": self.reviews, **counts, "full": True}
 
