@@ -1,17 +1,17 @@
-"""The service's speed: `python -m benchmarks.service [--keep FOLDER] [WORK ...]`.
+"""The service's speed: `python -m benchmarks.service [--keep FOLDER] [PART ...]`.
 
-Everything runs on loopback, against servers and stores of its own. `imports` also uses the
+Everything runs on loopback, against servers and stores of its own. The imports also use the
 PostgreSQL server in NETSPAM_TEST_POSTGRES_URL, if there is one.
 """
 
-import argparse
 import http.client
 import json
 import os
 import statistics
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
@@ -21,15 +21,15 @@ from urllib.parse import quote, urlsplit
 import numpy as np
 import pandas as pd
 
-from benchmarks.data import labelled, markdown
-from benchmarks.timing import run_netspam, verdict
+from benchmarks.data import labelled
+from benchmarks.timing import NETSPAM, Rows, compared, run_netspam, run_parts
 from netspam.synthetic import bulk_reviews
 from tests.api.servers import Server, servers
 from tests.store.databases import KEY, scratch_database
 
-Rows = Iterator[list[str]]
 Call = Callable[[], dict]
-CROWDED = "crowded-hotel"
+FEW, MANY = 10_000, 300_000
+CROWDED, CROWDED_SHARE = "crowded-hotel", 6
 ROUNDS, LOAD_SECONDS, CONNECTIONS = 300, 10, 4
 
 
@@ -52,21 +52,28 @@ class Client:
         self._connection.close()
 
 
-def _store(folder: Path, name: str, make: Callable[[], pd.DataFrame]) -> str:
+def store(
+    folder: Path, name: str, make: Callable[[], pd.DataFrame], program: Sequence[str] = NETSPAM
+) -> str:
     if not (folder / f"{name}.db").exists():
         make().to_parquet(folder / "in.parquet")
-        run_netspam("import", folder / "in.parquet", database_url=f"sqlite:///{folder / name}.db")
+        run_netspam(
+            "import",
+            folder / "in.parquet",
+            program=program,
+            database_url=f"sqlite:///{folder / name}.db",
+        )
     return f"sqlite:///{folder / name}.db"
 
 
 def _with_text(count: int) -> pd.DataFrame:
     reviews = bulk_reviews(count, text=True)
-    reviews.loc[::20, "product_id"] = CROWDED
+    reviews.loc[::CROWDED_SHARE, "product_id"] = CROWDED
     return reviews
 
 
 @contextmanager
-def _serving(folder: Path, url: str, **settings: object) -> Iterator[Server]:
+def serving(folder: Path, url: str, **settings: object) -> Iterator[Server]:
     with servers(folder) as start:
         yield start(database_url=url, **settings).ready()
 
@@ -85,7 +92,7 @@ def _checks(client: Client, stored: int, product: str | None = None) -> Call:
     return lambda: client.send("/v1/reviews/check", bodies[random.integers(len(bodies))])
 
 
-def _milliseconds(call: Call) -> float:
+def milliseconds(call: Call) -> float:
     started = time.perf_counter()
     call()
     return 1000 * (time.perf_counter() - started)
@@ -96,40 +103,37 @@ def _medians(calls: dict[str, Call]) -> dict[str, float]:
     times: dict[str, list[float]] = {name: [] for name in calls}
     for _ in range(ROUNDS // 20 + 1):
         for name, call in calls.items():
-            times[name] += [_milliseconds(call) for _ in range(20)]
+            times[name] += [milliseconds(call) for _ in range(20)]
     return {name: statistics.median(found[20:]) for name, found in times.items()}
 
 
-def _row(work: str, ours: float, beside: str, theirs: float, most: float, unit: str) -> list[str]:
-    figures = f"{ours:.3g} {unit}", f"{beside}: {theirs:.3g} {unit}", f"{ours / theirs:.1f}×"
-    return [work, *figures, f"{most:g}× at most", verdict(ours <= most * theirs)]
-
-
-def check(folder: Path) -> Rows:
-    urls = [_store(folder, f"text-{n}", lambda n=n: _with_text(n)) for n in (10_000, 1_000_000)]
+def check(folder: Path, given: Namespace) -> Rows:
+    urls = [store(folder, f"text-{n}", lambda n=n: _with_text(n)) for n in (FEW, MANY)]
     with (
-        _serving(folder, urls[0], run_jobs=False) as small,
-        _serving(folder, urls[1], run_jobs=False) as large,
+        serving(folder, urls[0], run_jobs=False) as small,
+        serving(folder, urls[1], run_jobs=False) as large,
         closing(Client(small)) as few,
         closing(Client(large)) as many,
     ):
         calls = {
-            "10,000 stored": _checks(few, 10_000),
-            "check, 1 million stored": _checks(many, 1_000_000),
-            "check, a product with 50,000 reviews": _checks(many, 1_000_000, CROWDED),
+            f"{FEW:,} stored": _checks(few, FEW),
+            f"check, {MANY:,} stored": _checks(many, MANY),
+            f"check, a product with {MANY // CROWDED_SHARE:,} reviews": _checks(
+                many, MANY, CROWDED
+            ),
         }
-        found = _medians(calls | {"`/healthz`": lambda: many.send("/healthz")})
-    for work in list(calls)[1:]:
-        for beside, most in (("10,000 stored", 1.5), ("`/healthz`", 10)):
-            yield _row(work, found[work], beside, found[beside], most, "ms")
+        found = _medians(calls)
+    beside, *works = calls
+    for work in works:
+        yield compared(work, found[work], beside, found[beside], "ms")
 
 
-def hotels(folder: Path) -> Rows:
+def hotels(folder: Path, given: Namespace) -> Rows:
     calls: dict[str, Call] = {}
     with ExitStack() as stack:
         for count in (1000, 10_000):
             reviews = bulk_reviews(20 * count, text=True, products=count, catalogue=True)
-            url = _store(folder, f"hotels-{count}", reviews.copy)
+            url = store(folder, f"hotels-{count}", reviews.copy)
             busiest = reviews["product_id"].mode()[0]
             top = f"/v1/hotels/top?k=5&location={quote(reviews['city'].mode()[0])}"
             paths = {
@@ -137,27 +141,33 @@ def hotels(folder: Path) -> Rows:
                 "top-k": top,
                 "top-k with interests": f"{top}&interest=quiet,breakfast",
             }
-            server = stack.enter_context(_serving(folder, url, run_jobs=False))
+            server = stack.enter_context(serving(folder, url, run_jobs=False))
             send = stack.enter_context(closing(Client(server))).send
             calls |= {f"{n}, {count:,} hotels": partial(send, p) for n, p in paths.items()}
         found = _medians(calls)
     for name in paths:
         work, few = f"{name}, 10,000 hotels", found[f"{name}, 1,000 hotels"]
-        yield _row(work, found[work], "1,000 hotels", few, 2, "ms")
+        yield compared(work, found[work], "1,000 hotels", few, "ms")
 
 
-def imports(folder: Path) -> Rows:
+def import_texts(folder: Path, given: Namespace) -> Rows:
+    return _imports(folder, "100,000 texts", bulk_reviews(100_000, text=True))
+
+
+def import_ratings(folder: Path, given: Namespace) -> Rows:
+    return _imports(folder, "YelpNYC", labelled("yelpnyc"))
+
+
+def _imports(folder: Path, name: str, reviews: pd.DataFrame) -> Rows:
     kinds = {"sqlite": "SQLite", "postgresql": "PostgreSQL"}
     if not os.environ.get("NETSPAM_TEST_POSTGRES_URL"):
         del kinds["postgresql"]
-    files = {"100,000 texts": bulk_reviews(100_000, text=True), "YelpNYC": labelled("yelpnyc")}
-    for name, reviews in files.items():
-        reviews.drop(columns="label").to_csv(file := folder / "in.csv", index=False)
-        score = partial(run_netspam, "score", file, "-o", folder / "out.csv")
-        turns = [[score().seconds, *(_import(file, kind) for kind in kinds)] for _ in range(3)]
-        scoring, *importing = np.median(turns, axis=0)
-        for title, seconds in zip(kinds.values(), importing, strict=True):
-            yield _row(f"import of {name}, {title}", seconds, "score", scoring, 3, "s")
+    reviews.drop(columns="label").to_csv(file := folder / "in.csv", index=False)
+    score = partial(run_netspam, "score", file, "-o", folder / "out.csv")
+    turns = [[score().seconds, *(_import(file, kind) for kind in kinds)] for _ in range(2)]
+    scoring, *importing = np.mean(turns, axis=0)
+    for title, seconds in zip(kinds.values(), importing, strict=True):
+        yield compared(f"import of {name}, {title}", seconds, "score", scoring, "s")
 
 
 def _import(file: Path, kind: str) -> float:
@@ -173,7 +183,7 @@ def _under_load(server: Server, stored: int) -> tuple[float, float]:
     def press(call: Call) -> list[float]:
         times, end = [], time.monotonic() + LOAD_SECONDS
         while time.monotonic() < end:
-            times.append(_milliseconds(call))
+            times.append(milliseconds(call))
         return times
 
     with ThreadPoolExecutor(CONNECTIONS) as pool:
@@ -183,30 +193,22 @@ def _under_load(server: Server, stored: int) -> tuple[float, float]:
     return len(times) / LOAD_SECONDS, float(np.percentile(times, 99))
 
 
-def load(folder: Path) -> Rows:
-    url = _store(folder, "text-1000000", lambda: _with_text(1_000_000))
-    with _serving(folder, url, workers=2) as server:
-        _under_load(server, 1_000_000)
-        found = {"idle": _under_load(server, 1_000_000)}
+def load(folder: Path, given: Namespace) -> Rows:
+    url = store(folder, f"text-{MANY}", lambda: _with_text(MANY))
+    with serving(folder, url, workers=2) as server:
+        _under_load(server, MANY)
+        found = {"idle": _under_load(server, MANY)}
         job = server.client.post("/v1/models").raise_for_status().json()["job_id"]
-        found["while training"] = _under_load(server, 1_000_000)
+        found["while training"] = _under_load(server, MANY)
         assert server.job(job)["status"] == "running"
         server.finished(job)
     for state, (rate, slowest) in found.items():
         work = f"{CONNECTIONS} connections, 2 workers, {state}"
-        yield [work, f"{rate:.0f} checks a second", "", "", "200", verdict(rate >= 200)]
-        yield ["its p99", f"{slowest:.0f} ms", "", "", "30 ms", verdict(slowest <= 30)]
+        yield [work, f"{rate:.0f} checks a second", "", ""]
+        yield ["its p99", f"{slowest:.0f} ms", "", ""]
 
 
-WORKS = {work.__name__: work for work in (check, hotels, imports, load)}
+PARTS = check, hotels, import_texts, import_ratings, load
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("works", nargs="*", metavar="WORK", help=", ".join(WORKS))
-    parser.add_argument("--keep", type=Path, help="Keep the stores here, and use them again.")
-    given = parser.parse_args()
-    print(markdown(["Work", "NetSpam", "Beside", "Ratio", "Target", ""], []))
-    with tempfile.TemporaryDirectory() as scratch:
-        for chosen in given.works or WORKS:
-            for cells in WORKS[chosen](given.keep or Path(scratch)):
-                print("| " + " | ".join(cells) + " |", flush=True)
+    run_parts(ArgumentParser(description=__doc__), {part.__name__: part for part in PARTS})

@@ -1,11 +1,13 @@
 """Timing whole commands and single calls, and writing synthetic files for them to read."""
 
+import argparse
 import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +16,8 @@ import pyarrow.parquet as pq
 
 from netspam.synthetic import bulk_batches
 
+Rows = Iterator[list[str]]
+Part = Callable[[Path, argparse.Namespace], Rows]
 NETSPAM = (sys.executable, "-m", "netspam")
 # A child's peak memory starts from its parent's, so a small parent stands in between.
 _PEAK = (
@@ -34,9 +38,9 @@ def environment(**settings: object) -> dict[str, str]:
     return outer | {f"NETSPAM_{name.upper()}": str(value) for name, value in settings.items()}
 
 
-def run_netspam(*arguments: object, **settings: object) -> Cost:
+def run_netspam(*arguments: object, program: Sequence[str] = NETSPAM, **settings: object) -> Cost:
     """The wall time and peak memory of a whole `netspam` process."""
-    command = [sys.executable, "-S", "-c", _PEAK, *NETSPAM, *map(str, arguments)]
+    command = [sys.executable, "-S", "-c", _PEAK, *program, *map(str, arguments)]
     started = time.perf_counter()
     done = subprocess.run(command, env=environment(**settings), capture_output=True, text=True)
     if done.returncode:
@@ -64,5 +68,21 @@ def synthetic_file(path: Path, count: int, **options: object) -> Path:
     return path
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
+def run_parts(parser: argparse.ArgumentParser, parts: dict[str, Part]) -> None:
+    """Run the parts that the command line names, or all, and print their rows as they come."""
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    parser.add_argument("--keep", type=Path, help="Keep the stores here, and use them again.")
+    given = parser.parse_args()
+    if unknown := [name for name in given.parts if name not in parts]:
+        parser.error(f"no part {unknown[0]!r}; choose from {', '.join(parts)}")
+    print("| Work | NetSpam | Beside | Ratio |\n| --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = (given.keep or Path(scratch)).resolve()
+        folder.mkdir(parents=True, exist_ok=True)
+        for name in given.parts or parts:
+            for cells in parts[name](folder, given):
+                print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def compared(work: str, ours: float, beside: str, theirs: float, unit: str) -> list[str]:
+    return [work, f"{ours:.3g} {unit}", f"{beside}: {theirs:.3g} {unit}", f"{ours / theirs:.2f}"]

@@ -132,10 +132,9 @@ class Corpus:
         hashes = np.zeros(len(self), np.uint64)
         if self.text.null_count < len(self):
             for start in range(0, len(self), _HASH_BATCH):
-                texts = self.text[start : start + _HASH_BATCH]
-                rows = start + np.flatnonzero(texts.is_valid().to_numpy(zero_copy_only=False))
-                present = texts.drop_null().to_numpy(zero_copy_only=False)
-                hashes[rows] = pd.util.hash_array(present, categorize=False)
+                texts = self.text[start : start + _HASH_BATCH].to_numpy(zero_copy_only=False)
+                rows = np.flatnonzero(texts != None)  # noqa: E711
+                hashes[start + rows] = pd.util.hash_array(texts[rows], categorize=False)
         return hashes
 
     @cached_property

@@ -37,7 +37,10 @@ class Floods(Kind):
     uses = ("product_reviews", "product_stars", "product_age")
 
     def find(self, features: FeatureTable, context: Context) -> list[Finding]:
-        corpus, repeats = features.corpus, features["reviews_of_same_product"] > 1
+        corpus = features.corpus
+        if not context.any_judged(corpus.by_reviewer.size > 1):
+            return []
+        repeats = features["reviews_of_same_product"] > 1
         if not context.any_judged(repeats):
             return []
         found, silent = [], []

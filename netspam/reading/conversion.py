@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from netspam import threads
 from netspam.errors import InputError
 from netspam.findings import counted
 from netspam.reading import ratings, values
@@ -314,17 +315,17 @@ def _tidy(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     """Text that is the same however it was saved: trimmed, composed, with one kind of line end."""
     if all(map(_is_plain, cells.chunks)):
         return _blanked(cells, pc.equal(cells, ""))
-    chunks = []
-    for chunk in cells.chunks:
-        odd = pc.match_substring_regex(
-            chunk, r"[\r\x00\xa0\x{feff}\p{Mn}\x{1160}-\x{11ff}]"
-        ).fill_null(False)
-        if odd.true_count:
-            mended = [values.tidy_text(cell) for cell in chunk.filter(odd).to_pylist()]
-            chunk = pc.replace_with_mask(chunk, odd, pa.array(mended, chunk.type))
-        chunks.append(pc.utf8_trim_whitespace(chunk))
-    cells = pa.chunked_array(chunks, cells.type)
+    cells = pa.chunked_array(threads.each(_tidy_chunk, cells.chunks), cells.type)
     return _blanked(cells, pc.equal(cells, ""))
+
+
+def _tidy_chunk(chunk: pa.Array) -> pa.Array:
+    odd = pc.match_substring_regex(chunk, r"[\r\x00\xa0\x{feff}\p{Mn}\x{1160}-\x{11ff}]")
+    if odd.true_count:
+        odd = odd.fill_null(False)
+        mended = [values.tidy_text(cell) for cell in chunk.filter(odd).to_pylist()]
+        chunk = pc.replace_with_mask(chunk, odd, pa.array(mended, chunk.type))
+    return pc.utf8_trim_whitespace(chunk)
 
 
 def _is_plain(chunk: pa.Array) -> bool:

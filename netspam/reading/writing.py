@@ -97,9 +97,13 @@ def csv_chunks(frame: pd.DataFrame) -> Iterator[bytes]:
 
 def unguard(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     """Text as it was before `csv_chunks` guarded it."""
-    if not pc.any(pc.starts_with(cells, "'")).as_py():
+    guarded = f"^'({_FORMULA[1:]})"
+    # Few texts start with an apostrophe, and fewer with a guard: that spares a copy of them all.
+    if not pc.any(
+        pc.match_substring_regex(cells.filter(pc.starts_with(cells, "'")), guarded)
+    ).as_py():
         return cells
-    return pc.replace_substring_regex(cells, f"^'({_FORMULA[1:]})", r"\1", max_replacements=1)
+    return pc.replace_substring_regex(cells, guarded, r"\1", max_replacements=1)
 
 
 def to_json(value: Any) -> bytes:

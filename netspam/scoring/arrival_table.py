@@ -172,6 +172,9 @@ class ArrivalTable(FeatureTable):
                     # Copies share a key, so the store's index has already shown that there is none.
                     values["copy_resemblance"] = resemblance[part]
                 table = FeatureTable(_part(self.corpus, part), self.text_models, values=values)
+                if history.lookalikes:
+                    rows = np.arange(part.start, part.stop)
+                    table.provide(tokens_of, self.shared(tokens_of).take(rows))
                 resemblance[part] = table["copy_resemblance"]
                 tied[at] = Neighbourhood(start, table)
         self.values["copy_resemblance"] = resemblance

@@ -6,12 +6,14 @@ from typing import Protocol
 
 import numpy as np
 
+from netspam import threads
 from netspam.errors import InputError
 from netspam.methods import Method, State, metapath
 from netspam.scoring.preparation import TextSample
 from netspam.scoring.training_sample import Totals
 from netspam.settings import DetectorSettings
 from netspam.signals import FeatureTable
+from netspam.signals.wording import tokens_of
 from netspam.text.models import TextModels
 
 Progress = Callable[[str], None]
@@ -72,8 +74,18 @@ class InMemory:
         self.available = features.corpus.available
 
     def fit_text_models(self) -> TextModels:
-        features = self._features
-        features.text_models = TextSample.of(features.corpus).fit(self._method.settings)
+        features, settings = self._features, self._method.settings
+        sample = TextSample.of(features.corpus)
+        tokens = features.shared(tokens_of) if len(sample.rows) else None
+
+        def fit_models() -> TextModels:
+            return sample.fit(settings, tokens and tokens.take(sample.rows))
+
+        if settings.method == "combined":
+            # Reading for adverts is the one long step in Python, and needs no model.
+            features.text_models = threads.beside(lambda: features["content_points"], fit_models)
+        else:
+            features.text_models = fit_models()
         return features.text_models
 
     def deviation_tally(self) -> np.ndarray:

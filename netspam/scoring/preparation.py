@@ -14,6 +14,7 @@ from netspam.identifiers.insiders import with_roles
 from netspam.reviews import RELATION_COLUMNS
 from netspam.settings import DetectorSettings
 from netspam.text.models import FIT_SAMPLE, TextModels
+from netspam.text.tokens import Tokens
 
 
 def distinct_corpus(
@@ -57,11 +58,15 @@ class TextSample:
     stars: np.ndarray
     texts: pa.Array
     languages: pa.Array
+    rows: np.ndarray
+    """Where each stands in the corpus, or the partition, that it came from."""
 
     @classmethod
     def of(cls, corpus: Corpus) -> "TextSample":
         languages = corpus.strings.get("language", pa.nulls(len(corpus), pa.large_string()))
-        return cls(corpus.text_hash, corpus.stars, corpus.text, languages)._smallest()
+        return cls(
+            corpus.text_hash, corpus.stars, corpus.text, languages, np.arange(len(corpus))
+        )._smallest()
 
     @classmethod
     def joined(cls, parts: list["TextSample"]) -> "TextSample":
@@ -70,6 +75,7 @@ class TextSample:
             np.concatenate([part.stars for part in parts]),
             pa.concat_arrays([part.texts for part in parts]),
             pa.concat_arrays([part.languages for part in parts]),
+            np.concatenate([part.rows for part in parts]),
         )._smallest()
 
     def _smallest(self) -> "TextSample":
@@ -79,13 +85,22 @@ class TextSample:
         rows = rows[np.lexsort((language, self.stars[rows], self.hashes[rows]))]
         rows = rows[np.unique(self.hashes[rows], return_index=True)[1]]
         return TextSample(
-            self.hashes[rows], self.stars[rows], self.texts.take(rows), self.languages.take(rows)
+            self.hashes[rows],
+            self.stars[rows],
+            self.texts.take(rows),
+            self.languages.take(rows),
+            self.rows[rows],
         )
 
-    def fit(self, settings: DetectorSettings) -> TextModels:
+    def fit(self, settings: DetectorSettings, tokens: Tokens | None = None) -> TextModels:
         declared = self.languages if self.languages.null_count < len(self.languages) else None
         return TextModels.fit(
-            self.texts, self.stars, declared, lexicon_file=settings.lexicon_file, seed=settings.seed
+            self.texts,
+            self.stars,
+            declared,
+            lexicon_file=settings.lexicon_file,
+            seed=settings.seed,
+            tokens=tokens,
         )
 
 

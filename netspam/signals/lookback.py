@@ -170,15 +170,16 @@ def recent_experience(features: FeatureTable) -> np.ndarray:
 
 def _recent_with_same_rating(features: FeatureTable) -> tuple[np.ndarray, np.ndarray]:
     """Per row: how many recent reviews gave its rating, and how many of them were first ones."""
-    line, window = features.corpus.product_timeline, features.shared(_product_window)
-    star, first = same_rating_codes(features) % 6, features.shared(_first_timers) == 1
-    alike, firsts = np.full((2, len(line.rows)), np.nan)
-    for value in range(1, 6):
-        own = np.flatnonzero(star[line.rows] == value)
-        start, stop = window[0][own], window[1][own]
-        alike[own] = line.sum(star == value, start, stop)
-        firsts[own] = line.sum((star == value) & first, start, stop)
-    return line.per_row(alike), line.per_row(firsts)
+    line, (start, stop) = features.corpus.product_timeline, features.shared(_product_window)
+    star = (same_rating_codes(features) % 6)[line.rows]
+    first = features.shared(_first_timers)[line.rows] == 1
+    # A window has under 256 reviews, so both counts fit in one number, and its overflows cancel.
+    running = np.zeros((6, len(star) + 1), np.uint16)
+    running[star, np.arange(1, len(star) + 1)] = np.where(first, 0x101, 1)
+    running.cumsum(axis=1, out=running, dtype=np.uint16)
+    firsts, alike = np.divmod(running[star, stop] - running[star, start], 0x100)
+    rated = np.where(star > 0, 1, np.nan)
+    return line.per_row(alike * rated), line.per_row(firsts * rated)
 
 
 @_earlier(

@@ -10,6 +10,7 @@ from netspam.text.neighbours import nearest_cosine, pair_cosines
 
 # Cosines are rounded, so that the last bits of a sum can never move a level or a threshold.
 _DECIMALS = 4
+_FEW_TEXTS = 40
 
 
 def _vectors(features: FeatureTable) -> np.ndarray:
@@ -22,6 +23,10 @@ def _distinct_texts(
     """Usable rows in groups of two or more, one row per distinct text, and the inverse index."""
     rows = np.flatnonzero(usable)
     rows = rows[np.bincount(groups[rows])[groups[rows]] > 1]
+    lengths = features.shared(tokens_of).lengths
+    if len(rows) <= _FEW_TEXTS and len(set(lengths[rows].tolist())) == len(rows):
+        # Texts of different lengths are distinct, which spares an arrival hashing them.
+        return rows, rows, np.arange(len(rows))
     keys = features.corpus.writing[rows] + groups[rows].astype(np.uint64)
     _, firsts, back = np.unique(keys, return_index=True, return_inverse=True)
     return rows, rows[firsts], back

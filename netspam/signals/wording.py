@@ -37,7 +37,7 @@ def _first_person(features: FeatureTable) -> np.ndarray:
 
 
 def _marked(tokens: Tokens, mark: int) -> np.ndarray:
-    return np.concatenate([part.sum(part.breaks & mark > 0) for part in tokens.batches()])
+    return tokens.per_text(lambda part: part.sum(part.breaks & mark > 0))
 
 
 def _sentences(features: FeatureTable) -> np.ndarray:

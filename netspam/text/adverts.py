@@ -54,6 +54,7 @@ _PLAIN_PROMOTION, _LONE_LOG_ODDS = 3.0, 1.5
 """A weaker phrase than this hides by itself only in a text that is worded as nothing but spam."""
 FEWEST_POINTS = HIDING_POINTS - _WORDING_RANGE[1]
 _MOST_PASSAGES = 40
+_ROUNDING = 1e-9
 _ME = {"me", "moi", "mich", "mir", "mij", "мне", "我"}
 _SCHEMES = {"http", "https"}
 
@@ -91,12 +92,16 @@ def pieces_of(hits: list[Hit], contacts: list[Contact], length: int) -> list[Pie
             lines.add(line)
             covered |= places
     for contact in contacts:
-        points = _PRIVATE if contact.private else _PUBLIC if contact.key else _WELL_KNOWN
-        if contact.key:
-            points += _DISGUISED * contact.disguised + _CLOSING * contact.closing
         place = int(contact.place * length)
-        pieces.append(Piece(_CONTACT, points, place, place + 1, contact))
+        pieces.append(Piece(_CONTACT, _contact_points(contact), place, place + 1, contact))
     return sorted(pieces, key=lambda piece: -piece.points)
+
+
+def _contact_points(contact: Contact) -> float:
+    points = _PRIVATE if contact.private else _PUBLIC if contact.key else _WELL_KNOWN
+    if contact.key:
+        points += _DISGUISED * contact.disguised + _CLOSING * contact.closing
+    return points
 
 
 def weigh(pieces: list[Piece], length: int, words: float) -> Advert:
@@ -117,6 +122,22 @@ def weigh(pieces: list[Piece], length: int, words: float) -> Advert:
             passage = max(passages, key=lambda each: each.points)
             best = passage if passage.points > best.points else best._replace(start=passage.start)
     return best
+
+
+def most_points(hits: list[Hit], contacts: list[Contact], length: int, words: float) -> float:
+    """No less than a text can get in the end, at little cost. It rules out most long ones."""
+    if length <= 2 * PASSAGE or len(contacts) >= _FARM_LINKS:
+        return math.inf
+    sums = dict.fromkeys(_MOST, 0.0)
+    sums[_CONTACT] = sum(map(_contact_points, contacts))
+    for hit in hits:
+        if hit.cue.role in sums:
+            sums[hit.cue.role] += hit.cue.points
+    points = sum(min(sums[role], _MOST[role]) for role in sums if role != _REPORT)
+    points -= min(_PASSAGE_DILUTION, _WHOLE_DILUTION) * math.log2(max(words / PASSAGE, 1))
+    leading = sum(hit.cue.role in ("call", "promotion", "pitch") for hit in hits)
+    # As in `with_wording`, one phrase in a long text gains nothing from the wording around it.
+    return points + _WORDING_RANGE[1] * bool(contacts or leading > 1) + _ROUNDING
 
 
 def is_link_farm(contacts: list[Contact], length: int) -> bool:

@@ -1,7 +1,9 @@
 """Finds the contact details of many texts, reading closely only where their tokens hint at one."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from string import ascii_letters
 
 import numpy as np
 import pyarrow as pa
@@ -25,17 +27,21 @@ _ALWAYS = (
     | domains.MAIL_PROVIDERS
 )
 _ENDINGS = domains.CLEAR_ENDINGS | domains.WORD_ENDINGS | {"ee", "gl", "gd", "gy"}
+_LISTED = {*_ALWAYS, *_ENDINGS, *DIGIT_WORDS, *ascii_letters}
+_CHAT_PREFIXES = ("vx", "wx", "qq")
 _NOT_IN_TOKENS = "@[A-Za-z]|href="
 _FEW_TEXTS = 16
 """Up to here a loop is quicker than setting up Arrow's search."""
 
 
 def _hint(word: str) -> bytes:
+    if word.isascii() and word.isalpha() and word not in _LISTED and word[:2] not in _CHAT_PREFIXES:
+        return b"\0"
     word = latin(word)
     digits = sum(map(str.isdecimal, word)) if not word.isalpha() else 0
     # Handles and wallets mix letters with digits: "joe1987", but not "2nd" or "10pm".
     mixed = len(word) > 5 and 1 < digits < len(word) and (word[0].isalpha() or word[:2] == "0x")
-    alone = mixed or word in _ALWAYS or word.startswith(("vx", "wx", "qq"))
+    alone = mixed or word in _ALWAYS or word.startswith(_CHAT_PREFIXES)
     single = len(word) == 1 and word.isascii()
     share = min(digits, _WHOLE_CONTACT) if digits else int(single or word in DIGIT_WORDS)
     return bytes([alone * _ALONE | (word in _ENDINGS) * _AFTER_DOT | share << _SHARE_SHIFT])
@@ -73,8 +79,8 @@ def linking(contacts: list[Contact]) -> list[Contact]:
 def _hinted(tokens: Tokens) -> Iterator[tuple[int, str]]:
     """Rows, each with a word near which there may be a contact."""
     of_words = tokens.facts.table(_hints, np.uint8)
-    first_row = 0
-    for part in tokens.batches():
+
+    def hot_places(part: Tokens) -> Iterable[tuple[int, int]]:
         hints = of_words.take(part.ids)
         places = hints.nonzero()[0]
         hints = hints[places]
@@ -84,8 +90,11 @@ def _hinted(tokens: Tokens) -> Iterator[tuple[int, str]]:
         hot |= after_dot & (hints & _AFTER_DOT > 0)
         # A run of neighbouring digits, number words and single letters within one text.
         shares = hints >> _SHARE_SHIFT
-        keys = places - np.arange(len(places)) + rows + np.cumsum(shares == 0)
-        hot |= np.bincount(keys, shares)[keys] >= _WHOLE_CONTACT
-        for row, word in zip(rows[hot].tolist(), part.ids[places[hot]].tolist(), strict=True):
-            yield first_row + row, latin(tokens.vocabulary[word])
-        first_row += len(part)
+        if shares.sum() >= _WHOLE_CONTACT:
+            keys = places - np.arange(len(places)) + rows + (shares == 0).cumsum()
+            hot |= np.bincount(keys, shares)[keys] >= _WHOLE_CONTACT
+        words = part.ids[places[hot]].tolist()
+        return zip((part.first_row + rows[hot]).tolist(), words, strict=True)
+
+    for row, word in chain.from_iterable(tokens.each(hot_places)):
+        yield row, latin(tokens.vocabulary[word])

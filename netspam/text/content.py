@@ -138,6 +138,8 @@ class _Text(NamedTuple):
 
 def _advert(text: _Text, contacts: list[Contact], weights: ShippedWeights) -> Content | None:
     length = len(text.tokens.ids)
+    if adverts.most_points(text.hits, contacts, length, text.words) < HIDING_POINTS:
+        return None
     # The words of a link are not the writer's: "mail.example.com" urges nobody.
     linked = re.findall(r"[^\W_]+", " ".join(contact.shown for contact in contacts))
     hits = [

@@ -114,10 +114,10 @@ class Phrases:
         ]
         listed = {word for _, slots in lines for _, ways in slots for way in ways for word in way}
         self._ids = {word: place for place, word in enumerate(sorted({*listed, *_LEAD_INS}), 1)}
-        self._prefix_lengths: dict[str, set[int]] = {}
+        self._prefixes: dict[str, tuple[str, ...]] = {}
         for word in listed:
             if word.endswith("*"):
-                self._prefix_lengths.setdefault(word[:2], set()).add(len(word) - 1)
+                self._prefixes[word[:2]] = (*self._prefixes.get(word[:2], ()), word[:-1])
         # A word has one id, so "suscrib*" must also lead on from the id of "suscribete".
         self._covered = {word: [place] for word, place in self._ids.items()}
         for word, place in self._ids.items():
@@ -141,11 +141,16 @@ class Phrases:
         """The listed prefixes that cover a word, longest first."""
         if word[0].isdigit():
             return [_NUMBER]
-        lengths = sorted(self._prefix_lengths.get(word[:2], ()), reverse=True)
-        prefixes = (f"{word[:length]}*" for length in lengths if length <= len(word))
-        return [prefix for prefix in prefixes if prefix in self._ids and prefix != word]
+        prefixes = filter(word.startswith, self._prefixes.get(word[:2], ()))
+        return [f"{p}*" for p in sorted(prefixes, key=len, reverse=True) if f"{p}*" != word]
 
     def _id_of(self, word: str) -> int:
+        if (
+            word.isascii()
+            and word.isalpha()
+            and not word.startswith(self._prefixes.get(word[:2], ()))
+        ):
+            return self._ids.get(word, _UNLISTED)
         word = _folded(word) or word
         if word in self._ids:
             return self._ids[word]

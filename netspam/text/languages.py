@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyarrow as pa
@@ -48,6 +49,13 @@ def languages_of(tokens: Tokens, declared: Declared = None) -> np.ndarray:
 
 
 def _guess(tokens: Tokens) -> np.ndarray:
+    # Both the sentiment and the weights of model-written text ask.
+    if tokens not in _guessed:
+        _guessed[tokens] = _by_markers(tokens)
+    return _guessed[tokens].copy()
+
+
+def _by_markers(tokens: Tokens) -> np.ndarray:
     markers = tokens.facts.records
     # Foreign markers count double, so that a weak one can count half.
     english, foreign = tokens.count(markers["english"]), tokens.count(markers["foreign"])
@@ -73,4 +81,5 @@ def _vote(tokens: Tokens, votes: np.ndarray) -> np.ndarray:
     return np.array([*GUESSES, UNDETERMINED], object)[tally.argmax(axis=0)]
 
 
+_guessed: WeakKeyDictionary[Tokens, np.ndarray] = WeakKeyDictionary()
 _declared_codes = WordCache(language_code)

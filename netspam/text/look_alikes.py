@@ -42,9 +42,10 @@ def undisguised(text: str) -> str | None:
 def sketch_undisguised(texts: pa.Array, tokens: Tokens, rows: np.ndarray) -> Sketches:
     """`sketch(tokens, rows)`, with each disguised text read as what it looks like."""
     sketches = sketch(tokens, rows)
-    mixed = [not word.isascii() and bool(_MIXED.search(word)) for word in tokens.vocabulary]
-    if any(mixed):
-        places = np.flatnonzero(tokens.count(np.array(mixed))[rows] >= _FEWEST_MIXED_WORDS)
+    if mixed := [at for at in tokens.facts.non_ascii if _MIXED.search(tokens.vocabulary[at])]:
+        is_mixed = np.zeros(len(tokens.vocabulary), bool)
+        is_mixed[mixed] = True
+        places = np.flatnonzero(tokens.count(is_mixed)[rows] >= _FEWEST_MIXED_WORDS)
         plain = [undisguised(text) or text for text in texts.take(rows[places]).to_pylist()]
         if plain:
             for whole, part in zip(sketches, sketch(tokenize(plain)), strict=True):

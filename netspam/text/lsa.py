@@ -4,13 +4,15 @@ Vectors are whole numbers of length `LENGTH`. Their dot products are then exact 
 precision, so a cosine does not depend on the order of the sum or on the rest of the batch.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
+from netspam import threads
 from netspam.groups import mix, run_edges
 from netspam.text.tokens import Tokens
 from netspam.text.vocabulary import FUNCTION, NUMBER, SYMBOL, HashIndex
@@ -32,6 +34,8 @@ _LEAST_COVERED = 0.5
 _OVERSAMPLING, _POWER_ROUNDS = 10, 2
 _NOISE = 1e-9
 """A direction this much weaker than the strongest is rounding error."""
+_COLUMNS_AT_ONCE = 28
+"""A quarter of the basis, which stays in the processor's cache."""
 _TEXT_BITS = np.uint64(16)
 _DAMPED = (1 + np.log(np.arange(1, 65))).astype(np.float32)
 
@@ -56,10 +60,11 @@ class Lsa:
         """None where the sample is too small to have topics."""
         if len(tokens) < FEWEST_TEXTS:
             return None
-        parts = list(_term_counts(tokens))
+        parts = tokens.each(partial(_term_counts, content_word=_content_words(tokens)))
         sizes = np.concatenate([part[0] for part in parts])
         terms, weights = (np.concatenate([part[n] for part in parts]) for n in (1, 2))
-        distinct, codes, texts = np.unique(terms, return_inverse=True, return_counts=True)
+        codes, distinct = pd.factorize(terms, sort=True)
+        texts = np.bincount(codes)
         commonest = np.argsort(-texts, kind="stable")[:_MOST_TERMS]
         kept = np.sort(commonest[texts[commonest] >= _RARE_BELOW])
         usable = sizes >= FEWEST_TERMS
@@ -80,28 +85,40 @@ def vectors(tokens: Tokens, lsa: Lsa | None) -> np.ndarray:
     Without a model, or where the model knows under half of a text's terms, each term stands for
     a fixed random direction instead. The cosine is then close to that of the terms themselves.
     """
-    result = np.zeros((len(tokens), DIMENSIONS), np.int16)
-    start = 0
-    for sizes, terms, weights in _term_counts(tokens):
-        owner = np.repeat(np.arange(len(sizes)), sizes)
-        unplaced = sizes >= FEWEST_TERMS
-        placed = np.zeros((len(sizes), DIMENSIONS), np.float32)
-        if lsa is not None:
-            columns = lsa.index.find(terms)
-            known = np.bincount(owner[columns >= 0], minlength=len(sizes))
-            covered = unplaced & (known >= _LEAST_COVERED * sizes)
-            unplaced &= ~covered
-            used = (columns >= 0) & covered[owner]
-            rows = np.concatenate([[0], np.cumsum(known * covered)])
-            shape = (len(sizes), len(lsa.terms))
-            placed = sparse.csr_array((weights[used], columns[used], rows), shape) @ lsa.loadings
-        if unplaced.any():
-            used = unplaced[owner]
-            placed += _random_projection(owner[used], terms[used], weights[used], len(sizes))
-        norms = np.sqrt(np.square(placed, dtype=float).sum(axis=1, keepdims=True))
-        result[start : start + len(sizes)] = np.rint(placed * (LENGTH / np.maximum(norms, 1e-9)))
-        start += len(sizes)
+    result, content_word = np.zeros((len(tokens), DIMENSIONS), np.int16), _content_words(tokens)
+
+    def fill(part: Tokens) -> None:
+        sizes, terms, weights = _term_counts(part, content_word)
+        # On arrival most rows have no text.
+        rows = sizes.nonzero()[0]
+        if len(rows):
+            result[part.first_row + rows] = _directions(sizes[rows], terms, weights, lsa)
+
+    tokens.each(fill)
     return result
+
+
+def _directions(
+    sizes: np.ndarray, terms: np.ndarray, weights: np.ndarray, lsa: Lsa | None
+) -> np.ndarray:
+    owner = np.arange(len(sizes)).repeat(sizes)
+    unplaced = sizes >= FEWEST_TERMS
+    if lsa is None:
+        placed = np.zeros((len(sizes), DIMENSIONS), np.float32)
+    else:
+        columns = lsa.index.find(terms)
+        known = np.bincount(owner[columns >= 0], minlength=len(sizes))
+        covered = unplaced & (known >= _LEAST_COVERED * sizes)
+        unplaced &= ~covered
+        used = (columns >= 0) & covered[owner]
+        rows = np.concatenate([[0], np.cumsum(known * covered)])
+        shape = (len(sizes), len(lsa.terms))
+        placed = sparse.csr_array((weights[used], columns[used], rows), shape) @ lsa.loadings
+    if unplaced.any():
+        used = unplaced[owner]
+        placed += _random_projection(owner[used], terms[used], weights[used], len(sizes))
+    norms = np.sqrt(np.square(placed, dtype=float).sum(axis=1, keepdims=True))
+    return np.asarray(np.rint(placed * (LENGTH / np.maximum(norms, 1e-9))))
 
 
 def _random_projection(
@@ -114,19 +131,23 @@ def _random_projection(
     return np.bincount(cells.ravel(), signed.ravel(), count * DIMENSIONS).reshape(count, -1)
 
 
-def _term_counts(tokens: Tokens) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """Per batch: distinct terms per text; those terms, text by text; and their weights there."""
-    content_word = tokens.facts.flags & (FUNCTION | NUMBER | SYMBOL) == 0
-    for part in tokens.batches():
-        kept = content_word.take(part.ids)
-        keys = part.owner[kept].astype(np.uint64) << (np.uint64(64) - _TEXT_BITS)
-        keys |= part.terms(part.facts.stem_hashes)[kept] >> _TEXT_BITS
-        keys.sort()
-        firsts = run_edges(keys)
-        keys = keys[firsts[:-1]]
-        owner = (keys >> (np.uint64(64) - _TEXT_BITS)).astype(np.intp)
-        repeats = np.minimum(firsts[1:] - firsts[:-1], len(_DAMPED)) - 1
-        yield np.bincount(owner, minlength=len(part)), keys << _TEXT_BITS, _DAMPED[repeats]
+def _content_words(tokens: Tokens) -> np.ndarray:
+    return np.asarray(tokens.facts.flags & (FUNCTION | NUMBER | SYMBOL) == 0)
+
+
+def _term_counts(
+    part: Tokens, content_word: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Of a batch: distinct terms per text; those terms, text by text; and their weights there."""
+    kept = content_word.take(part.ids).nonzero()[0]
+    keys = part.owner.take(kept).view(np.uint64) << (np.uint64(64) - _TEXT_BITS)
+    keys |= part.terms(part.facts.stem_hashes).take(kept) >> _TEXT_BITS
+    keys.sort()
+    firsts = run_edges(keys)
+    keys = keys.take(firsts[:-1])
+    owner = (keys >> (np.uint64(64) - _TEXT_BITS)).view(np.int64)
+    repeats = np.minimum(firsts[1:] - firsts[:-1], len(_DAMPED)) - 1
+    return np.bincount(owner, minlength=len(part)), keys << _TEXT_BITS, _DAMPED.take(repeats)
 
 
 def _right_singular_vectors(matrix: sparse.csr_array, seed: int) -> np.ndarray:
@@ -134,12 +155,18 @@ def _right_singular_vectors(matrix: sparse.csr_array, seed: int) -> np.ndarray:
 
     scikit-learn's version would cost more to import than this takes to run.
     """
+
+    def by_columns(product: Callable[[np.ndarray], np.ndarray], of: np.ndarray) -> np.ndarray:
+        blocks = (of[:, at : at + _COLUMNS_AT_ONCE] for at in range(0, width, _COLUMNS_AT_ONCE))
+        return np.hstack(threads.each(product, map(np.ascontiguousarray, blocks)))
+
     width = DIMENSIONS + _OVERSAMPLING
     basis = np.random.default_rng(seed).standard_normal((matrix.shape[1], width))
-    for _ in range(_POWER_ROUNDS + 1):
-        basis = np.linalg.qr(matrix.T @ (matrix @ basis))[0]
-    projected = matrix @ basis
-    strengths, turns = np.linalg.eigh(projected.T @ projected)
-    # Directions that hold none of the sample are rounding noise, and differ between machines.
-    turns[:, strengths < _NOISE * strengths[-1]] = 0
-    return np.asarray(basis @ turns[:, ::-1][:, :DIMENSIONS])
+    with threads.one_blas_thread():
+        for _ in range(_POWER_ROUNDS + 1):
+            basis = np.linalg.qr(by_columns(lambda part: matrix.T @ (matrix @ part), basis))[0]
+        projected = by_columns(matrix.dot, basis)
+        strengths, turns = np.linalg.eigh(projected.T @ projected)
+        # Directions that hold none of the sample are rounding noise, and differ between machines.
+        turns[:, strengths < 1e-9 * strengths[-1]] = 0
+        return np.asarray(basis @ turns[:, ::-1][:, :DIMENSIONS])

@@ -1,5 +1,7 @@
 """How much a text is worded like a language model's, from shipped weights of words and pairs."""
 
+from functools import partial
+
 import numpy as np
 
 from netspam.logistic import sigmoid
@@ -23,7 +25,7 @@ def machine_written(
     if not known.any():
         return np.full(len(tokens), np.nan)
     weights = weights or shipped("machine_written")
-    totals = np.concatenate([_total(part, weights.table) for part in tokens.batches()])
+    totals = tokens.per_text(partial(_total, table=weights.table))
     log_odds = weights.intercept + weights.scale * totals / norm(tokens.lengths)
     return np.where(known, sigmoid(log_odds), np.nan)
 

@@ -13,7 +13,7 @@ from netspam.text.induction import induce
 from netspam.text.languages import Declared, languages_of
 from netspam.text.lexicon import GENERAL, Lexicon, read_lexicon
 from netspam.text.lsa import DIMENSIONS, Lsa
-from netspam.text.tokens import tokenize
+from netspam.text.tokens import Tokens, tokenize
 
 FIT_SAMPLE = 20_000
 
@@ -34,12 +34,16 @@ class TextModels:
         *,
         lexicon_file: Path | str | None = None,
         seed: int = 0,
+        tokens: Tokens | None = None,
     ) -> "TextModels":
-        """`sample` is at most `FIT_SAMPLE` distinct texts, in an order set by their content."""
+        """`sample` is at most `FIT_SAMPLE` distinct texts, in an order set by their content.
+
+        `tokens` are the sample's, if the caller has them already.
+        """
         own = read_lexicon(lexicon_file) if lexicon_file else None
         if sample.null_count == len(sample):
             return cls(Lexicon(own))
-        tokens = tokenize(sample)
+        tokens = tokenize(sample) if tokens is None else tokens
         induced = None
         if stars is not None:
             induced = induce(tokens, np.asarray(stars, float), languages_of(tokens, languages))

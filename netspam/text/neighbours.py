@@ -5,10 +5,12 @@ like texts together, and is cut into blocks. Texts are compared only within thei
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
+from netspam import threads
 from netspam.groups import run_edges
 from netspam.text.tokens import Tokens, cuts
 
@@ -54,19 +56,25 @@ def nearest_cosine(vectors: np.ndarray, rows: np.ndarray, groups: np.ndarray) ->
     offsets = blocks(groups[orders[0]], VECTOR_BLOCK)
     if np.bincount(groups).max() > VECTOR_BLOCK:
         # Twice, along unrelated directions, so that a cut seldom parts the same two texts.
-        height, sides = _content_keys(vectors, rows)
+        with threads.one_blas_thread():
+            height, sides = _content_keys(vectors, rows)
         orders = [np.lexsort((height, side, groups)) for side in sides]
         # Equal vectors have no order among themselves, so a cut between them must not matter.
         one, other = orders[0][:-1], orders[0][1:]
         tied = np.flatnonzero((height[one] == height[other]) & (groups[one] == groups[other]))
         tied = tied[(vectors[rows[one[tied]]] == vectors[rows[other[tied]]]).all(axis=1)]
         nearest[one[tied]] = nearest[other[tied]] = 1
+
+    def compare(order: np.ndarray, stack: tuple[np.ndarray, np.ndarray]) -> None:
+        places, real = stack
+        chosen = order[places]
+        best = _nearest_in_blocks(vectors[rows[chosen]].astype(np.float32), real[:, None, :])
+        nearest[chosen[real]] = np.maximum(nearest[chosen[real]], best[real])
+
     for turn, order in enumerate(orders):
         wanted = np.bincount(groups)[groups[order[offsets[:-1]]]] > (VECTOR_BLOCK if turn else 1)
-        for places, real in _padded(offsets, wanted):
-            chosen = order[places]
-            best = _nearest_in_blocks(vectors[rows[chosen]].astype(np.float32), real[:, None, :])
-            nearest[chosen[real]] = np.maximum(nearest[chosen[real]], best[real])
+        with threads.one_blas_thread():
+            threads.each(partial(compare, order), _padded(offsets, wanted))
     return nearest
 
 
@@ -122,13 +130,18 @@ def pair_cosines(
     offsets = blocks(groups[order], PAIR_BLOCK)
     lengths = np.minimum(tokens.lengths[rows[order]], _PAIR_TOKENS)
     total, others, largest = np.zeros((3, len(rows)))
-    for first, last in cuts(np.concatenate([[0], np.cumsum(lengths)])[offsets], 1 << 17, 1 << 13):
-        bounds = offsets[first : last + 1]
+
+    def compare(run: tuple[int, int]) -> None:
+        bounds = offsets[run[0] : run[1] + 1]
         chosen = order[bounds[0] : bounds[-1]]
         sizes = bounds[1:] - bounds[:-1]
         part = tokens.take(rows[chosen], _PAIR_TOKENS)
         total[chosen], largest[chosen] = _cosines_in_blocks(part, sizes)
         others[chosen] = np.repeat(sizes - 1, sizes)
+
+    threads.each(
+        compare, cuts(np.concatenate([[0], np.cumsum(lengths)])[offsets], 1 << 17, 1 << 13)
+    )
     return total, others, largest
 
 

@@ -1,11 +1,12 @@
 """Lexicon sentiment: the positive weights of a text against its negative ones."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from netspam import threads
 from netspam.text import wordlists
 from netspam.text.idioms import Emphasis, emphatic_negations, idiom_roles
 from netspam.text.languages import ENGLISH, Declared, languages_of
@@ -38,20 +39,25 @@ def sentiment(
     lexicon = lexicon or Lexicon()
     codes = languages_of(tokens, languages)
     positive, negative = np.full((2, len(tokens)), np.nan)
+
+    def add_up(weigher: Weigher, language: str, batch: tuple[np.ndarray, Tokens]) -> None:
+        rows, part = batch
+        weights = weigher.weights(part)
+        plus = part.sum(np.maximum(weights, 0))
+        minus = plus - part.sum(weights)
+        if lexicon.edition != GENERAL and (faint := plus + minus < _FAINT_TEXT * SCALE).any():
+            faint &= part.sum(np.abs(weights) >= _FAINT_WORD * SCALE) == 0
+            plus[faint] = minus[faint] = 0
+        covered = (part.lengths > 0) & ((plus + minus > 0) | (language in lexicon.languages))
+        positive[rows[covered]], negative[rows[covered]] = plus[covered], minus[covered]
+
     for language in set(codes.tolist()):
         table = lexicon.review_table(language)
         if table is None:
             continue
         weigher = Weigher(tokens, table, language, idioms=lexicon.edition != GENERAL)
-        for rows, part in parts_of(tokens, (codes == language) & (tokens.lengths > 0)):
-            weights = weigher.weights(part)
-            plus = part.sum(np.maximum(weights, 0))
-            minus = plus - part.sum(weights)
-            if lexicon.edition != GENERAL and (faint := plus + minus < _FAINT_TEXT * SCALE).any():
-                faint &= part.sum(np.abs(weights) >= _FAINT_WORD * SCALE) == 0
-                plus[faint] = minus[faint] = 0
-            covered = (part.lengths > 0) & ((plus + minus > 0) | (language in lexicon.languages))
-            positive[rows[covered]], negative[rows[covered]] = plus[covered], minus[covered]
+        chosen = (codes == language) & (tokens.lengths > 0)
+        threads.each(partial(add_up, weigher, language), parts_of(tokens, chosen))
     balance = (positive - negative) / SCALE
     strength = np.maximum(positive, negative) / np.maximum(positive + negative, 1)
     return Sentiment(np.sign(balance), strength, balance / np.sqrt(balance**2 + _LEVELLING))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from netspam import threads
 from netspam.groups import mix
 from netspam.text.tokens import Tokens, chain, tokenize
 from netspam.text.vocabulary import FUNCTION, STOCK, SYMBOL
@@ -20,7 +21,9 @@ LEAST_DETAIL = 6.0
 TOKENS_READ = 400
 
 _STOCK, _FUNCTION = 0.25, 0.125
-_TEXTS_AT_ONCE = 128
+_TEXTS_AT_ONCE = 256
+_DRAWS_AT_ONCE = 1 << 17
+"""So many stay in the processor's cache."""
 _HALF, _PAIR_SHIFT, _POSITION_BITS = np.uint64(32), np.uint64(54), np.uint64(20)
 # A key joins three words, which survive edits well, and one pair, which strangers seldom share.
 _WORD_DRAWS, _PAIR_DRAWS = np.split(
@@ -52,10 +55,13 @@ def sketch(tokens: Tokens, rows: np.ndarray | None = None) -> Sketches:
     worth = np.where(facts.flags & FUNCTION, _FUNCTION, np.where(facts.flags & STOCK, _STOCK, 1))
     worth = np.where(facts.flags & SYMBOL, 0, worth / facts.span).astype(np.float32)
     long_enough = np.flatnonzero(tokens.words[rows] >= FEWEST_WORDS)
-    for start in range(0, len(long_enough), _TEXTS_AT_ONCE):
+
+    def fill(start: int) -> None:
         chosen = long_enough[start : start + _TEXTS_AT_ONCE]
         part = tokens.take(rows[chosen], TOKENS_READ)
         keys[chosen], pairs[chosen], detail[chosen] = _sketch_batch(part, worth)
+
+    threads.each(fill, range(0, len(long_enough), _TEXTS_AT_ONCE))
     keys[detail < LEAST_DETAIL] = 0
     return Sketches(keys, pairs, detail)
 
@@ -89,10 +95,15 @@ def _min_hashes(
     items: np.ndarray, weights: np.ndarray, starts: np.ndarray, multipliers: np.ndarray
 ) -> np.ndarray:
     """Per multiplier and text, the smallest draw. An item wins in proportion to its weight."""
-    draws = (multipliers[:, None] * items.astype(np.uint32)).astype(np.float32)
-    draws *= 1 / np.maximum(weights, np.float32(1e-9))
-    # Positive floats are in the order of their bits, and whole numbers compare faster.
-    return np.minimum.reduceat(draws.view(np.int32), starts, axis=1).astype(np.uint64)
+    items, scale = items.astype(np.uint32), 1 / np.maximum(weights, np.float32(1e-9))
+    smallest = np.empty((len(multipliers), len(starts)), np.uint64)
+    step = max(_DRAWS_AT_ONCE // len(items), 1)
+    for first in range(0, len(multipliers), step):
+        draws = (multipliers[first : first + step, None] * items).astype(np.float32)
+        draws *= scale
+        # Positive floats are in the order of their bits, and whole numbers compare faster.
+        smallest[first : first + step] = np.minimum.reduceat(draws.view(np.int32), starts, axis=1)
+    return smallest
 
 
 # The number of pairs that sets so many bits, on average.

@@ -26,7 +26,9 @@ _SLOTS = [
     (2.0, rf"[\[<](?:{_THING}|{_NAME}|date|(?:insert|specific) {_FILLER}{{2,40}})[\]>]"),
     (2.0, r"\[[a-z ]{2,20}(?:\|[a-z ]{2,20}){1,8}\]"),
 ]  # fmt: skip
-_ANY_SLOT = re.compile("|".join(f"({pattern})" for _, pattern in _SLOTS), re.I)
+# Looking ahead for how every slot starts spares most places all the patterns.
+_START = r"(?=[{$%\[<]|\b[^\W_]+_name)"
+_ANY_SLOT = re.compile(f"{_START}(?:{'|'.join(f'({pattern})' for _, pattern in _SLOTS)})", re.I)
 _TWO_LETTERS = re.compile(r"[^\W\d_]{2}|[\u4e00-\u9fff]")
 
 

@@ -2,17 +2,20 @@
 
 import html
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
 
-from netspam.groups import ranges
+from netspam import threads
 from netspam.text import characters as kind
 from netspam.text.vocabulary import Vocabulary, WordCache, normalise
+
+Result = TypeVar("Result")
 
 # Bits of `Tokens.breaks`.
 CLAUSE_END, SENTENCE_END, EXCLAIMED = 1, 2, 4
@@ -42,6 +45,8 @@ class Tokens:
     capitals: np.ndarray
     """Capital letters per text."""
     facts: Vocabulary
+    first_row: int = 0
+    """Of a batch, the row of its first text in the whole."""
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -85,24 +90,38 @@ class Tokens:
 
     def count(self, per_word: np.ndarray) -> np.ndarray:
         """The total per text of a whole number given for each word of the vocabulary."""
-        return np.concatenate([part.sum(per_word.take(part.ids)) for part in self.batches()])
+        return self.per_text(lambda part: part.sum(per_word.take(part.ids)))
+
+    def per_text(self, compute: Callable[["Tokens"], np.ndarray]) -> np.ndarray:
+        """A value for each text, worked out batch by batch."""
+        return compute(self) if self._is_one_batch else np.concatenate(self.each(compute))
+
+    def each(self, work: Callable[["Tokens"], Result]) -> list[Result]:
+        """`work(batch)` for each of `batches`, on threads."""
+        return [work(self)] if self._is_one_batch else threads.each(work, self.batches())
+
+    @property
+    def _is_one_batch(self) -> bool:
+        return len(self.ids) <= _BATCH_TOKENS and len(self.offsets) <= _BATCH_TEXTS + 1
 
     def batches(self) -> Iterator["Tokens"]:
         """Runs of whole texts, in order, that share this vocabulary. Always at least one."""
-        if len(self.ids) <= _BATCH_TOKENS and len(self) <= _BATCH_TEXTS:
+        if self._is_one_batch:
             yield self
             return
         for start, stop in cuts(self.offsets, _BATCH_TOKENS, _BATCH_TEXTS):
             first, last = self.offsets[start], self.offsets[stop]
             offsets, capitals = self.offsets[start : stop + 1] - first, self.capitals[start:stop]
             ids, breaks = self.ids[first:last], self.breaks[first:last]
-            yield Tokens(ids, offsets, breaks, capitals, self.facts)
+            yield Tokens(ids, offsets, breaks, capitals, self.facts, start)
 
     def take(self, rows: np.ndarray, limit: int | None = None) -> "Tokens":
         """The given texts, each cut to `limit` tokens."""
         lengths = self.lengths[rows] if limit is None else np.minimum(self.lengths[rows], limit)
-        _, at = ranges(self.offsets[rows], self.offsets[rows] + lengths)
-        offsets = np.concatenate([[0], np.cumsum(lengths)])
+        offsets = np.zeros(len(lengths) + 1, np.int64)
+        lengths.cumsum(out=offsets[1:])
+        at = (self.offsets[rows] - offsets[:-1]).repeat(lengths)
+        at += np.arange(len(at))
         breaks = self.breaks[at]
         # Every text ends in a break: that is what keeps terms and negations inside it.
         breaks[offsets[1:][lengths > 0] - 1] |= CLAUSE_END | SENTENCE_END
@@ -151,15 +170,17 @@ def cuts(offsets: np.ndarray, size: int, most: int) -> Iterator[tuple[int, int]]
 
 def tokenize(texts: pa.Array | Sequence[str | None]) -> Tokens:
     """Lower-case tokens without markup. A missing text has none."""
-    parts = [_cut(_without_markup(data)) for data in _joined(texts)]
+    parts = threads.each(lambda data: _cut(_without_markup(data)), _joined(texts))
+    if len(parts) == 1:
+        spelled, own_ids, own_lengths, own_breaks, own_capitals = parts[0]
+        vocabulary, codes = _normalised(spelled, np.arange(len(spelled), dtype=np.int32))
+        offsets = np.zeros(len(own_lengths) + 1, np.int64)
+        own_lengths.cumsum(out=offsets[1:])
+        return Tokens(codes.take(own_ids), offsets, own_breaks, own_capitals, vocabulary)
     words, ids, lengths, breaks, capitals = (list(column) for column in zip(*parts, strict=True))
     del parts
-    if len(words) == 1:
-        spelled, codes = words[0], np.arange(len(words[0]), dtype=np.int32)
-    else:
-        merged = pa.concat_arrays(words).dictionary_encode()
-        spelled, codes = merged.dictionary, merged.indices.to_numpy()
-    vocabulary, codes = _normalised(spelled, codes)
+    merged = pa.concat_arrays(words).dictionary_encode()
+    vocabulary, codes = _normalised(merged.dictionary, merged.indices.to_numpy())
     start = 0
     for index, batch_words in enumerate(words):
         ids[index] = codes[start : start + len(batch_words)].take(ids[index])

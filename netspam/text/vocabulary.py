@@ -43,6 +43,8 @@ _FACTS = np.dtype(
 )
 _PACK = struct.Struct("<8s8sHHBBIBB").pack
 _STEMMER, _STEMMER_LOCK = Stemmer("english", 0), threading.Lock()
+_FEW_HASHES, _SPARE_BITS = 256, 2
+"""`HashIndex` searches for fewer hashes than this, and keeps four slots for each of its own."""
 # Longer words are neither stemmed nor cached, and a cache is emptied when it is full.
 _LONGEST_WORD, _REMEMBERED = 40, 200_000
 
@@ -91,7 +93,8 @@ def _describe(word: str) -> bytes:
         letters, digits = sum(map(str.isalpha, word)), sum(map(str.isdecimal, word))
         if not letters:
             flags |= NUMBER if digits else SYMBOL
-    hashes = word_hash(word), word_hash(stem(word))
+    own, root = word_hash(word), stem(word)
+    hashes = own, own if root == word else word_hash(root)
     counts = min(letters, 0xFFFF), min(digits, 0xFFFF)
     return _PACK(*hashes, *counts, flags, characters_per_word(word[0]), *language_markers(word))
 
@@ -123,6 +126,12 @@ class Vocabulary:
         return list(map(stem, self.words))
 
     @cached_property
+    def non_ascii(self) -> list[int]:
+        if all(map(str.isascii, self.words)):
+            return []
+        return [place for place, word in enumerate(self.words) if not word.isascii()]
+
+    @cached_property
     def word_share(self) -> np.ndarray:
         """How much of a word each token is, in twelfths, so that sums are exact."""
         return np.where(self.flags & SYMBOL, 0, 12 // self.span).astype(np.uint8)
@@ -135,8 +144,18 @@ class HashIndex:
         order = np.argsort(hashes)
         self._sorted = np.append(hashes[order], np.uint64(2**64 - 1))
         self._places = np.append(order, -1)
+        # Most hashes are the first with their leading bits, and are found without a search.
+        bits = len(hashes).bit_length() + _SPARE_BITS
+        self._shift = np.uint64(64 - bits)
+        leading = np.arange(2**bits, dtype=np.uint64) << self._shift
+        self._first = self._sorted.searchsorted(leading).astype(np.int32)
 
     def find(self, hashes: np.ndarray) -> np.ndarray:
         """The place of each in the list, or -1."""
-        at = self._sorted.searchsorted(hashes)
-        return np.where(self._sorted[at] == hashes, self._places[at], -1)
+        if len(hashes) < _FEW_HASHES:
+            at = self._sorted.searchsorted(hashes)
+        else:
+            at = self._first.take((hashes >> self._shift).view(np.int64)).astype(np.intp)
+            later = (self._sorted.take(at) < hashes).nonzero()[0]
+            at[later] = self._sorted.searchsorted(hashes[later])
+        return np.where(self._sorted.take(at) == hashes, self._places.take(at), -1)
