@@ -74,7 +74,7 @@ def test_the_count_follows_the_setting_or_else_the_cores_allowed(use, monkeypatc
 def test_a_dask_task_starts_no_threads(use):
     distributed = pytest.importorskip("distributed")
     use(4)
-    options = {"processes": False, "n_workers": 1, "host": "127.0.0.1"}
+    options = {"processes": False, "n_workers": 1, "protocol": "tcp", "host": "127.0.0.1"}
     with (
         distributed.LocalCluster(dashboard_address="127.0.0.1:0", **options) as cluster,
         distributed.Client(cluster) as client,
