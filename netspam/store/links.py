@@ -17,7 +17,7 @@ from sqlalchemy import (
 
 from netspam.identifiers import IDENTIFIERS
 from netspam.scoring.history import KnownReview
-from netspam.store import bulk
+from netspam.store.prepared import Prepared
 from netspam.store.records import Review
 from netspam.store.tables import review_time, reviews
 
@@ -105,14 +105,14 @@ def _holding(connection: Connection, keys: list[Key], leave_out: str) -> dict[Ke
         part = sorted(keys[start : start + _KEYS_PER_STEP])
         values = {f"key{place}": key[1] for place, key in enumerate(part)} | {"own": leave_out}
         query = _query(tuple(name for name, _ in part))
-        for row in sorted(bulk.plain_rows(connection, query, values), reverse=True):
+        for row in sorted(query.rows(connection, values), reverse=True):
             found[part[row[0]]].append(row)
     return found
 
 
 @lru_cache(maxsize=256)
-def _query(names: tuple[str, ...]) -> Any:
-    return union_all(*(_part(place, name) for place, name in enumerate(names)))
+def _query(names: tuple[str, ...]) -> Prepared:
+    return Prepared(union_all(*(_part(place, name) for place, name in enumerate(names))))
 
 
 @lru_cache(maxsize=256)
