@@ -161,8 +161,13 @@ class ArrivalTable(FeatureTable):
         filled, tied = dict(self.values), {}
         resemblance = np.zeros(len(self.corpus), np.float32)
         gives_contact = (self["contact_details"][self.new_rows] > 0).tolist()
-        for at, (_, history, _) in enumerate(self.arrivals):
-            if history.lookalikes or history.linked or gives_contact[at]:
+        for at, (review, history, _) in enumerate(self.arrivals):
+            # An account's own reviews share its identifiers, which links it to nobody.
+            linked = any(
+                not one.reviewer_id or one.reviewer_id != review.reviewer_id
+                for one in history.linked
+            )
+            if history.lookalikes or linked or gives_contact[at]:
                 start = int(self.new_rows[at])
                 part = slice(start, start + int(self._sizes[at]))
                 values = {name: known[part] for name, known in filled.items()}

@@ -81,9 +81,16 @@ class InMemory:
         def fit_models() -> TextModels:
             return sample.fit(settings, tokens and tokens.take(sample.rows))
 
+        def fit_and_find_copies() -> TextModels:
+            models = fit_models()
+            features["copy_resemblance"]
+            return models
+
         if settings.method == "combined":
             # Reading for adverts is the one long step in Python, and needs no model.
-            features.text_models = threads.beside(lambda: features["content_points"], fit_models)
+            features.text_models = threads.beside(
+                lambda: features["content_points"], fit_and_find_copies
+            )
         else:
             features.text_models = fit_models()
         return features.text_models

@@ -1,7 +1,7 @@
 """Verdicts for a page of reviews that the platform is about to show. Nothing is stored."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from sqlalchemy import Connection
@@ -11,6 +11,7 @@ from netspam.service import editing, judging
 from netspam.service.context import Service
 from netspam.service.intake import same_words
 from netspam.store import reviews
+from netspam.store.database import in_parts
 from netspam.store.records import JudgedReview, Review
 from netspam.text.index_keys import IndexedTexts
 
@@ -31,8 +32,10 @@ def judge_page(service: Service, *, page: Sequence[Review]) -> list[JudgedReview
             if known := stored.get(review.review_id):
                 judged[place] = _as_edit(service, connection, known, review)
         new = {place: judging.dated(one) for place, one in enumerate(page) if place not in judged}
-        if new:
-            judged |= zip(new, _as_new(service, connection, list(new.values())), strict=True)
+        in_page = _lookalikes(new)
+        for places in in_parts(list(new), judging.AT_ONCE):
+            part = [new[place] for place in places], [in_page[place] for place in places]
+            judged.update(zip(places, _as_new(service, connection, *part), strict=True))
     return [replace(judged[place], review_id=one.review_id) for place, one in enumerate(page)]
 
 
@@ -53,9 +56,10 @@ def _as_edit(
     return editing.judge_edit(service, connection, stored, replace(stored.given, **changes))[0]
 
 
-def _as_new(service: Service, connection: Connection, new: list[Review]) -> list[JudgedReview]:
+def _as_new(
+    service: Service, connection: Connection, new: list[Review], in_page: list[list[KnownReview]]
+) -> list[JudgedReview]:
     arrivals = judging.gather(service, connection, new)
-    in_page = _lookalikes(new, arrivals.texts)
     histories = [
         replace(history, lookalikes=[*history.lookalikes, *more]) if more else history
         for history, more in zip(arrivals.histories, in_page, strict=True)
@@ -85,16 +89,21 @@ def _is_respaced(review: Review, known: KnownReview) -> bool:
     return alike and certain and words and review.stars == known.stars
 
 
-def _lookalikes(page: list[Review], texts: IndexedTexts) -> Iterator[list[KnownReview]]:
+def _lookalikes(page: dict[int, Review]) -> dict[int, list[KnownReview]]:
     """For each review, the others that the store's index of copies would give."""
-    keys = [set(texts.keys_of(place)) for place in range(len(page))]
+    if len(page) < 2:
+        return {place: [] for place in page}
+    texts = IndexedTexts([review.writing for review in page.values()])
+    keys = {place: set(texts.keys_of(row)) for row, place in enumerate(page)}
     sharing: defaultdict[int, list[int]] = defaultdict(list)
-    for place, own in enumerate(keys):
+    for place, own in keys.items():
         for key in own:
             sharing[key].append(place)
-    for place, own in enumerate(keys):
+    known, found = {place: _known(review, place) for place, review in page.items()}, {}
+    for place, own in keys.items():
         others = sorted({other for key in own for other in sharing[key][:LOOKALIKES]} - {place})
-        yield [_known(page[other], other) for other in others[:LOOKALIKES]]
+        found[place] = [known[other] for other in others[:LOOKALIKES]]
+    return found
 
 
 def _known(review: Review, place: int) -> KnownReview:

@@ -26,6 +26,8 @@ from netspam.text.index_keys import IndexedTexts
 
 Findings = Sequence[tuple[Campaign, Reason]]
 LookUp = Callable[[Review, Sequence[int]], tuple[History, int]]
+AT_ONCE = 100
+"""Reviews judged together. More save little, and take more memory and a longer write lock."""
 _SUREST = 1e-9
 """Scores are kept this far from 0 and 1, where the log-odds are infinite."""
 

@@ -18,8 +18,6 @@ from netspam.store.records import JudgedReview, Review
 
 Outcome = tuple[JudgedReview, bool]
 """The stored review, and whether it is new."""
-PER_TRANSACTION = 100
-"""Reviews of a batch share a commit, but hold the write lock only briefly."""
 
 
 def submit_all(
@@ -28,7 +26,7 @@ def submit_all(
     """Each review is judged with those before it stored. Other requests may write in between."""
     outcomes: list[Outcome | ConflictError] = []
     in_campaigns: set[str] = set()
-    for part in in_parts(given, PER_TRANSACTION):
+    for part in in_parts(given, judging.AT_ONCE):
         with service.database.write() as connection:
             outcomes += _submit(service, connection, part, by, in_campaigns)
             if len(outcomes) == len(given):

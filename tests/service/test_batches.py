@@ -6,7 +6,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from netspam.service import filtering, reviews, submitting
+from netspam.service import filtering, judging, reviews
 from netspam.service.context import Service
 from netspam.service.errors import ConflictError
 from netspam.service.intake import submission
@@ -92,7 +92,7 @@ def one_by_one(service, given):
 
 
 def test_a_batch_leaves_the_store_as_its_reviews_would_one_by_one(service, tmp_path, monkeypatch):
-    monkeypatch.setattr(submitting, "PER_TRANSACTION", 60)
+    monkeypatch.setattr(judging, "AT_ONCE", 60)
     outcomes = reviews.submit_all(service, given=prepare(service), by="test")
     with Service(settings_for(f"sqlite:///{tmp_path / 'other.db'}")) as other:
         singly = list(one_by_one(other, prepare(other)))
@@ -109,7 +109,8 @@ def test_a_batch_leaves_the_store_as_its_reviews_would_one_by_one(service, tmp_p
 
 
 @pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
-def test_a_page_gets_the_results_of_checks(service):
+def test_a_page_gets_the_results_of_checks(service, monkeypatch):
+    monkeypatch.setattr(judging, "AT_ONCE", 60)
     given = prepare(service)
     reviews.submit_all(service, given=given[:90], by="test")
     # The stored ones come again under new ids. Only one text of each group stays in the page.
