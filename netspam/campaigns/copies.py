@@ -22,12 +22,14 @@ _CAMPAIGN_DAYS = 90
 # The share of praise, and of complaint, from which a text serves both.
 _MIDDLE_STARS, _BOTH_SIDES = 3, 0.2
 _TEXTS_READ = 30
+_ALERT_WEIGHT = 0.5
 
 
 class Copies(KeyKind):
     codes = ("copy",)
     evidence = Evidence.COPIED_TEXT
     needs = ("copy_resemblance",)
+    uses = ("reviewer_reviews", "profile_reviews")
 
     def keys(self, features: FeatureTable, context: Context) -> tuple[np.ndarray, np.ndarray]:
         rows = np.flatnonzero(features["copy_resemblance"] > 0)
@@ -46,14 +48,21 @@ class Copies(KeyKind):
         )
         weight, source, step = min(writings / 2, _HEAVIEST_OF_ONE_AUTHOR), None, Step.SUSPECT
         if accounts > 1:
+            companions = writings == 2 and products == 1 and _have_records(features, rows)
             original = _original(features, rows)
             weight = float(min(min(accounts, writings) + original.any(), HEAVIEST))
             source = int(oldest_first(features, rows[original])[0]) if original.any() else None
             rows = rows[~original]
-            if _is_passed_round(features, rows):
-                weight, step = 1.0, Step.ALERT
+            if companions or _is_passed_round(features, rows):
+                weight, step = _ALERT_WEIGHT, Step.ALERT
         share = usual_share(1, len(rows))
         return [Finding("copy", self.evidence, step, rows, weight, message, True, share, source)]
+
+
+def _have_records(features: FeatureTable, rows: np.ndarray) -> bool:
+    """Two regulars with one text on one product are a couple, or one guest with a new account."""
+    record = np.fmax(features["reviewer_reviews"][rows], features["profile_reviews"][rows])
+    return bool((record > 1).all())
 
 
 def _sample(features: FeatureTable, rows: np.ndarray) -> list[str]:

@@ -174,3 +174,10 @@ def test_a_copy_in_the_shape_of_a_form_is_still_a_copy():
     assert (
         hidden_share(netspam.score(joined(reviews("x", "inn", 5, range(6), text=texts))), "x") > 0.8
     )
+
+
+def test_two_regulars_with_one_text_on_one_product_only_alert():
+    pair = reviews("x", "inn", 5, [300, 301], ["ann", "bob"], STORY)
+    pasts = reviews("past", ["spa", "bar"], 4, [10, 90], ["ann", "bob"])
+    assert kinds(assess(steady(), pair)) == {("copy", "hide")}
+    assert kinds(assess(steady(), pair, pasts)) == {("copy", "alert")}
