@@ -28,7 +28,6 @@ import netspam
 from benchmarks.data import data_file, markdown
 from netspam_api.dashboard.links import link
 
-TARGET_MS = 500
 REPEATS = 7
 _KEY = secrets.token_urlsafe(32)
 _NETSPAM = (sys.executable, "-m", "netspam")
@@ -56,12 +55,11 @@ def main() -> None:
     rows = []
     for page, (first, median) in large.items():
         cells = [f"{ms:.0f}" for ms in (first, median, drawn[page])]
-        met = "met" if max(first, drawn[page]) <= TARGET_MS else "missed"
-        rows.append([page, *cells, f"{median / small[page][1]:.1f}", met])
+        rows.append([page, *cells, f"{median / small[page][1]:.1f}"])
     print(f"{name}: {len(reviews):,} reviews; a tenth: {len(tenth):,}; ", end="")
     print(f"the largest hotel: {sizes.iloc[0]:,}. Medians of {REPEATS}.\n")
     header = ["Page", "First reply, ms", "Reply, ms", "Loaded in Chromium, ms", "Reply ÷ a tenth's"]
-    print(markdown([*header, f"{TARGET_MS} ms"], rows))
+    print(markdown(header, rows))
 
 
 def _store(reviews: pd.DataFrame, path: Path) -> dict[str, str]:

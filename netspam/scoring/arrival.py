@@ -15,6 +15,7 @@ from netspam.scoring.combiner import Scorer
 from netspam.scoring.history import History, Judgement, NewReview
 from netspam.scoring.policy import DIRECTIONS, VERDICTS, direction_codes, label_code, verdict_codes
 from netspam.scoring.reasons import MARKED_AS_SPAM
+from netspam.scoring.recent_texts import RecentTexts
 from netspam.scoring.results import SENTIMENTS, sentiment_codes, shown
 from netspam.settings import DetectorSettings
 from netspam.text.index_keys import IndexedTexts
@@ -22,7 +23,7 @@ from netspam.text.models import TextModels
 
 
 class OnlineScorer:
-    """A fitted model, ready to judge arrivals. It keeps nothing from one call to the next."""
+    """A fitted model, ready to judge arrivals. No call changes the result of another."""
 
     def __init__(
         self,
@@ -34,6 +35,7 @@ class OnlineScorer:
     ) -> None:
         self._settings, self._text_models = settings, text_models
         self._network, self._columns = network, columns
+        self._recent = RecentTexts(text_models.lsa)
         self._links = FittedLinks(network)
         self._scorer = Scorer(learned, "arrival")
 
@@ -60,7 +62,8 @@ class OnlineScorer:
         texts: IndexedTexts | None = None,
     ) -> list[ArrivalTable]:
         """One for each set of columns, since those decide which signals are on. Mostly just one."""
-        texts = texts or IndexedTexts([one.review.text for one in new])
+        written = [one.review.text for one in new]
+        texts = texts or IndexedTexts(written)
         own_words = text_table(new, texts, self._text_models)
         alike: defaultdict[frozenset[str], list[Arrival]] = defaultdict(list)
         for place, (one, history) in enumerate(zip(new, histories, strict=True)):
@@ -77,6 +80,8 @@ class OnlineScorer:
         }
         for table in tables:
             table.fill_in_authors(earlier)
+            if table.has("text_words"):
+                table.fill_in_texts(self._recent.facts(table.texts, written, texts.tokens))
         return tables
 
     def _judge(self, table: ArrivalTable) -> Iterator[Judgement]:

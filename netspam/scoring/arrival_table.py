@@ -22,8 +22,10 @@ from netspam.groups import DAY
 from netspam.reviews import EXPECTED
 from netspam.scoring.history import PRODUCT_HISTORY, TEXT_HISTORY, History, KnownReview, NewReview
 from netspam.scoring.policy import label_code
+from netspam.scoring.recent_texts import TextFacts
 from netspam.signals import SIGNALS, FeatureTable, Scope
 from netspam.signals.content import contacts_of
+from netspam.signals.similarity import token_counts, vectors_of
 from netspam.signals.wording import tokens_of
 from netspam.text.index_keys import IndexedTexts
 from netspam.text.models import TextModels
@@ -102,7 +104,8 @@ class ArrivalTable(FeatureTable):
         self.new_rows = self._sizes.cumsum() - self._sizes
         columns = _Columns(*zip(*chain.from_iterable(reviews), strict=True))
         self._review_ids, self._stored_earlier = columns.review_id, columns.earlier_by_author
-        corpus = _corpus(columns, texts, self.new_rows.tolist(), available, labelled)
+        self.texts = list(chain.from_iterable(texts))
+        corpus = _corpus(columns, self.texts, self.new_rows.tolist(), available, labelled)
         super().__init__(corpus, own_words.text_models)
         self._fill_in_products()
 
@@ -118,6 +121,12 @@ class ArrivalTable(FeatureTable):
         lists = (one.history.of_product for one in self.arrivals)
         oldest = (found[-1].time if len(found) >= PRODUCT_HISTORY else None for found in lists)
         return np.array([-np.inf if time is None else time + 1 for time in oldest])
+
+    def fill_in_texts(self, facts: TextFacts) -> None:
+        """With these, most tables need no tokens of the neighbours."""
+        self.provide(vectors_of, facts.vectors)
+        self.provide(token_counts, facts.tokens)
+        self.values["text_words"] = facts.words
 
     def fill_in_authors(self, of_batch: Mapping[str, float]) -> None:
         """Give neighbours the `earlier_by_author` that they got when they arrived."""
@@ -177,9 +186,6 @@ class ArrivalTable(FeatureTable):
                     # Copies share a key, so the store's index has already shown that there is none.
                     values["copy_resemblance"] = resemblance[part]
                 table = FeatureTable(_part(self.corpus, part), self.text_models, values=values)
-                if history.lookalikes:
-                    rows = np.arange(part.start, part.stop)
-                    table.provide(tokens_of, self.shared(tokens_of).take(rows))
                 resemblance[part] = table["copy_resemblance"]
                 tied[at] = Neighbourhood(start, table)
         self.values["copy_resemblance"] = resemblance
@@ -218,7 +224,7 @@ def _neighbourhood(arrival: Arrival) -> tuple[list[KnownReview], list[str | None
 
 def _corpus(
     columns: _Columns,
-    texts: Sequence[list[str | None]],
+    texts: list[str | None],
     starts: list[int],
     available: frozenset[str],
     labelled: bool,
@@ -242,7 +248,7 @@ def _corpus(
         stars=np.array(columns.stars, float).round(6),
         time=np.array(columns.time, float),
         label=label,
-        text=pa.array(list(chain.from_iterable(texts)), pa.large_string()),
+        text=pa.array(texts, pa.large_string()),
         available=available,
         numbers={n: np.array(values, float) for n, values in details.items() if n not in words},
         strings={

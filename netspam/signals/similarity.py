@@ -13,7 +13,11 @@ _DECIMALS = 4
 _FEW_TEXTS = 40
 
 
-def _vectors(features: FeatureTable) -> np.ndarray:
+def token_counts(features: FeatureTable) -> np.ndarray:
+    return features.shared(tokens_of).lengths
+
+
+def vectors_of(features: FeatureTable) -> np.ndarray:
     return lsa.vectors(features.shared(tokens_of), features.text_models.lsa)
 
 
@@ -23,7 +27,7 @@ def _distinct_texts(
     """Usable rows in groups of two or more, one row per distinct text, and the inverse index."""
     rows = np.flatnonzero(usable)
     rows = rows[np.bincount(groups[rows])[groups[rows]] > 1]
-    lengths = features.shared(tokens_of).lengths
+    lengths = features.shared(token_counts)
     if len(rows) <= _FEW_TEXTS and len(set(lengths[rows].tolist())) == len(rows):
         # Texts of different lengths are distinct, which spares an arrival hashing them.
         return rows, rows, np.arange(len(rows))
@@ -33,10 +37,10 @@ def _distinct_texts(
 
 
 def _nearest(features: FeatureTable, groups: np.ndarray) -> np.ndarray:
-    written = features.shared(tokens_of).lengths > 0
+    written = features.shared(token_counts) > 0
     nearest = np.zeros(len(groups))
     if np.bincount(groups[written]).max(initial=0) > 1:
-        vectors = features.shared(_vectors)
+        vectors = features.shared(vectors_of)
         rows, chosen, back = _distinct_texts(features, groups, np.asarray(vectors.any(axis=1)))
         nearest[rows] = nearest_cosine(vectors, chosen, groups[chosen])[back]
     return nearest.round(_DECIMALS)
@@ -77,12 +81,12 @@ def similarity(features: FeatureTable) -> np.ndarray:
 
 def _author_cosines(features: FeatureTable) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the largest cosine among each reviewer's texts, per row."""
-    corpus, tokens = features.corpus, features.shared(tokens_of)
-    _, rows, _ = _distinct_texts(features, corpus.reviewer, tokens.lengths > 0)
+    corpus = features.corpus
+    _, rows, _ = _distinct_texts(features, corpus.reviewer, features.shared(token_counts) > 0)
     count = len(corpus.by_reviewer.sizes)
     mean, largest = np.zeros((2, count))
     if len(rows):
-        authors = corpus.reviewer[rows]
+        authors, tokens = corpus.reviewer[rows], features.shared(tokens_of)
         total, others, best = pair_cosines(tokens, rows, authors, corpus.text_hash[rows])
         # Summed as whole numbers, which is the same in any order.
         totals = np.bincount(authors, np.rint(total * 2**24), count) / 2**24
