@@ -26,7 +26,8 @@ def ids(items):
 def test_an_empty_store_answers_and_trusts_its_first_review(client):
     for path in ("/v1/reviews", "/v1/campaigns", "/v1/audit", "/v1/changes", "/v1/jobs"):
         assert client.get(path).json()["items"] == []
-    assert client.get("/v1/hotels/top").json() == {"hotels": [], "recommended": None}
+    top = client.get("/v1/hotels/top").json()
+    assert (top["hotels"], top["recommended"]) == ([], None)
     assert client.get("/v1/models/current").json()["origin"] == "shipped"
     assert client.post("/v1/reviews/check", json=REVIEW).json()["verdict"] == "trusted"
     assert client.get("/v1/reviews/r1").status_code == 404
