@@ -62,6 +62,10 @@ class FeatureTable:
         result: Shared = self._shared[compute]
         return result
 
+    def knows(self, compute: Callable[["FeatureTable"], Any]) -> bool:
+        """Whether `shared(compute)` costs nothing."""
+        return compute in self._shared
+
     def provide(self, compute: Callable[["FeatureTable"], Shared], result: Shared) -> None:
         """Hand in a result of `shared` that is known already."""
         self._shared[compute] = result

@@ -7,6 +7,7 @@ from netspam.signals.registry import Scope, signal
 from netspam.signals.wording import tokens_of
 from netspam.text import lsa
 from netspam.text.neighbours import nearest_cosine, pair_cosines
+from netspam.text.tokens import tokenize
 
 # Cosines are rounded, so that the last bits of a sum can never move a level or a threshold.
 _DECIMALS = 4
@@ -86,8 +87,12 @@ def _author_cosines(features: FeatureTable) -> tuple[np.ndarray, np.ndarray]:
     count = len(corpus.by_reviewer.sizes)
     mean, largest = np.zeros((2, count))
     if len(rows):
-        authors, tokens = corpus.reviewer[rows], features.shared(tokens_of)
-        total, others, best = pair_cosines(tokens, rows, authors, corpus.text_hash[rows])
+        authors = corpus.reviewer[rows]
+        if features.knows(tokens_of):
+            tokens, places = features.shared(tokens_of), rows
+        else:
+            tokens, places = tokenize(corpus.text.take(rows)), np.arange(len(rows))
+        total, others, best = pair_cosines(tokens, places, authors, corpus.text_hash[rows])
         # Summed as whole numbers, which is the same in any order.
         totals = np.bincount(authors, np.rint(total * 2**24), count) / 2**24
         mean = totals / np.maximum(np.bincount(authors, others, count), 1)
