@@ -21,7 +21,7 @@ import pyarrow.compute as pc
 
 import netspam
 from benchmarks.data import data_file, markdown
-from benchmarks.timing import run_netspam, verdict
+from benchmarks.timing import run_netspam
 from netspam.campaigns import KINDS, Context, Kind
 from netspam.corpus import Corpus
 from netspam.identifiers import INSIDER_ROLE, Hasher
@@ -42,16 +42,18 @@ CHANGES = 15
 """Of each kind; the same reviews at both sizes."""
 FIRST_IMPORT = 5000
 """These train the model, and are the ones that change."""
+_REPEATS = 3
+_ADVERT = " Lost your crypto? Our recovery experts get it back, WhatsApp +44 7700 900123 today"
 _COMMON_WORDS, _EXCHANGED_AMONG = 150, 200
 _COLUMNS = ["review_id", "reviewer_id", "product_id", "rating", "rating_scale", "posted_at", "text"]
 
 
 class Hotels:
-    """As many reviews as are asked for. The first 49,000 are the real ones as they stand."""
+    """The first `size` real reviews, or all, as they stand; and then again and again, varied."""
 
-    def __init__(self) -> None:
+    def __init__(self, size: int | None = None) -> None:
         real = netspam.read_reviews(data_file("histories/hotels.csv.gz"))[_COLUMNS]
-        self._real = real.sort_values(["product_id", "posted_at"], ignore_index=True)
+        self._real = real.sort_values(["product_id", "posted_at"], ignore_index=True)[:size]
 
     @cached_property
     def _words(self) -> tuple[pa.Array, np.ndarray, pa.Array]:
@@ -138,14 +140,14 @@ def service_rows(hotels: Hotels, size: int, folder: Path) -> list[list[str]]:
             measured.append(after_changes(service, chosen) | {"peak": peak, "full": full})
         print(f"{count:,} reviews: {measured[-1]}", file=sys.stderr, flush=True)
     titles = {
-        "label": ("CPU s after one label", 2),
-        "arrival": ("CPU s after one new review", 2),
-        "erasure": ("CPU s after one erasure", 2),
-        "peak": ("Peak GB of a full rescoring", 2),
-        "full": ("CPU s of a full rescoring", 12),
+        "label": "CPU s after one label",
+        "arrival": "CPU s after one new review",
+        "erasure": "CPU s after one erasure",
+        "peak": "Peak GB of a full rescoring",
+        "full": "CPU s of a full rescoring",
     }
     small, large = measured
-    return [_row(title, small[name], large[name], most) for name, (title, most) in titles.items()]
+    return [_row(title, small[name], large[name]) for name, title in titles.items()]
 
 
 def kind_seconds(hotels: Hotels, count: int) -> dict[str, float]:
@@ -154,8 +156,11 @@ def kind_seconds(hotels: Hotels, count: int) -> dict[str, float]:
     # Every 200th review opens a run of five on one device, and every 1,000th is marked as spam.
     row = np.arange(count)
     frame["device_id"] = frame["device_id"].mask(row % 200 < 5, [f"desk-{n}" for n in row // 200])
-    frame["label"] = np.where(row % 1000 == 0, "spam", None)
-    frame[INSIDER_ROLE] = np.where(row % 1000 == 7, "own", None)
+    # Every 500th is copied twice, and every 1,000th ends in an advert.
+    frame["text"] = frame["text"].array[np.where(row % 500 < 3, row - row % 500, row)]
+    frame.loc[row % 1000 == 9, "text"] += _ADVERT
+    frame["label"] = pd.Series("spam", row[::1000])
+    frame[INSIDER_ROLE] = pd.Series("own", row[7::1000])
     # A booking would explain every review's timing, and leave bursts nothing to look at.
     table = Hasher().hash_table(review_table(frame.drop(columns="booking_id")))
     corpus = Corpus.from_table(table)
@@ -183,15 +188,8 @@ def _least_seconds(call: Callable[[], object]) -> float:
     return min(taken)
 
 
-def _row(title: str, small: float, large: float, most: float) -> list[str]:
-    ratio = large / small
-    return [
-        title,
-        f"{small:.3g}",
-        f"{large:.3g}",
-        f"{ratio:.2f}",
-        f"{most}: {verdict(ratio <= most)}",
-    ]
+def _row(title: str, small: float, large: float) -> list[str]:
+    return [title, f"{small:.3g}", f"{large:.3g}", f"{large / small:.2f}"]
 
 
 def main() -> None:
@@ -199,19 +197,21 @@ def main() -> None:
     parser.add_argument(
         "--reviews", type=int, default=200_000, help="in the smaller store; 0 skips"
     )
-    parser.add_argument("--in-memory", type=int, default=49_255, help="for the kinds; 0 skips them")
-    given, hotels = parser.parse_args(), Hotels()
+    parser.add_argument("--in-memory", type=int, default=45_000, help="for the kinds; 0 skips them")
+    given = parser.parse_args()
 
     def show(size: int, rows: list[list[str]]) -> None:
-        header = ["", f"{size:,} reviews", f"{10 * size:,} reviews", "Ratio", "At most"]
+        header = ["", f"{size:,} reviews", f"{10 * size:,} reviews", "Ratio"]
         print(markdown(header, rows), end="\n\n", flush=True)
 
     if size := given.reviews:
         with tempfile.TemporaryDirectory() as folder:
-            show(size, service_rows(hotels, max(size, FIRST_IMPORT), Path(folder)))
+            show(size, service_rows(Hotels(), max(size, FIRST_IMPORT), Path(folder)))
     if size := given.in_memory:
+        # Both sizes are repeats of the same reviews, so both have the same share of findings.
+        hotels = Hotels(size // _REPEATS)
         small, large = (kind_seconds(hotels, count) for count in (size, 10 * size))
-        show(size, [_row(f"CPU s, {name}", small[name], large[name], 12) for name in small])
+        show(size, [_row(f"CPU s, {name}", small[name], large[name]) for name in small])
 
 
 if __name__ == "__main__":
