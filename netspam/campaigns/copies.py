@@ -50,7 +50,7 @@ class Copies(KeyKind):
         if accounts > 1:
             companions = writings == 2 and products == 1 and _have_records(features, rows)
             original = _original(features, rows)
-            weight = float(min(min(accounts, writings) + original.any(), HEAVIEST))
+            weight = min(float(min(accounts, writings)) + bool(original.any()), HEAVIEST)
             source = int(oldest_first(features, rows[original])[0]) if original.any() else None
             rows = rows[~original]
             if companions or _is_passed_round(features, rows):

@@ -262,7 +262,7 @@ def _corpus(
 
 def _codes(keys: Sequence[object], starts: list[int]) -> np.ndarray:
     """Codes in the order of first appearance. Each neighbourhood has a run of its own."""
-    numbers, found = count(), []
+    numbers, found = count(), list[int]()
     for start, stop in zip(starts, [*starts[1:], len(keys)], strict=True):
         own = keys[start:stop]
         found += map(dict(zip(dict.fromkeys(own), numbers, strict=False)).__getitem__, own)

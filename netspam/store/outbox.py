@@ -79,7 +79,7 @@ def copy_changes(connection: Connection, webhook: Row[Any]) -> None:
     connection.execute(update(webhooks).where(own).values(last_change_id=reached))
 
 
-def _wants(webhook: Row[Any], kind: EventType) -> bool:
+def _wants(webhook: Any, kind: EventType) -> bool:
     return webhook.events is None or kind in webhook.events
 
 

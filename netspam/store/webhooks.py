@@ -44,7 +44,7 @@ class Webhook:
 
 
 def add(connection: Connection, url: str, secret: str, wanted: Sequence[EventType] | None) -> int:
-    values = {"url": url, "secret": secret, "events": wanted, "created_at": now()}
+    values: dict[str, Any] = {"url": url, "secret": secret, "events": wanted, "created_at": now()}
     values |= {"busy_until": now(), "last_change_id": outbox.last_change_id(connection)}
     created = insert(webhooks).returning(webhooks.c.webhook_id)
     webhook_id: int = connection.execute(created, values).scalar_one()

@@ -33,7 +33,13 @@ PAGES = (
     "/v1/audit",
     "/v1/products/{product}",
     "/v1/products/{product}/reviews",
-    "/v1/hotels/top?location={city}",
+    "/v1/hotels/top?location={city}&interest=quiet",
+    "/v1/products",
+    "/v1/rules",
+    "/v1/appeals",
+    "/v1/expected-periods",
+    "/v1/reviews/posted/statement",
+    "/v1/reviews/posted/notes",
 )
 
 
@@ -59,6 +65,25 @@ def write_models(folder):
     return expected
 
 
+def moderate(client, product_id):
+    """Something in each table of identifiers and of moderation."""
+    period = {"product_id": product_id, "starts_at": "2027-03-01", "ends_at": "2027-03-14"}
+    yield client.post("/v1/expected-periods", json=period)
+    for n in range(4):
+        puppet = {"review_id": f"puppet-{n}", "reviewer_id": f"puppet-{n}", "device_id": "9be2a6"}
+        more = {
+            "product_id": product_id,
+            "rating": 5,
+            "invited": False,
+            "email": f"{n}@example.org",
+        }
+        yield client.post("/v1/reviews", json=puppet | more)
+    yield client.post("/v1/rules", json={"action": "hold", "field": "phrase", "value": "casino"})
+    yield client.post("/v1/reviews/posted/reports", json={"reporter_id": "u-2", "reason": "Odd"})
+    yield client.post("/v1/reviews/posted/appeals", json={"text": "I did stay there."})
+    yield client.post("/v1/reviews/posted/notes", json={"text": "Asked for the receipt."})
+
+
 def write_database(folder):
     data = generate(3, 20, attacks=("boost", "copy"), seed=6)
     first = data.reviews.iloc[0]
@@ -75,6 +100,7 @@ def write_database(folder):
                 ),
                 client.put("/v1/reviews/posted/label", json={"label": "spam"}),
                 client.post("/v1/relations", json={"relations": [link]}),
+                *moderate(client, first["product_id"]),
             ):
                 reply.raise_for_status()
             training.train(service)

@@ -4,7 +4,10 @@ import gzip
 import io
 import json
 import lzma
+import signal
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -13,13 +16,16 @@ import pandas as pd
 import pytest
 from alembic import command
 from alembic.config import Config
-from sqlalchemy import MetaData
+from sqlalchemy import MetaData, func, select
 
 import netspam
+from netspam.service.context import Service
 from netspam.store.database import Database
-from netspam.store.migrate import MIGRATIONS, VERSION_TABLE
+from netspam.store.migrate import MIGRATIONS, REVISIONS, VERSION_TABLE
+from netspam.synthetic import generate
 from tests.release.samples import client_of
-from tests.store.databases import database_url
+from tests.service.steps import import_frame
+from tests.store.databases import database_url, settings_for
 
 __all__ = ["database_url"]
 
@@ -30,8 +36,11 @@ def expected(folder):
     return json.loads(gzip.decompress((folder / "expected.json.gz").read_bytes()))
 
 
-def test_the_first_release_is_kept():
-    assert FOLDERS[0].name == "v1" and len(list(FOLDERS[0].glob("*.model"))) == 7
+def test_every_release_is_kept():
+    assert {folder.name: len(list(folder.glob("*.model"))) for folder in FOLDERS} == {
+        "v1": 7,
+        "v2": 7,
+    }
 
 
 @pytest.mark.parametrize(
@@ -73,6 +82,10 @@ def restore(folder, url, scratch):
             connection.execute(table.delete())
             if rows := sample.execute(f"SELECT * FROM {table.name}").fetchall():
                 connection.execute(table.insert(), list(map(dict, rows)))
+            # Rows were copied with their ids, which does not move PostgreSQL's counters.
+            if (serial := table.autoincrement_column) is not None:
+                counter = func.pg_get_serial_sequence(table.name, serial.name)
+                connection.execute(select(func.setval(counter, func.max(serial))))
     database.close()
 
 
@@ -88,6 +101,46 @@ def holds(found, wanted):
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 def test_a_database_answers_as_it_did(folder, database_url, tmp_path):
     restore(folder, database_url, tmp_path)
+    assert_answers_as_it_did(folder, database_url)
+
+
+KILLED_MIGRATION = """
+import os, signal, sys
+from sqlalchemy import Engine, event
+from netspam.store.database import Database
+from netspam.store.migrate import migrate
+
+@event.listens_for(Engine, "after_cursor_execute")
+def die(connection, cursor, statement, *_):
+    if f"SET version_num='{sys.argv[2]}'" in statement:
+        os.kill(os.getpid(), signal.SIGKILL)
+
+migrate(Database(sys.argv[1]))
+"""
+
+
+def test_a_migration_that_is_killed_leaves_the_store_as_it_was(database_url, tmp_path):
+    restore(FOLDERS[0], database_url, tmp_path)
+    for after in (REVISIONS[2], REVISIONS[-1]):
+        killed = subprocess.run([sys.executable, "-c", KILLED_MIGRATION, database_url, after])
+        assert killed.returncode == -signal.SIGKILL
+    database = Database(database_url)
+    with database.read() as connection:
+        assert connection.exec_driver_sql(f"SELECT * FROM {VERSION_TABLE}").scalar() == REVISIONS[0]
+    database.close()
+    assert_answers_as_it_did(FOLDERS[0], database_url)
+
+
+def test_importing_the_same_reviews_after_an_upgrade_changes_nothing(database_url, tmp_path):
+    restore(FOLDERS[0], database_url, tmp_path)
+    with Service(settings_for(database_url)) as service:
+        summary = import_frame(
+            service, generate(3, 20, attacks=("boost", "copy"), seed=6).reviews
+        ).summary
+    assert summary["added"] == 0 and not summary["rejected"]
+
+
+def assert_answers_as_it_did(folder, database_url):
     store = expected(folder)["store"]
     with client_of(database_url, store["key"]) as client:
         for page, reply in store["replies"].items():

@@ -17,9 +17,6 @@ def with_an_advert_as_the_first_release_filed_it(url):
         connection.execute(tables.copy_keys.delete().filter_by(seq=1))
         connection.execute(update(tables.reviews).filter_by(seq=1).values(text=advert))
         bulk.insert(connection, tables.copy_keys, copies.rows_of([1], text.copy_keys([advert])))
-        # The sample's rows were copied with their ids, which does not move PostgreSQL's counters.
-        for counter in () if database.is_sqlite else ("events_id_seq", "campaigns_campaign_id_seq"):
-            connection.exec_driver_sql(f"SELECT setval('{counter}', 100000)")
     database.close()
 
 
