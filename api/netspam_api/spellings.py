@@ -155,7 +155,8 @@ def _meanings(name: str) -> dict[str, Any]:
 
 @cache
 def _adapter(field: str) -> TypeAdapter[Any]:
-    return TypeAdapter(ReviewBody.model_fields[field].annotation)
+    annotation: Any = ReviewBody.model_fields[field].annotation
+    return TypeAdapter(annotation)
 
 
 def _cell(value: Any) -> str:

@@ -179,7 +179,8 @@ def _town_readings(words: list[str], within: list[set[str]]) -> Iterator[Reading
     name = " ".join(words)
     namesakes = [t for t in towns().named(name) if all(may_lie_in(t, one) for one in within)]
     inside = _inside(within, namesakes)
-    for town in islice(namesakes or [None], _MOST_NAMESAKES):
+    candidates: list[Town | None] = [*namesakes] or [None]
+    for town in islice(candidates, _MOST_NAMESAKES):
         keys = {key("city", words), *([f"town:{town.id}"] if town else [])}
         place = Place(town.name if town else name.title(), "town")
         if town and within:

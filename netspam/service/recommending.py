@@ -68,7 +68,8 @@ def best_fit(
     places = {product_id: place for place, product_id in enumerate(ids)}
     rows = topics.tallies_of(connection, ids, interests.topics_needed(wishes, lists))
     amenities = [hotel.amenities for hotel in hotels]
-    evidence = Evidence(lists, amenities, [(places[row[0]], *row[1:]) for row in rows])
+    tallies: list[Any] = [(places[row[0]], *row[1:]) for row in rows]
+    evidence = Evidence(lists, amenities, tallies)
     if holding := {w: _count_holding(connection, w, hotels) for w in wishes if w.joint}:
         # A review that holds all of a wish's parts may not hold them in one sentence. That count
         # draws up a shortlist, whose reviews are then read.
