@@ -46,6 +46,7 @@ def import_(
 
     from netspam.reading import read_labels, read_relations
     from netspam.service import batches, importing
+    from netspam.service.moderation.mode import in_shadow
     from netspam.settings import load_settings
 
     flags: dict[str, Any] = {"database_url": database_url, "extra_columns": extra_column or None}
@@ -63,14 +64,16 @@ def import_(
         with store.as_a_job(service, "Importing") as report:
             done = importing.import_batch(service, brought, overwrite=overwrite, progress=report)
         options.report_reading(done.reading, rejects)
-        _summarise(done.summary, str(service.database))
+        _summarise(done.summary, str(service.database), shadow=in_shadow(service))
 
 
-def _summarise(summary: dict[str, Any], database: str) -> None:
+def _summarise(summary: dict[str, Any], database: str, *, shadow: bool) -> None:
     say(f"Stored {counted(summary['added'], 'new review')} in {database}")
     for name, meaning in _NOTES.items():
         if summary[name]:
             say(f"  {meaning}: {summary[name]:,}")
     say("Verdicts: " + ", ".join(f"{n:,} {verdict}" for verdict, n in summary["verdicts"].items()))
+    if shadow:
+        say("  in shadow mode: these are shadow verdicts, and only a spam label hides a review")
     if summary["training"]:
         store.say_training(summary["training"])

@@ -33,7 +33,7 @@ _CAUTION = 0.5
 """Standard errors that are taken off the praise of a thing."""
 
 
-class Tally(NamedTuple):
+class Votes(NamedTuple):
     """Per hotel: its trusted reviews that take each side, counted and weighted by their age."""
 
     counts: np.ndarray
@@ -58,7 +58,7 @@ class InterestMatch:
     topics: list[str] = field(default_factory=list)
 
 
-class Evidence:
+class GuestOpinions:
     """What is known of a place's hotels.
 
     Args:
@@ -85,21 +85,21 @@ class Evidence:
         # Old stays never vanish: a hotel with only those must still be comparable.
         self._weights = np.maximum(0.5 ** (age / HALF_LIFE_YEARS), 0.1)[:, None]
         self.reviews = self.tally("")
-        self.joint: dict[Wish, Tally] = {}
+        self.joint: dict[Wish, Votes] = {}
         """For joint wishes, as the caller finds them."""
         self._listed: dict[Wish, np.ndarray] = {}
 
-    def tally(self, topic: str) -> Tally:
+    def tally(self, topic: str) -> Votes:
         own = self._topic == topic
         counts, weighted = np.zeros((2, self.size, 3))
         np.add.at(counts, self._hotel[own], self._counts[own])
         np.add.at(weighted, self._hotel[own], (self._counts * self._weights)[own])
-        return Tally(counts, weighted)
+        return Votes(counts, weighted)
 
     def note_joint(self, wish: Wish, counts: np.ndarray) -> None:
         """Praised, criticised and mentioned per hotel, taken to be as old as its reviews are."""
         mean_weight = self.reviews.weighted[:, 2:] / np.maximum(self.reviews.counts[:, 2:], 1)
-        self.joint[wish] = Tally(counts, counts * mean_weight)
+        self.joint[wish] = Votes(counts, counts * mean_weight)
 
     def listed(self, wish: Wish) -> np.ndarray:
         """Per hotel: one of its amenities is what the wish asks for."""
@@ -122,7 +122,7 @@ class Evidence:
             return wish
         return Wish(wish.text, wish.topics[:1])
 
-    def own_tally(self, wish: Wish) -> Tally:
+    def own_tally(self, wish: Wish) -> Votes:
         return self.joint[wish] if wish.joint else self.tally(wish.topics[0])
 
     def scores(self, wish: Wish) -> np.ndarray:
@@ -151,9 +151,9 @@ class Evidence:
         topic, tally = self.lists.topics[name], self.tally(name)
         weighted = tally.weighted * (topic.praise_share, 1, 1)
         weighted += sum(share * self.tally(other).weighted for other, share in topic.related)
-        return self._standing(Tally(tally.counts, weighted), listed, topic.kind == "quality")
+        return self._standing(Votes(tally.counts, weighted), listed, topic.kind == "quality")
 
-    def _standing(self, tally: Tally, listed: np.ndarray, is_quality: bool) -> np.ndarray:
+    def _standing(self, tally: Votes, listed: np.ndarray, is_quality: bool) -> np.ndarray:
         """From -1 to 1: opinions per review, relative to how often the place's guests give one."""
         reviews = self.reviews.weighted[:, 2]
         worth = (1, -COMPLAINT_WEIGHT, 0) if is_quality else (1, -1, BARE_MENTION)
@@ -172,21 +172,21 @@ class Evidence:
 
 
 def topics_needed(wishes: Sequence[Wish], lists: TopicLists) -> list[str]:
-    """The tallies that `Evidence` must be given."""
+    """The tallies that `GuestOpinions` must be given."""
     asked = {name for wish in wishes for name in wish.topics}
     return sorted(
         {"", *asked, *(other for name in asked for other, _ in lists.topics[name].related)}
     )
 
 
-def overall_fit(wishes: Sequence[Wish], evidence: Evidence, ratings: np.ndarray) -> np.ndarray:
+def overall_fit(wishes: Sequence[Wish], evidence: GuestOpinions, ratings: np.ndarray) -> np.ndarray:
     """Per hotel. `ratings` are from `rating.shrunk_rating`."""
     fits = [evidence.fit(wish) for wish in wishes if wish.understood]
     return np.round(sum(fits) / max(len(fits), 1) + WORTH_OF_A_STAR * ratings, 9)
 
 
 def match_of(
-    wish: Wish, evidence: Evidence, hotel: int, quotes: tuple[list[Quote], list[Quote]]
+    wish: Wish, evidence: GuestOpinions, hotel: int, quotes: tuple[list[Quote], list[Quote]]
 ) -> InterestMatch:
     """What one hotel's guests say of a wish. `quotes` are for and against `evidence.answered`."""
     if not wish.understood:

@@ -42,18 +42,20 @@ class Place:
     country: str | None = None
 
 
-class Reading(NamedTuple):
+class Interpretation(NamedTuple):
     search: Search
     place: Place
 
 
-def readings(location: str) -> Iterator[Reading]:
+def readings(location: str) -> Iterator[Interpretation]:
     """The most exact first. None if the location holds no word."""
     for parts in _wordings(location):
         yield from _readings(parts)
 
 
-def corrected_readings(location: str, own_towns: Callable[[], list[str]]) -> Iterator[Reading]:
+def corrected_readings(
+    location: str, own_towns: Callable[[], list[str]]
+) -> Iterator[Interpretation]:
     """For a slip of the keyboard in one name. `own_towns` gives the catalogue's."""
     known = [*spelled_alike(own_towns()), *areas().by_name, *towns().main_keys]
     for parts in _wordings(location):
@@ -72,7 +74,7 @@ def matches(search: Search, keys: Collection[str]) -> bool:
     return all(not choices.isdisjoint(keys) for choices in search)
 
 
-def place_of(reading: Reading, found: Sequence[Described]) -> Place:
+def place_of(reading: Interpretation, found: Sequence[Described]) -> Place:
     """A town or street lies where its hotels do, if they agree: there are many Columbias."""
     if not found or reading.place.kind in ("region", "country"):
         return reading.place
@@ -153,7 +155,7 @@ def _parted_at_an_area(parts: Parts) -> list[Parts]:
     return [[[word[cut:].lstrip("省市") or word], [word[:cut]]] for cut in cuts]
 
 
-def _readings(parts: Parts, strict: bool = False) -> Iterator[Reading]:
+def _readings(parts: Parts, strict: bool = False) -> Iterator[Interpretation]:
     words = [word for part in parts for word in part]
     whole = " ".join(words)
     bare, within = split_areas(parts)
@@ -167,15 +169,15 @@ def _readings(parts: Parts, strict: bool = False) -> Iterator[Reading]:
         yield from _town_readings(bare[0], within)
         yield from _area_readings(bare[0], within)
     address = Place(", ".join(" ".join(part).title() for part in parts), "address")
-    yield Reading(_phrases(parts), address)
+    yield Interpretation(_phrases(parts), address)
     if bare != parts:
-        yield Reading(_phrases(bare) + _inside(within, []), address)
+        yield Interpretation(_phrases(bare) + _inside(within, []), address)
     # What follows the first comma may be a district or a county that no list holds.
     if bare != parts or (len(bare) > 1 and not strict and not _is_slip(" ".join(bare[1]))):
         yield from _town_readings(bare[0], within)
 
 
-def _town_readings(words: list[str], within: list[set[str]]) -> Iterator[Reading]:
+def _town_readings(words: list[str], within: list[set[str]]) -> Iterator[Interpretation]:
     name = " ".join(words)
     namesakes = [t for t in towns().named(name) if all(may_lie_in(t, one) for one in within)]
     inside = _inside(within, namesakes)
@@ -186,13 +188,13 @@ def _town_readings(words: list[str], within: list[set[str]]) -> Iterator[Reading
         if town and within:
             names = areas().names
             place = Place(town.name, "town", None, names.get(town.country))
-        yield Reading((frozenset(keys), *inside), place)
+        yield Interpretation((frozenset(keys), *inside), place)
     # A site may give a district or a suburb as the city.
     for town in namesakes[:1]:
-        yield Reading((frozenset({f"near:{town.id}"}), *inside), Place(town.name, "town"))
+        yield Interpretation((frozenset({f"near:{town.id}"}), *inside), Place(town.name, "town"))
 
 
-def _area_readings(words: list[str], within: list[set[str]]) -> Iterator[Reading]:
+def _area_readings(words: list[str], within: list[set[str]]) -> Iterator[Interpretation]:
     name, names = " ".join(words), areas().names
     # Alone, a code stands only for a country or a US state.
     coded = {c for c in areas().by_code.get(name, ()) if not is_region(c) or c.startswith("US-")}
@@ -204,8 +206,8 @@ def _area_readings(words: list[str], within: list[set[str]]) -> Iterator[Reading
         place = Place(names[code], "country", None, names[code])
         if is_region(code):
             place = Place(names[code], "region", names[code], names[code[:2]])
-        yield Reading((frozenset({f"in:{code}", f"maybe:{code}"}),), place)
-    yield Reading(
+        yield Interpretation((frozenset({f"in:{code}", f"maybe:{code}"}),), place)
+    yield Interpretation(
         (frozenset({key("area", words)}), *_inside(within, [])), Place(name.title(), "region")
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 from sqlalchemy import Connection, Row
 
 from netspam.products import interests
-from netspam.products.interests import Evidence, InterestMatch
+from netspam.products.interests import GuestOpinions, InterestMatch
 from netspam.products.opinions import read_opinions
 from netspam.products.quotes import Quote, Writing, quotes_on, statements_on
 from netspam.products.topics import TopicLists
@@ -62,14 +62,14 @@ def best_fit(
     hotels: Sequence[Row[Any]],
     ratings: np.ndarray,
     lists: TopicLists,
-) -> tuple[int, Evidence]:
+) -> tuple[int, GuestOpinions]:
     """The chosen hotel's place among `hotels`, and what the choice rests on."""
     ids = [hotel.product_id for hotel in hotels]
     places = {product_id: place for place, product_id in enumerate(ids)}
     rows = topics.tallies_of(connection, ids, interests.topics_needed(wishes, lists))
     amenities = [hotel.amenities for hotel in hotels]
     tallies: list[Any] = [(places[row[0]], *row[1:]) for row in rows]
-    evidence = Evidence(lists, amenities, tallies)
+    evidence = GuestOpinions(lists, amenities, tallies)
     if holding := {w: _count_holding(connection, w, hotels) for w in wishes if w.joint}:
         # A review that holds all of a wish's parts may not hold them in one sentence. That count
         # draws up a shortlist, whose reviews are then read.

@@ -8,6 +8,7 @@ from itertools import groupby
 
 from netspam.campaigns.search import evidence_of
 from netspam.findings import Reason
+from netspam.logistic import sigmoid
 from netspam.scoring.reasons import BASELINE, LABEL
 from netspam.service.moderation.verdicts import RULE
 from netspam.store.records import JudgedReview
@@ -24,7 +25,7 @@ _PUNCTUATION = re.compile(r"\W")
 
 
 @dataclass(frozen=True)
-class Step:
+class WeighedReason:
     message: str
     weight: float
     bar: float
@@ -35,7 +36,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Explanation:
-    steps: list[Step]
+    steps: list[WeighedReason]
     start: float | None
     """The score without the steps. None for a method whose weights are not log-odds."""
 
@@ -68,10 +69,12 @@ def explanation_of(reasons: Sequence[Reason]) -> Explanation:
     sizes = [abs(given["weight"]) for given in shown]
     full = max([*sizes, 1e-9 if base is None else _FULL_BAR])
     steps = [
-        Step(r["message"], r["weight"], size / full, None if base is None else _effect(r["weight"]))
+        WeighedReason(
+            r["message"], r["weight"], size / full, None if base is None else _effect(r["weight"])
+        )
         for r, size in zip(shown, sizes, strict=True)
     ]
-    return Explanation(steps, None if base is None else (1 + math.tanh(base / 2)) / 2)
+    return Explanation(steps, None if base is None else float(sigmoid(base)))
 
 
 def _effect(weight: float) -> str:

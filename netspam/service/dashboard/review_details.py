@@ -52,7 +52,7 @@ class ReviewDetailsPage:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class DecisionSummary:
     reviews: int
     label: Label | None
     review_id: str
@@ -124,7 +124,7 @@ def record_of(service: Service, *, reviewer_id: str) -> AuthorRecord | None:
     return AuthorRecord(profile, standing, notes.on_author(service, reviewer_id=reviewer_id))
 
 
-def outcome_of(service: Service, *, decision_id: str) -> Outcome | None:
+def outcome_of(service: Service, *, decision_id: str) -> DecisionSummary | None:
     with service.database.read() as connection:
         row = dashboard.decision_summary(connection, decision_id)
-    return Outcome(*row) if row else None
+    return DecisionSummary(*row) if row else None

@@ -45,11 +45,6 @@ def waiting(service: Service, *, cursor: str | None = None, limit: int) -> Page[
     return Page(items, page.next_cursor)
 
 
-def count_waiting(service: Service) -> int:
-    with service.database.read() as connection:
-        return reports.count_reported(connection)
-
-
 def of_review(service: Service, *, review_id: str, limit: int = REPORTS_LISTED) -> list[Report]:
     with service.database.read() as connection:
         return reports.of_review(connection, stored_review(connection, review_id).seq, limit)

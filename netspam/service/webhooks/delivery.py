@@ -17,7 +17,7 @@ from netspam.store.database import StoreUnavailableError
 from netspam.store.tables import now
 
 if TYPE_CHECKING:
-    from netspam.service.webhooks.sending import Outcome
+    from netspam.service.webhooks.sending import Attempt
 
 RETRY_SECONDS = (5, 300, 1800, 7200, 18_000, 36_000, 50_400, 72_000, 86_400)
 """The waits between attempts, about three days in all, as Standard Webhooks suggests."""
@@ -79,7 +79,7 @@ def take_turn(service: Service, webhook_id: int) -> bool:
 
 def _send(
     service: Service, webhook: Row[Any], due: Sequence[Row[Any]]
-) -> list[tuple[Row[Any], "Outcome"]]:
+) -> list[tuple[Row[Any], "Attempt"]]:
     from netspam.service.webhooks.sending import Sender
 
     tried, ends = [], time.monotonic() + _TURN_SECONDS
@@ -94,7 +94,7 @@ def _send(
 
 
 def _record(
-    connection: Connection, webhook_id: int, tried: Sequence[tuple[Row[Any], "Outcome"]]
+    connection: Connection, webhook_id: int, tried: Sequence[tuple[Row[Any], "Attempt"]]
 ) -> None:
     delivered = [delivery.delivery_id for delivery, outcome in tried if outcome.error is None]
     webhooks.note_delivered(connection, webhook_id, delivered)

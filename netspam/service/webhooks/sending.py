@@ -26,7 +26,7 @@ _SHORT_REPLY_BYTES = 4096
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Attempt:
     error: str | None = None
     """None for success."""
     status: int | None = None
@@ -54,22 +54,22 @@ class Sender:
         with self._runner:
             self._runner.run(self._transport.aclose())
 
-    def send(self, message_id: str, body: str) -> Outcome:
+    def send(self, message_id: str, body: str) -> Attempt:
         try:
             if not self._addresses:
                 self._addresses = addresses.resolve(self._url, allow_private=self._allow_private)
             return self._runner.run(asyncio.wait_for(self._post(message_id, body), TIMEOUT_SECONDS))
         except InputError as refusal:
-            return Outcome(str(refusal))
+            return Attempt(str(refusal))
         except (TimeoutError, httpx.TimeoutException):
-            return Outcome("no answer in time")
+            return Attempt("no answer in time")
         except (OSError, httpx.ConnectError) as error:
-            return Outcome(f"cannot connect: {error}"[:200])
+            return Attempt(f"cannot connect: {error}"[:200])
         except httpx.HTTPError as error:
             # Its message may quote what the other side sent.
-            return Outcome(f"no valid answer ({type(error).__name__})")
+            return Attempt(f"no valid answer ({type(error).__name__})")
 
-    async def _post(self, message_id: str, body: str) -> Outcome:
+    async def _post(self, message_id: str, body: str) -> Attempt:
         while len(self._addresses) > 1:
             try:
                 return await self._post_to(self._addresses[0], message_id, body)
@@ -77,7 +77,7 @@ class Sender:
                 del self._addresses[0]
         return await self._post_to(self._addresses[0], message_id, body)
 
-    async def _post_to(self, address: str, message_id: str, body: str) -> Outcome:
+    async def _post_to(self, address: str, message_id: str, body: str) -> Attempt:
         timestamp = int(time.time())
         request = httpx.Request(
             "POST",
@@ -103,8 +103,8 @@ class Sender:
             await response.aclose()
         status = response.status_code
         if response.is_success:
-            return Outcome(None, status)
-        return Outcome(f"answered {status}", status, _pause(response.headers.get("retry-after")))
+            return Attempt(None, status)
+        return Attempt(f"answered {status}", status, _pause(response.headers.get("retry-after")))
 
 
 async def _skip_short_body(response: httpx.Response) -> None:

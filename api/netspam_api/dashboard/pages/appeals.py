@@ -21,12 +21,12 @@ _MODERATE, _ADMIN = needs("moderate"), needs("admin")
 _PER_PAGE, _OTHER_REVIEWS = 20, 3
 
 
-class Answer(Form):
+class AppealForm(Form):
     decision: Ruling
     reason: Annotated[str, Field(max_length=5000), Storable]
 
 
-class Wording(Form):
+class TemplateForm(Form):
     template: Text = ""
     reset: bool = False
 
@@ -52,7 +52,7 @@ def appeal_list(
 
 @router.post("/appeal", openapi_extra=_MODERATE)
 def answer_appeal(request: Request, appeal_id: QueryNumber) -> Response:
-    answer, by = dict(posted(request, Answer)), caller_of(request).name
+    answer, by = dict(posted(request, AppealForm)), caller_of(request).name
     appeals.decide(service_of(request), appeal_id=appeal_id, **answer, by=by)
     return go_back(request, "/appeals")
 
@@ -93,6 +93,6 @@ def statement_template(request: Request, saved: bool = False) -> Response:
 
 @router.post("/statement", openapi_extra=_ADMIN)
 def change_template(request: Request) -> Response:
-    form = posted(request, Wording)
+    form = posted(request, TemplateForm)
     statements.put_template(service_of(request), text=None if form.reset else form.template)
     return redirect(link("/statement", saved="yes"))

@@ -15,7 +15,7 @@ from pydantic import BeforeValidator
 from netspam.errors import InputError
 from netspam.service import labels
 from netspam.service.dashboard import review_details
-from netspam.service.dashboard.review_details import Outcome
+from netspam.service.dashboard.review_details import DecisionSummary
 from netspam.store.records import Label
 from netspam_api.dashboard.forms import Form, QueryNumber, posted
 from netspam_api.dashboard.links import link, local
@@ -37,8 +37,8 @@ class Selection(Form):
 
 @dataclass(frozen=True)
 class Notice:
-    undone: Outcome | None
-    done: Outcome | None
+    undone: DecisionSummary | None
+    done: DecisionSummary | None
     decision_id: str | None
     """Of `done`: the next to be undone."""
 
