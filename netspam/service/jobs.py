@@ -58,7 +58,7 @@ def queue(connection: Connection, job: Job) -> Job:
                 jobs.put(connection, waiting, not_before=job.not_before)
             if job.requested_by and not waiting.requested_by:
                 jobs.put(connection, waiting, requested_by=job.requested_by)
-            return waiting
+            return jobs.get(connection, waiting.job_id) or waiting
     jobs.add(connection, job)
     return job
 

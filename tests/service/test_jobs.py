@@ -93,6 +93,13 @@ def test_a_job_that_lost_its_process_is_resumed_but_not_for_ever(service):
         assert jobs.get(service, job_id=job.job_id).status == status
 
 
+def test_a_request_that_joins_a_waiting_job_gets_it_as_it_now_stands(service):
+    with service.database.write() as connection:
+        jobs.rescore_soon(service, connection)
+    job = jobs.request_rescoring(service, by="ann")
+    assert job.requested_by == "ann" and job == jobs.get(service, job_id=job.job_id)
+
+
 def test_a_draft_waits_for_its_mapping_and_leaves_results_and_rejects(service):
     rows = "".join(f"{n},{n % 5 + 1},Stay number {n} was fine.\n" for n in range(30))
     draft = upload(service, f"id,zzz,text\n{rows}x,many,Odd.\n", draft=True)

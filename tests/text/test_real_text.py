@@ -51,7 +51,10 @@ def test_edited_copies_are_found(instruments, share, sentence, floor):
     alone = copy_groups(features_of([*map(copy, originals), *texts])).group[:1000] >= 0
     dozens = [copy(text) for text in originals[:200] for _ in range(12)]
     groups = copy_groups(features_of([*dozens, *texts[~texts.isin(originals)]])).group[:2400]
-    largest = [np.bincount(row[row >= 0], minlength=1).max() for row in groups.reshape(-1, 12)]
+    largest = [
+        np.unique(row[row >= 0], return_counts=True)[1].max(initial=0)
+        for row in groups.reshape(-1, 12)
+    ]
     print(f"\n{share:.0%} {sentence=}: one {alone.mean():.3f}, twelve {np.mean(largest) / 12:.3f}")
     assert min(alone.mean(), np.mean(largest) / 12) >= floor
 
