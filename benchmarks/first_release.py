@@ -12,7 +12,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
-from ipaddress import IPv4Address
+from ipaddress import IPv6Address
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +27,8 @@ COLUMNS = ["review_id", "reviewer_id", "product_id", "rating", "posted_at", "tex
 WARM_UP, CHECKS_A_TURN, CHECK_TURNS = 200, 10, 150
 BATCH, BATCH_TURNS, SCORE_TURNS = 300, 5, 3
 HELD_OUT = WARM_UP + 3 * BATCH * BATCH_TURNS
-_FIRST_ADDRESS, _ADDRESS_STEP = int(IPv4Address("11.0.0.1")), 257
+# A network of its own for each author, in the range that is kept for documentation.
+_FIRST_ADDRESS, _ADDRESS_STEP = int(IPv6Address("2001:db8::1")), 2**80
 
 
 def _first_release(given: Namespace) -> tuple[str, ...]:
@@ -45,7 +46,7 @@ def _hotels(*, identifiers: bool) -> pd.DataFrame:
         return reviews
     people = pd.factorize(reviews["reviewer_id"].fillna(reviews["review_id"]))[0].tolist()
     return reviews.assign(
-        ip=[str(IPv4Address(_FIRST_ADDRESS + _ADDRESS_STEP * person)) for person in people],
+        ip=[str(IPv6Address(_FIRST_ADDRESS + _ADDRESS_STEP * person)) for person in people],
         device_id=[f"device-{person}" for person in people],
         email=[f"guest{person}@example.com" for person in people],
     )

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from netspam.reading import read_reviews
     from netspam.scoring.detector import SpamDetector, score
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = ["InputError", "ModelError", "NetSpamError", "SpamDetector", "read_reviews", "score"]
 
 # Loaded on first use, so that `netspam --help` imports nothing heavy.

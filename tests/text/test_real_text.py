@@ -83,7 +83,7 @@ def test_languages_are_guessed(hotels):
     assert right.mean() >= 0.97
 
 
-def test_sentiment_follows_ratings_in_held_out_cities(hotels):
+def test_sentiment_follows_ratings_with_a_lexicon_refined_on_other_cities(hotels):
     valence = pd.Series(np.nan, hotels.index)
     fifth = pd.factorize(hotels["fold"], sort=True)[0] % 5
     for held_out in range(5):
