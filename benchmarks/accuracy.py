@@ -15,7 +15,6 @@ import numpy as np
 import pandas as pd
 
 import netspam
-from benchmarks import campaigns
 from benchmarks.data import labelled, markdown
 from benchmarks.fit_weights import SETS, features_of, fit_curves
 from netspam.scoring import evaluation, weights
@@ -224,7 +223,7 @@ def arrival() -> None:
 SECTIONS = {
     section.__name__: section
     for section in (methods, transfer, groups, text, awkward_labels, arrival)
-} | {"campaigns": campaigns.main}
+}
 
 if __name__ == "__main__":
     for chosen in sys.argv[1:] or SECTIONS:

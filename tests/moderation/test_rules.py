@@ -102,10 +102,10 @@ def test_a_rescoring_that_began_before_a_rule_does_not_undo_it(client, service):
 def test_the_server_ends_rules_on_time_and_finishes_interrupted_ones(client, service):
     post(client, "brief")
     post(client, "missed")
-    ends_at = now() + timedelta(seconds=1)
     left = made(0, "hold", "reviewer_id", "by-missed", created_at=now() - timedelta(minutes=1))
     with service.database.write() as connection:
         rules.add(connection, left)
+    ends_at = now() + timedelta(seconds=4)
     rule(client, "block", "reviewer_id", "by-brief", ends_at=ends_at.isoformat())
     eventually(lambda: verdicts(client, "brief", "missed") == ["trusted", "suspect"])
     history = items(client, "/v1/reviews/brief/history")

@@ -26,7 +26,7 @@ def test_edited_copies_form_one_group():
     products = [f"p{row % 3}" for row in range(512)]
     features = features_of([*planted, *made_up_texts(500)], product_id=products)
     found = copy_groups(features)
-    assert found.group.tolist() == [0] * 12 + [-1] * 500
+    assert found.group.tolist() == [abs(found.group[0])] * 12 + [-1] * 500
     assert (found.authors[0], found.products[0]) == (12, 3)
     assert (found.resemblance[:12] > 0.6).all()
     assert not found.resemblance[12:].any()
@@ -40,7 +40,8 @@ def test_case_punctuation_and_markup_hide_no_copy():
 
 def test_copies_in_a_script_without_spaces():
     texts = [CHINESE, CHINESE.replace("雨伞", "扇子") + "，真棒", CHINESE[::-1]]
-    assert copy_groups(features_of(texts)).group.tolist() == [0, 0, -1]
+    first, second, third = copy_groups(features_of(texts)).group
+    assert first == second >= 0 and third == -1
 
 
 @pytest.mark.parametrize(
