@@ -5,9 +5,9 @@ from netspam.cluster.workers import local_cluster
 from tests.cluster.corpora import awkward_reviews, write_parts
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def cluster():
-    """Two worker processes on loopback."""
+    """Two worker processes on loopback. Not kept for long, as idle ones still use the processor."""
     pytest.importorskip("distributed")
     with local_cluster(n_workers=2) as started:
         yield started
