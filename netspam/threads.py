@@ -9,7 +9,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache
 from itertools import chain, islice
@@ -67,6 +67,15 @@ class _Helpers:
 _helpers = _Helpers()
 
 
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """Kept, since a system may leave a new thread on its parent's core for a while.
+
+    A forked process has none of these threads. Nested calls wait in theirs, hence the spare ones.
+    """
+    return ThreadPoolExecutor(4 * MOST_THREADS, "netspam")
+
+
 def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """`work(item)` for every item, in order. Items are drawn only as threads become free.
 
@@ -96,11 +105,11 @@ def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
             # The caller too frees its core while it waits, for calls within the last items.
             _helpers.release()
 
+    started = [_pool(os.getpid()).submit(drain) for _ in range(helpers)]
     try:
-        with ThreadPoolExecutor(helpers, "netspam") as pool:
-            started = [pool.submit(drain) for _ in range(helpers)]
-            drain()
+        drain()
     finally:
+        wait(started)
         _helpers.release(-1)
     for helper in started:
         helper.result()
