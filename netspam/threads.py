@@ -8,9 +8,9 @@ of cores that the process may use.
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from itertools import chain, islice
 from typing import Any, TypeVar
@@ -20,8 +20,6 @@ Result = TypeVar("Result")
 
 MOST_THREADS = 8
 """Between NumPy calls a thread needs the interpreter, so further ones would mostly wait."""
-_SWITCH_SECONDS = 2e-4
-"""After each NumPy call a thread waits this long for one that runs Python; by default, 5 ms."""
 
 
 def thread_count() -> int:
@@ -127,24 +125,3 @@ def _blas() -> Any:
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas")
-
-
-def beside(in_python: Callable[[], object], numeric: Callable[[], Result]) -> Result:
-    """The result of `numeric`, worked out while the interpreter is busy with `in_python`."""
-    results: list[Result] = []
-    with _quick_switches():
-        each(lambda call: call(), [in_python, lambda: results.append(numeric())])
-    return results[0]
-
-
-@contextmanager
-def _quick_switches() -> Iterator[None]:
-    usual = sys.getswitchinterval()
-    if usual <= 2 * _SWITCH_SECONDS:
-        yield
-        return
-    sys.setswitchinterval(_SWITCH_SECONDS)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(usual)

@@ -6,7 +6,6 @@ from typing import Protocol
 
 import numpy as np
 
-from netspam import threads
 from netspam.errors import InputError
 from netspam.methods import Method, State, metapath
 from netspam.scoring.preparation import TextSample
@@ -77,22 +76,7 @@ class InMemory:
         features, settings = self._features, self._method.settings
         sample = TextSample.of(features.corpus)
         tokens = features.shared(tokens_of) if len(sample.rows) else None
-
-        def fit_models() -> TextModels:
-            return sample.fit(settings, tokens and tokens.take(sample.rows))
-
-        def fit_and_find_copies() -> TextModels:
-            models = fit_models()
-            features["copy_resemblance"]
-            return models
-
-        if settings.method == "combined":
-            # Reading for adverts is the one long step in Python, and needs no model.
-            features.text_models = threads.beside(
-                lambda: features["content_points"], fit_and_find_copies
-            )
-        else:
-            features.text_models = fit_models()
+        features.text_models = sample.fit(settings, tokens and tokens.take(sample.rows))
         return features.text_models
 
     def deviation_tally(self) -> np.ndarray:
