@@ -2,7 +2,6 @@
 
 import signal
 import sys
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -72,7 +71,7 @@ def score_on_cluster(
         run.publish(output)
     summarise(detector, verdicts, signals_off(run.row_counts.available))
     if detector.settings.method == "combined":
-        summarise_campaigns(Counter((c.action, c.kind) for c in run.campaigns), run.campaigns)
+        summarise_campaigns(run.campaigns)
     say(f"Results: {output}")
 
 

@@ -1,6 +1,5 @@
 """`netspam score`: a file of reviews in, a verdict for each out."""
 
-from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -148,7 +147,7 @@ def _summarise(detector: "SpamDetector", assessment: "Assessment", output: Path 
     )
     if detector.settings.method == "combined":
         found = assessment.campaigns
-        summarise_campaigns(Counter((each.action, each.kind) for each in found), found)
+        summarise_campaigns(found)
     if output is None:
         say("Add -o results.csv to get every review's score, verdict and reasons.")
     elif str(output) != "-":

@@ -39,13 +39,13 @@ def summarise(detector: "SpamDetector", verdicts: list[int], signals_off: dict[s
         say(textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    "))
 
 
-def summarise_campaigns(counts: Counter[tuple[str, str]], largest: Sequence[Campaign]) -> None:
-    """`counts` are by action and kind."""
-    ranked = sorted(counts.items(), key=lambda entry: (-entry[1], entry[0]))
+def summarise_campaigns(largest_first: Sequence[Campaign]) -> None:
     for action, heading in _HEADINGS.items():
-        if kinds := [f"{count:,} {kind}" for (of, kind), count in ranked if of == action]:
-            say(f"{heading}: {', '.join(kinds)}")
-        for campaign in [each for each in largest if each.action == action][:_SHOWN]:
+        own = [campaign for campaign in largest_first if campaign.action == action]
+        counts = Counter(campaign.kind for campaign in own)
+        if ranked := sorted(counts.items(), key=lambda entry: (-entry[1], entry[0])):
+            say(f"{heading}: " + ", ".join(f"{count:,} {kind}" for kind, count in ranked))
+        for campaign in own[:_SHOWN]:
             say(f"  {campaign.kind} on {campaign.product_ids[0][:60]!r}: {campaign.message}")
 
 
