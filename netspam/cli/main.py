@@ -14,6 +14,8 @@ from netspam import __version__
 from netspam.errors import NetSpamError
 
 USAGE_ERROR = 2
+_OBJECTS_PER_COLLECTION = 10_000
+"""At Python's 700, the libraries' objects are searched for cycles over and over as they load."""
 
 
 def _print_version(asked: bool) -> None:
@@ -43,6 +45,7 @@ def build_app() -> typer.Typer:
 def main() -> None:
     # Collecting every library's objects on the way out takes a sixth of a small run.
     atexit.register(gc.freeze)
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         build_app()(prog_name="netspam")
     except NetSpamError as error:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain
 from string import ascii_letters
 
@@ -9,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from netspam import threads
 from netspam.text import domains
 from netspam.text.contacts import EVERYDAY_MESSENGERS, MESSENGERS, Contact, find_contacts
 from netspam.text.disguises import DIGIT_WORDS, latin
@@ -32,6 +34,7 @@ _CHAT_PREFIXES = ("vx", "wx", "qq")
 _NOT_IN_TOKENS = "@[A-Za-z]|href="
 _FEW_TEXTS = 16
 """Up to here a loop is quicker than setting up Arrow's search."""
+_TEXTS_AT_ONCE = 8192
 
 
 def _hint(word: str) -> bytes:
@@ -53,8 +56,9 @@ _hints = WordCache(_hint)
 def rows_matching(texts: pa.Array, pattern: str) -> list[int]:
     """The texts in which a pattern occurs. It must mean the same to Python and to RE2."""
     if len(texts) > _FEW_TEXTS:
-        matches = pc.match_substring_regex(texts, pattern).fill_null(False)
-        return list(np.flatnonzero(matches.to_numpy(zero_copy_only=False)).tolist())
+        blocks = (texts[at : at + _TEXTS_AT_ONCE] for at in range(0, len(texts), _TEXTS_AT_ONCE))
+        matches = threads.each(partial(pc.match_substring_regex, pattern=pattern), blocks)
+        return list(pc.indices_nonzero(pa.chunked_array(matches)).to_pylist())
     return [row for row, text in enumerate(texts.to_pylist()) if text and re.search(pattern, text)]
 
 

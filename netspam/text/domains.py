@@ -48,7 +48,8 @@ _WELL_KNOWN = _MEDIA | words("""
 def _suffixes() -> Any:
     from publicsuffixlist import PublicSuffixList
 
-    return PublicSuffixList()
+    # Punycode takes most of the time to load, and no ending that is read as a link has any.
+    return PublicSuffixList(accept_encoded_idn=False)
 
 
 def registered_domain(host: str) -> str:

@@ -4,7 +4,6 @@ Vectors are whole numbers of length `LENGTH`. Their dot products are then exact 
 precision, so a cosine does not depend on the order of the sum or on the rest of the batch.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -32,10 +31,9 @@ _LEAST_COVERED = 0.5
 """The share of a text's terms that the model must know to place it."""
 # The usual settings of a randomised SVD.
 _OVERSAMPLING, _POWER_ROUNDS = 10, 2
-_NOISE = 1e-9
+_NOISE = 1e-6
 """A direction this much weaker than the strongest is rounding error."""
-_COLUMNS_AT_ONCE = 28
-"""A quarter of the basis, which stays in the processor's cache."""
+_TEXTS_AT_ONCE = 5000
 _TEXT_BITS = np.uint64(16)
 _DAMPED = (1 + np.log(np.arange(1, 65))).astype(np.float32)
 
@@ -156,17 +154,33 @@ def _right_singular_vectors(matrix: sparse.csr_array, seed: int) -> np.ndarray:
     scikit-learn's version would cost more to import than this takes to run.
     """
 
-    def by_columns(product: Callable[[np.ndarray], np.ndarray], of: np.ndarray) -> np.ndarray:
-        blocks = (of[:, at : at + _COLUMNS_AT_ONCE] for at in range(0, width, _COLUMNS_AT_ONCE))
-        return np.hstack(threads.each(product, map(np.ascontiguousarray, blocks)))
+    # Blocks of texts, in single precision, which halves the time and is finer than what is kept.
+    blocks = [
+        matrix[at : at + _TEXTS_AT_ONCE].astype(np.float32)
+        for at in range(0, matrix.shape[0], _TEXTS_AT_ONCE)
+    ]
 
-    width = DIMENSIONS + _OVERSAMPLING
-    basis = np.random.default_rng(seed).standard_normal((matrix.shape[1], width))
+    def pulled(basis: np.ndarray) -> np.ndarray:
+        narrow = basis.astype(np.float32)
+        parts = threads.each(lambda block: block.T @ (block @ narrow), blocks)
+        return np.asarray(sum(parts), float)
+
+    def gram(block: sparse.csr_array) -> np.ndarray:
+        projected = (block @ basis.astype(np.float32)).astype(float)
+        return np.asarray(projected.T @ projected)
+
+    shape = matrix.shape[1], DIMENSIONS + _OVERSAMPLING
+    basis = np.random.default_rng(seed).standard_normal(shape)
     with threads.one_blas_thread():
         for _ in range(_POWER_ROUNDS + 1):
-            basis = np.linalg.qr(by_columns(lambda part: matrix.T @ (matrix @ part), basis))[0]
-        projected = by_columns(matrix.dot, basis)
-        strengths, turns = np.linalg.eigh(projected.T @ projected)
-        # Directions that hold none of the sample are rounding noise, and differ between machines.
-        turns[:, strengths < 1e-9 * strengths[-1]] = 0
+            basis = _orthonormal(pulled(basis))
+        turns = np.linalg.eigh(sum(threads.each(gram, blocks)))[1]
         return np.asarray(basis @ turns[:, ::-1][:, :DIMENSIONS])
+
+
+def _orthonormal(columns: np.ndarray) -> np.ndarray:
+    """A basis of their span, from their Gram matrix, which is several times as fast as QR."""
+    squares, turns = np.linalg.eigh(columns.T @ columns)
+    # Directions that hold none of the sample are rounding noise, and differ between machines.
+    real = squares > _NOISE**2 * squares[-1]
+    return np.asarray(columns @ (turns * real / np.sqrt(np.where(real, squares, 1))))
