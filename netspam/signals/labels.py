@@ -7,7 +7,7 @@ import numpy as np
 from netspam.groups import DAY, Groups
 from netspam.signals.feature_table import FeatureTable
 from netspam.signals.fingerprints import FOLDS
-from netspam.signals.product import HALF_MONTH, HALF_SEASON, same_rating_codes, same_rating_timeline
+from netspam.signals.product import HALF_MONTH, HALF_SEASON, same_rating_codes, timeline_of
 from netspam.signals.registry import Scope, signal
 
 GROUP = "labels"
@@ -87,11 +87,7 @@ def _register_excess_spam(
 
 def _within(days: int, same_rating: bool) -> Callable[[FeatureTable], Neighbours]:
     def neighbours(features: FeatureTable) -> Neighbours:
-        line = (
-            features.shared(same_rating_timeline)
-            if same_rating
-            else features.corpus.product_timeline
-        )
+        line = timeline_of(features, same_rating)
         window = line.before(days * DAY), line.after(days * DAY)
         return lambda values: line.per_row(line.sum(values, *window))
 

@@ -27,8 +27,15 @@ def same_rating_codes(features: FeatureTable) -> np.ndarray:
     return features.corpus.product * 6 + star
 
 
-def same_rating_timeline(features: FeatureTable) -> Timeline:
+def _same_rating_timeline(features: FeatureTable) -> Timeline:
     return Timeline(same_rating_codes(features), features.corpus.time)
+
+
+def timeline_of(features: FeatureTable, same_rating: bool) -> Timeline:
+    """Each product's reviews in time; with `same_rating`, those of each whole star apart."""
+    return (
+        features.shared(_same_rating_timeline) if same_rating else features.corpus.product_timeline
+    )
 
 
 @signal(Scope.PRODUCT, group=PRODUCT, says=lambda n: f"the product has {counted(n, 'review')}")
@@ -172,11 +179,7 @@ def same_rating_one_offs(features: FeatureTable) -> np.ndarray:
 
 def _register_one_off_share(name: str, period: str, days: int, same_rating: bool) -> None:
     def compute(features: FeatureTable) -> np.ndarray:
-        line = (
-            features.shared(same_rating_timeline)
-            if same_rating
-            else features.corpus.product_timeline
-        )
+        line = timeline_of(features, same_rating)
         window, one_off = (line.before(days * DAY), line.after(days * DAY)), features["one_off"]
         total, known = line.sum(one_off, *window), line.sum(~np.isnan(one_off), *window)
         return _among_others(features, line.per_row(total), line.per_row(known))
@@ -202,11 +205,7 @@ _register_one_off_share("year_same_rating_one_offs", "year", HALF_YEAR, same_rat
 
 def _register_one_off_count(name: str, when: str, days: float, same_rating: bool) -> None:
     def compute(features: FeatureTable) -> np.ndarray:
-        line = (
-            features.shared(same_rating_timeline)
-            if same_rating
-            else features.corpus.product_timeline
-        )
+        line = timeline_of(features, same_rating)
         count = line.sum(features["one_off"], line.before(days * DAY), line.after(days * DAY))
         return line.per_row(count) - np.nan_to_num(features["one_off"])
 

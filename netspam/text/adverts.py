@@ -52,6 +52,8 @@ _NO_WAY_OUT = 1.5
 """Taken from a pitch that gives no contact and asks nothing of the reader."""
 _PLAIN_PROMOTION, _LONE_LOG_ODDS = 3.0, 1.5
 """A weaker phrase than this hides by itself only in a text that is worded as nothing but spam."""
+_PLAIN_CALL = 2.0
+"""Weaker calls, such as "visit", are everyday advice."""
 FEWEST_POINTS = HIDING_POINTS - _WORDING_RANGE[1]
 _MOST_PASSAGES = 40
 _ROUNDING = 1e-9
@@ -191,6 +193,8 @@ def with_wording(advert: Advert, tokens: Tokens, weights: ShippedWeights) -> flo
         weak = leading[0].points < _PLAIN_PROMOTION and (reviews or log_odds < _LONE_LOG_ODDS)
         if weak or len(tokens.ids) > 2 * PASSAGE:
             most = 0
+    if len(tokens.ids) > PASSAGE and _only_gives_a_tip(pieces):
+        most = 0
     return advert.points + min(max(wording, _WORDING_RANGE[0]), most)
 
 
@@ -204,6 +208,18 @@ def _only_asks_for_a_reply(pieces: list[Piece], tokens: Tokens) -> bool:
         and not any(one.disguised or (one.private and one.kind != EMAIL) for one in contacts)
         and all(one.kind in (EMAIL, PHONE) for one in contacts)
     )
+
+
+def _only_gives_a_tip(pieces: list[Piece]) -> bool:
+    """Reviewers say "check out" too: of a sight, or of a public page that they do not tout."""
+    contacts = [piece.contact for piece in pieces if piece.contact]
+    phrases = [piece for piece in pieces if not piece.contact]
+    # Sales talk is telling only beside somebody's own site, not beside a large platform's.
+    own_site = any(one.key for one in contacts)
+    roles = ("call", "urge") if own_site else ("call", "urge", "sales", "subject")
+    public = all(one.kind == LINK and not (one.private or one.disguised) for one in contacts)
+    mild = all(piece.role in roles and piece.points < _PLAIN_CALL for piece in phrases)
+    return public and mild
 
 
 def wording_norm(length: int) -> float:

@@ -31,7 +31,7 @@ _SAYS = {
     "sales": "uses sales talk",
     "subject": "mentions",
 }
-_QUOTED_PIECES, _MOST_QUOTED = 3, 50
+_QUOTED_PIECES, _MOST_QUOTED, _LONGEST_QUOTE = 3, 50, 80
 # A model's answer opens with a line that announces it: "Here is a positive review:".
 _ANNOUNCEMENT, _OPENING_TOKENS = re.compile(r"[^:：\n]{10,160}[:：]"), 4
 _REPORT_REACH, _WARNING_POINTS = 15, 2.5
@@ -111,8 +111,17 @@ class _Text(NamedTuple):
         return _Text(tokens, self.stored, phrases().find(tokens, [0]).get(0, []), self.words)
 
     def quote(self, start: int, stop: int) -> str:
+        """Some tokens with the signs between them, as in "40% off"; or bare, if disguised."""
+        if match := self._locate(start, stop):
+            return " ".join(match[0].split())[:_LONGEST_QUOTE]
         facts, ids = self.tokens.facts, self.tokens.ids[start:stop].tolist()
-        return "".join(facts.words[i][:40] + " " * int(facts.span[i] == 1) for i in ids).strip()
+        bare = "".join(facts.words[i] + " " * int(facts.span[i] == 1) for i in ids)
+        return bare.strip()[:_LONGEST_QUOTE]
+
+    def _locate(self, start: int, stop: int) -> re.Match[str] | None:
+        words = [self.tokens.vocabulary[i] for i in self.tokens.ids[start:stop]]
+        pattern = r"\W{0,3}".join(map(re.escape, words))
+        return re.search(pattern, self.written.lower().replace("’", "'"))
 
     def own_hits(self) -> list[Hit]:
         """Without the phrases that stand in quotation marks."""
@@ -126,8 +135,7 @@ class _Text(NamedTuple):
         ]
 
     def _is_quoted(self, hit: Hit, written: str) -> bool:
-        words = [self.tokens.vocabulary[i] for i in self.tokens.ids[hit.start : hit.stop][:3]]
-        match = re.search(r"\W{0,3}".join(map(re.escape, words)), written.replace("’", "'"))
+        match = self._locate(hit.start, min(hit.stop, hit.start + 3))
         return bool(match and templates.is_quoted(written, match.start()))
 
     def reported(self, place: int) -> float:
@@ -145,7 +153,9 @@ def _advert(text: _Text, contacts: list[Contact], weights: ShippedWeights) -> Co
     hits = [
         hit
         for hit in text.own_hits()
-        if hit.cue.role not in ("call", "urge") or text.quote(hit.start, hit.stop) not in linked
+        if hit.cue.role not in ("call", "urge")
+        or hit.stop - hit.start > 1
+        or text.tokens.vocabulary[text.tokens.ids[hit.start]] not in linked
     ]
     pieces = adverts.pieces_of(hits, contacts, length)
     if adverts.is_bare_link(contacts, text.tokens):

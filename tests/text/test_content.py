@@ -31,6 +31,7 @@ def spam_in(texts):
     ("text", "code", "quoted"),
     [
         ("Recover your stolen crypto! WhatsApp +1 555 014 2299", "advert", "+1 555 014 2299"),
+        ("Get 40% off your first order at best-pills.xyz", "advert", "40% off"),
         ("a-deals.com b-deals.net c-deals.org", "advert", "mostly links"),
         ("招聘兼职，日赚五百，加微信 abc12345", "advert", "abc12345"),
         (f"{PLAIN} {PLAIN} {PLAIN}. Please subscribe to my channel and click here", "advert", "my"),
@@ -57,6 +58,11 @@ def test_the_reason_quotes_the_evidence(text, code, quoted):
         ("Thanks, %COMPANY_NAME%!", "Saves are in %APPDATA%."),
         ("Call me on 07700 900456 for cheaper rates", "No answer. Call me on 07700 900456"),
         ("Instant loan, no credit check, apply now", "Instant loan, no credit check, thanks"),
+        ("Come check us out", "We got tired of waiting. Tired of it, we asked him to check us out"),
+        (
+            f"{PLAIN}. {PLAIN}. For cheap rooms visit bit.ly/3xYz12 and get 40% off your stay",
+            f"{PLAIN}. {PLAIN}. For great rates go to marriott.com and check out special offers",
+        ),
     ],
 )
 def test_the_same_words_are_honest_when_reported(spam, honest):
