@@ -17,6 +17,7 @@ from netspam.reading.sample import Sample
 AGREED = 0.9
 """A column belongs to the product if this share of a product's reviews agree in it."""
 LINK_ENDINGS = ("url", "link")
+LISTED_HEADERS = 30
 
 
 class MappingError(InputError):
@@ -47,9 +48,12 @@ class Choices:
     def mapping(self) -> dict[str, str]:
         return {field: self.chosen[field] for field in FIELDS if self.chosen.get(field)}
 
+    def used(self) -> set[str]:
+        parts = (columns_of(header, self.headers) for header in self.chosen.values() if header)
+        return set(self.options.extra_columns).union(*parts)
+
     def free(self) -> list[str]:
-        used = (columns_of(header, self.headers) for header in self.chosen.values() if header)
-        taken = {*self.options.extra_columns, *self.replies, *self.private}.union(*used)
+        taken = self.used() | self.replies | self.private
         return [header for header in self.headers if header not in taken]
 
     def candidates(self, field: str) -> dict[str, Rank]:
@@ -88,7 +92,8 @@ def columns_of(header: str, headers: Sequence[str]) -> list[str]:
 
 
 def listed(headers: Sequence[str]) -> str:
-    return ", ".join(map(quoted, headers[:30])) + (", ..." if len(headers) > 30 else "")
+    more = ", ..." if len(headers) > LISTED_HEADERS else ""
+    return ", ".join(map(quoted, headers[:LISTED_HEADERS])) + more
 
 
 def _reply_columns(headers: Sequence[str]) -> set[str]:

@@ -11,6 +11,8 @@ MOST = 0.9
 """The share of cells that must be of a kind. The rest may be slips."""
 PEOPLE_VARIETY = 0.6
 """Most people write one review, while most products have several."""
+LEAST_AUTHOR_VARIETY = 0.1
+"""Fewer distinct names per row are kinds of customer."""
 PLACE_SHARE = 0.3
 """Many places have no "Hotel" or "Inn" in their name, but hardly any person has."""
 _MAJORITY = 0.5
@@ -225,6 +227,12 @@ class ColumnProfile:
     def is_codes(self) -> bool:
         """Ids such as "B07BFS3G7P" or "r1042", as opposed to names and handles."""
         return self.share(_CODE) > _MAJORITY
+
+    @property
+    def is_account_codes(self) -> bool:
+        """Codes of which some repeat, unlike a review's. Bare numbers may as well be counts."""
+        repeats = LEAST_AUTHOR_VARIETY <= self.variety < 1
+        return repeats and self.is_codes and self.is_identifier and not self.is_numeric
 
     @property
     def is_places(self) -> bool:

@@ -224,10 +224,9 @@ class Conversion:
         return ratings.parse_grade if ratings.are_grades(cells) else ratings.parse_rating
 
     def _thumb(self, cell: str) -> ratings.Rating | None:
-        up = ratings.parse_thumb(cell)
-        return (
-            None if up is None else ratings.Rating(self.scale.high if up else self.scale.low, None)
-        )
+        if (place := ratings.parse_thumb(cell)) is None:
+            return None
+        return ratings.Rating((1 - place) * self.scale.low + place * self.scale.high, None)
 
     def _ratings(self) -> None:
         header = self._mapping["rating"]

@@ -12,6 +12,7 @@ from netspam.reading import pages, sources
 from netspam.reading.cells import Cells, strings
 from netspam.reading.decoding import to_utf8
 from netspam.reading.delimited import read_delimited
+from netspam.reading.headers import FILE_COLUMN
 from netspam.reading.json_records import read_document, read_json
 from netspam.reading.options import ReadOptions
 from netspam.reading.xml_records import is_xml, parse_xml
@@ -121,7 +122,7 @@ def _joined(
                 f"holds files with different columns, such as {name}; read one of them"
             )
         columns = dict(zip(part.table.column_names, map(strings, part.table.columns), strict=True))
-        tables.append(pa.table({"(file)": pa.repeat(name, len(part.table))} | columns))
+        tables.append(pa.table({FILE_COLUMN: pa.repeat(name, len(part.table))} | columns))
         broken += [reject._replace(cause=f"{name}: {reject.cause}") for reject in part.broken]
 
     def lines(rows: np.ndarray) -> np.ndarray:

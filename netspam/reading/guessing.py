@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from netspam.reading.column_profile import ColumnProfile
+from netspam.reading.column_profile import LEAST_AUTHOR_VARIETY, MOST, ColumnProfile
 from netspam.reading.header_words import HeaderWords, header_words, is_reply
-from netspam.reading.headers import PARENT, meanings
+from netspam.reading.headers import FILE_COLUMN, PARENT, meanings
 from netspam.reading.sample import Sample
 
 _DOUBTFUL, _BY_VALUES, _BY_WORDS = range(3)
@@ -22,10 +22,9 @@ _TELLING_ROWS = 5
 """From this many rows on, a column with one value is a constant and not a coincidence."""
 _LEAST_TEXT_VARIETY = 0.2
 """Fewer distinct sentences per row are a form's fixed answers."""
-_LEAST_AUTHOR_VARIETY = 0.1
-"""Fewer distinct names per row are kinds of customer."""
 _OF_THE_PRODUCT = r"(?i)(?:product|item|hotel|app|business|company|listing)\W?_?(?:desc|detail)"
 _PICTURE = r"(?i)\.(?:jpe?g|png|gif|svg|webp)\b"
+_POLARITY = r"(?i)^(?:positive|neutral|negative)$"
 _NUMERIC_TOPICS = ("rating", "thumbs", "date", "created", "updated", "id", "product", "outlet")
 _NUMBER = re.compile(r"-?[\d.,]+(?:e-?\d+)?")
 _MARK_OR_TIME = re.compile(
@@ -51,6 +50,11 @@ def _thumbs_merit(column: ColumnProfile, words: HeaderWords) -> Merit | None:
     if rated or words.has("thumbs") or column.share("(?i)thumb|recommend|👍|👎"):
         return _BY_VALUES, -1, -words.unknown
     return (_DOUBTFUL,) if words.has("rating") else None
+
+
+def _may_be_feedback(header: str, words: HeaderWords) -> bool:
+    """Whether "Positive" under this header may be the author's choice, and not a classifier's."""
+    return words.has("review", "text") or not (words.topics or meanings(header))
 
 
 class Guesser:
@@ -140,7 +144,15 @@ class Guesser:
             sure = self.unfamiliar or not column.is_numeric or len(set(column.marks)) >= 3
             return _BY_VALUES if sure else _DOUBTFUL, not column.is_numeric
 
-        return self._best(merit, "rating", refuse_ties=True)
+        def polarity(header: str, words: HeaderWords) -> Merit | None:
+            fits = _may_be_feedback(header, words) and self.profile(header).share(_POLARITY) >= MOST
+            return (_DOUBTFUL, -2) if fits else None
+
+        return self._best(
+            lambda header, words: merit(header, words) or polarity(header, words),
+            "rating",
+            refuse_ties=True,
+        )
 
     def date(self) -> Guess:
         def merit(header: str, words: HeaderWords) -> Merit | None:
@@ -194,7 +206,7 @@ class Guesser:
                 column.is_places or column.is_proper_names or column.is_grouped or self.unfamiliar
             )
             # Codes that repeat a few times each may as well be authors.
-            sure = sure and (not column.is_codes or column.variety < _LEAST_AUTHOR_VARIETY)
+            sure = sure and (not column.is_codes or column.variety < LEAST_AUTHOR_VARIETY)
             opaque = words.topics <= {"name", "title", "id"}
             likeness = column.is_places, column.is_proper_names, column.is_grouped
             return _BY_VALUES if sure and opaque else _DOUBTFUL, 0, *likeness
@@ -219,10 +231,12 @@ class Guesser:
                     return None
                 # People who share a first name, or one of a few words, are not one account.
                 shared = words.has("given_name") or (
-                    column.variety < _LEAST_AUTHOR_VARIETY and not is_id
+                    column.variety < LEAST_AUTHOR_VARIETY and not is_id
                 )
                 sure = column.fill >= _LEAST_FILL and not shared
                 return _BY_WORDS if sure else _DOUBTFUL, is_id, -words.unknown, column.distinct
+            if words.topics <= {"id"} and column.is_account_codes:
+                return None if self._is_constant(header, products) else (_DOUBTFUL, -1)
             if not words.topics <= {"name", "given_name", "review"} or not column.is_many_names:
                 return None
             sure = (self.unfamiliar or words.has("name")) and not words.has("given_name")
@@ -262,7 +276,7 @@ class Guesser:
             if self._is_measurement(header):
                 continue
             words = header_words(header.removeprefix(PARENT))
-            if words.has("private") or is_reply(header) or header == "(file)":
+            if words.has("private") or is_reply(header) or header == FILE_COLUMN:
                 continue
             if header.startswith(PARENT) and not inherited:
                 continue

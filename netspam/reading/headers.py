@@ -10,6 +10,8 @@ from netspam.fields import OPTIONAL_FIELDS
 
 PARENT = "parent."
 """Begins the columns that a JSON record inherits from the object around it."""
+FILE_COLUMN = "(file)"
+"""Names each row's file, where several are read as one."""
 
 # Best first. Names between two bars are equally plain, so two of them in one file may conflict.
 # Case, accents, spaces and punctuation do not count.

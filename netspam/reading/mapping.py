@@ -3,19 +3,28 @@
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import islice
 
 import pandas as pd
 import pyarrow as pa
 
 from netspam.identifiers import IDENTIFIERS
 from netspam.reading import losses, values
-from netspam.reading.choices import AGREED, LINK_ENDINGS, Choices, columns_of
+from netspam.reading.choices import (
+    AGREED,
+    LINK_ENDINGS,
+    LISTED_HEADERS,
+    Choices,
+    columns_of,
+    listed,
+)
 from netspam.reading.column_profile import MOST
 from netspam.reading.guessing import Guess
 from netspam.reading.header_words import header_words
-from netspam.reading.headers import is_bare_name, key, meanings
+from netspam.reading.headers import FILE_COLUMN, is_bare_name, key, meanings
 from netspam.reading.name_column import choose_name
 from netspam.reading.options import FIELDS, ReadOptions
+from netspam.reading.withholding import scrubbed
 
 __all__ = ["RESOURCE_NAME", "choose_mapping", "columns_of"]
 
@@ -40,9 +49,10 @@ _SENTIMENTS = {"positive", "negative", "neutral", "pos", "neg", "mixed", "good",
 
 
 def choose_mapping(table: pa.Table, options: ReadOptions, notes: list[str]) -> dict[str, str]:
-    """A header for each field that the table has. What is left out on doubt goes into `notes`."""
+    """A header for each field that the table has. What is left out goes into `notes`."""
     chooser = _Chooser(table, options, notes)
     chooser.choose()
+    chooser.note_unused()
     return chooser.mapping()
 
 
@@ -87,6 +97,13 @@ class _Chooser(Choices):
         votes = self.cells_of("helpful_votes")
         if votes is not None and any(map(values.is_vote_pair, votes.dropna().head(20))):
             self.chosen.setdefault("total_votes", self.chosen["helpful_votes"])
+
+    def note_unused(self) -> None:
+        taken = {*self.used(), FILE_COLUMN}
+        unused = (h for h in self.headers if h not in taken and len(self.sample.filled(h)))
+        # In a file whose first row was mistaken for the header, a header may be an identifier.
+        if shown := list(map(scrubbed, islice(unused, LISTED_HEADERS + 1))):
+            self.notes.append(f"not used as a field: {listed(shown)}")
 
     def _guess(self, field: str, guess: Callable[[], Guess]) -> bool:
         """Take a guess for a field that has no column, unless the user left the field out."""

@@ -9,7 +9,7 @@ from netspam.reading.values import LONGEST_VALUE, NUMBER, fold, is_blank, parse_
 from netspam.reviews import RatingScale
 
 THUMBS = RatingScale(0, 1)
-"""Down and up, which count as one star and five."""
+"""Down and up, which count as one star and five. Neutral lies halfway."""
 
 _UNIT = (
     r"(?:stars?|sterne?n?|etoiles?|estrell?as?|stelle|bubbles?"
@@ -46,6 +46,7 @@ _UP += ",upvote,👍,empfohlen,recommande,recomendado,рекомендую,好�
 _DOWN = "down,thumbs down,thumb down,thumbsdown,dislike,disliked,negative,not recommended,rotten,-1"
 _DOWN += ",downvote,👎,doesn't recommend,does not recommend,nicht empfohlen,non recommande"
 _DOWN += ",no recomendado,nao recomendado,не рекомендую,差评,不推荐"
+_NEUTRAL = "neutral,中评"
 _USUAL_TOPS = (5, 10, 20, 100)
 _PHRASE_WORDS = 7
 """As many as in "Bewertet mit 4 von 5 möglichen Sternen". A longer cell is a sentence."""
@@ -80,8 +81,8 @@ def parse_grade(cell: str) -> Rating | None:
     return Rating(grade, 5) if grade else parse_rating(cell)
 
 
-def parse_thumb(cell: str) -> bool | None:
-    """True for a thumb up."""
+def parse_thumb(cell: str) -> float | None:
+    """The place on `THUMBS`: 1 for up, 0 for down, 0.5 for neutral."""
     word = re.sub("[\U0001f3fb-\U0001f3ff]", "", fold(cell)).replace("_", " ")  # skin tones
     return _thumbs()[word] if word in _thumbs() else parse_truth(cell)
 
@@ -93,10 +94,10 @@ def are_grades(cells: Iterable[str]) -> bool:
 
 
 def are_thumbs(cells: Iterable[str], allow_digits: bool) -> bool:
-    """Whether a column says only up or down. 0 and 1 do so only if `allow_digits`."""
+    """Whether a column says only up, down or neutral. 0 and 1 do so only if `allow_digits`."""
     words = _filled(cells)
     strays = [word for word in words if not _is_thumb(word)]
-    if any(char.isdigit() for word in strays for char in word) or "neutral" in strays:
+    if any(char.isdigit() for word in strays for char in word):
         return False
     in_words = any(not re.fullmatch(NUMBER, word) for word in words)
     return 2 * len(strays) < len(words) and (allow_digits or in_words)
@@ -152,5 +153,6 @@ def _grades() -> dict[str, int]:
 
 
 @cache
-def _thumbs() -> dict[str, bool]:
-    return {fold(word): words is _UP for words in (_UP, _DOWN) for word in words.split(",")}
+def _thumbs() -> dict[str, float]:
+    places = {_DOWN: 0, _NEUTRAL: 0.5, _UP: 1}
+    return {fold(word): place for words, place in places.items() for word in words.split(",")}

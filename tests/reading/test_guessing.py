@@ -366,3 +366,53 @@ def test_replies_are_left_out_and_counted(read, header, review, reply):
 def test_a_products_parent_makes_no_reply(read):
     reading = read({"id": [1, 2, 3], "stars": [4, 5, ""], "text": "abc", "parent_id": [2, 1, 70]})
     assert len(reading.table) == 3
+
+
+def test_columns_that_gave_no_field_are_named(read):
+    cells = columns("text=text,xx=hash,nights=nights,ann@example.org=share")[1]
+    reading = read(cells | {"blank": [""] * 12}, extra_columns=["nights"])
+    assert "not used as a field: 'xx', '(withheld)'" in reading.notes
+    assert read(columns("text=text,product_id=product_id")[1]).notes == []
+
+
+@pytest.mark.parametrize("code", ["u{}", "A{}QX7ZK2", "{:032x}"])
+@pytest.mark.parametrize("authors", [4, 10])
+def test_codes_that_repeat_might_be_authors(read, code, authors):
+    cells = columns("text=text,product_id=product_id")[1]
+    reading = read(cells | {"c3": [code.format(171 + n % authors) for n in ROWS]})
+    assert "reviewer_id" not in reading.mapping
+    assert ['--column "reviewer_id=c3"' in note for note in warnings_of(reading)] == [True]
+
+
+@pytest.mark.parametrize("step", [1, 4], ids=["the review's", "the product's"])
+def test_other_codes_are_not_suggested_as_authors(read, step):
+    cells = columns("text=text,product_id=product_id")[1]
+    assert not warnings_of(read(cells | {"c3": [f"u{n // step}" for n in ROWS]}))
+
+
+THREE_WAY = ["Positive", "Neutral", "Negative", "Positive"] * 3
+
+
+@pytest.mark.parametrize("header", ["rating", "Score", "Feedback Rating"])
+def test_neutral_between_thumbs_is_three_stars(read, header):
+    reading = read({header: THREE_WAY, "text": CELLS["text"]})
+    assert list(stars_of(reading.table)) == [5, 3, 1, 5] * 3
+    part = read({header: ["Neutral"]}, columns={"rating": header}, rating_scale="0-1")
+    assert list(stars_of(part.table)) == [3]
+
+
+@pytest.mark.parametrize("header", ["Feedback", "CommentType", "xx"])
+def test_positive_and_negative_under_another_header_might_be_ratings(read, header):
+    cells = {header: THREE_WAY, "Comment": CELLS["text"]}
+    assert [f'--column "rating={header}"' in note for note in warnings_of(read(cells))] == [True]
+    assert list(stars_of(read(cells, columns={"rating": header}).table)) == [5, 3, 1, 5] * 3
+
+
+@pytest.mark.parametrize("header", ["sentiment", "label"])
+def test_a_sentiment_is_no_rating(read, header):
+    reading = read({header: THREE_WAY, "text": CELLS["text"]})
+    assert "rating" not in reading.mapping and not warnings_of(reading)
+
+
+def test_neutral_among_grades_is_still_a_grade(read):
+    assert list(stars_of(read({"rating": ["Good", "Neutral", "Bad"]}).table)) == [4, 3, 2]
