@@ -299,11 +299,11 @@ class _Chooser(Choices):
 
     def _area(self, field: str) -> str | None:
         """A "country" is more often the author's. The product's comes with its town or address."""
-        products = self.products()
+        addresses = self.cells_of("address")
+        of = self.products() if addresses is None else addresses
         place = self.chosen.get("address") or self.chosen.get("city")
         for header in self.candidates(field):
             if len(self.sample.filled(header)) and (place or key(header).startswith("hotel")):
-                of = self.sample[self.chosen["address"]] if "address" in self.chosen else products
                 pairs = pd.DataFrame({"of": of, "at": self.sample[header]}).dropna()
                 if len(pairs.drop_duplicates()) <= _AREAS_PER_PRODUCT * pairs["of"].nunique():
                     return header

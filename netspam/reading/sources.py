@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import sys
 import zipfile
 import zlib
@@ -21,9 +22,10 @@ MAX_MEMBERS = 10_000
 _CHUNK = 4 * 2**20
 _OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
+    **{b"BZh%d1AY" % block_size: bz2.open for block_size in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.open,
 }
+_PACKED_SUFFIX = re.compile(r"\.(?:gz|bz2|xz)$")
 _DATA_SUFFIXES = {".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".parquet", ".xlsx", ".xls"}
 _PAGE_SUFFIXES = {".html", ".htm"}
 
@@ -86,10 +88,9 @@ def data_files(names: list[str]) -> list[str]:
         for name in sorted(names)
         if not name.endswith("/") and not any(part[0] in "._" for part in PurePath(name).parts)
     ]
+    suffix_of = {name: PurePath(_PACKED_SUFFIX.sub("", name.lower())).suffix for name in shown}
     for suffixes in (_DATA_SUFFIXES, _PAGE_SUFFIXES, {".xml"}):
-        if found := [
-            n for n in shown if PurePath(n.lower().removesuffix(".gz")).suffix in suffixes
-        ]:
+        if found := [name for name in shown if suffix_of[name] in suffixes]:
             return found
     if len(shown) != 1:
         raise InputError("holds no CSV, JSON, XML, Parquet, Excel or HTML file")

@@ -173,3 +173,9 @@ def test_real_exports(read, data_dir, name, reviews, products, scale):
     assert {"reviewer_id", "rating", "posted_at", "text"} <= reading.mapping.keys()
     assert (len(reading.table), reading.table.product_id.nunique()) == (reviews, products)
     assert (str(reading.rating_scale), len(reading.rejects)) == (scale, 0)
+
+
+@pytest.mark.parametrize("address", ["", "no+road"])
+def test_the_country_is_read_beside_an_address_that_is_left_out_or_joined(read, address):
+    cells = {"hotel": "AA", "text": "ab", "city": "XX", "country": "PP", "no": "11", "road": "EE"}
+    assert read(cells, columns={"address": address}).mapping["country"] == "country"

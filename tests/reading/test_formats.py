@@ -265,3 +265,13 @@ def test_a_sheet_with_two_far_corners_is_refused(read):
 def test_a_file_of_stray_quotes_is_accounted_for(read):
     reading = read("rating,text,title\n5,Good,Fine\n" + 'a",x,"b\n' * 20_000)
     assert reading.rows_read == 20_001
+
+
+def test_bzip2_of_any_block_size(read):
+    assert read(bz2.compress(b"text\nGood\n", 1)).table.text.item() == "Good"
+
+
+def test_a_folder_keeps_its_files_of_every_compression(tmp_path):
+    for suffix, pack in (("", bytes), (".bz2", bz2.compress), (".xz", lzma.compress)):
+        (tmp_path / f"a.csv{suffix}").write_bytes(pack(f"text\nGood{suffix}\n".encode()))
+    assert len(read_file(tmp_path).table) == 3
