@@ -10,6 +10,7 @@ import typer
 from netspam.cli import engine, options
 from netspam.cli.console import progress, say
 from netspam.errors import InputError
+from netspam.findings import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,26 +81,18 @@ def audit(
     """Rank the products in a file by how suspicious their reviews are."""
     from netspam.products.audit import AuditOptions, audit_products, parse_criteria
     from netspam.products.inspection import inspect_assessed
-    from netspam.reading import read_file
     from netspam.reading.writing import write_table
-    from netspam.scoring.detector import OVERRIDABLE, SpamDetector
     from netspam.settings import load_settings
 
     chosen = AuditOptions(parse_criteria(criteria), aggregation.value, basis.value)
     settings = load_settings(config, mode=mode and mode.value)
-    _check_output(output, [file, labels], in_depth=product is not None)
-    if model:
-        given = settings.model_dump(include=OVERRIDABLE & settings.model_fields_set)
-        detector = SpamDetector.load(model, **given)
-    else:
-        detector = SpamDetector(**settings.for_detector())
+    options.check_targets((file, labels), rejects, output)
+    _check_format(output, in_depth=product is not None)
+    detector = engine.detector_from(settings, model)
     reading_options = options.read_options(
         column, rating_scale, date_order, encoding, spam_value, detector.settings.extra_columns
     )
-    with progress(f"Reading {file.name}"):
-        reading = read_file(file, reading_options)
-    options.report_reading(reading, rejects, output)
-    table = engine.with_labels(reading.table, labels, reading_options)
+    table = engine.read_table(file, labels, reading_options, rejects, output)
     if product is not None and not (table["product_id"] == product).any():
         raise InputError(f"--product {product!r}: {file} has no review of it")
     with progress("Scoring") as step:
@@ -129,19 +122,15 @@ def audit(
         say(f"Audit: {output}")
 
 
-def _check_output(output: Path | None, inputs: list[Path | None], *, in_depth: bool) -> None:
+def _check_format(output: Path | None, *, in_depth: bool) -> None:
     from netspam.reading.writing import check_output
 
-    if output is None or str(output) == "-":
+    if output is None or str(output) == "-" or _is_report(output):
         return
-    if any(path and path.resolve() == output.resolve() for path in inputs):
-        raise InputError(f"{output}: writing there would replace a file of this same run")
-    if not in_depth and not _is_report(output):
+    if not in_depth:
         check_output(output)
-    elif output.suffix.lower() != ".json" and not _is_report(output):
+    elif output.suffix.lower() != ".json":
         raise InputError(f"{output}: one product in depth is written as .json or .html")
-    elif not output.parent.is_dir():
-        raise InputError(f"{output}: the folder {output.parent} does not exist")
 
 
 def _is_report(output: Path) -> bool:
@@ -204,8 +193,6 @@ def _say_method(audited: "Audit") -> None:
 
 
 def _report_product(found: "Inspection", audited: "Audit", output: Path | None) -> None:
-    from netspam.findings import counted
-
     (row,) = audited.table[audited.table["product_id"] == found.product_id].itertuples()
     if output:
         _write_json(audited.table.loc[row.Index].to_dict(), found, audited.left_out, output)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from netspam.cli.console import progress, say
-from netspam.cli.options import report_reading
+from netspam.cli.options import SHOWN_REJECTS, report_reading
 from netspam.cli.summary import summarise, summarise_campaigns, write_campaigns
 from netspam.errors import InputError
 from netspam.findings import counted
@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from netspam.cluster.run import Run
     from netspam.reading import ReadOptions
     from netspam.scoring.detector import SpamDetector
-
-_SHOWN_REJECTS = 3
 
 
 class Targets(NamedTuple):
@@ -88,7 +86,6 @@ def _tidy_when_stopped() -> Iterator[None]:
 def _checked(targets: Targets, source: Path, labels: Path | None) -> tuple[Path, Path]:
     """The folder of results and the file of rejected rows."""
     from netspam.cluster.output import check_folder
-    from netspam.reading.writing import check_output
 
     output = targets.results
     if output is None or str(output) == "-":
@@ -99,12 +96,8 @@ def _checked(targets: Targets, source: Path, labels: Path | None) -> tuple[Path,
     for other in filter(None, targets[1:]):
         if other.resolve().is_relative_to(output.resolve()):
             raise InputError(f"{other}: lies in {output}, which is replaced; name another place")
-    if targets.rejects:
-        if targets.rejects.suffix.lower() != ".csv":
-            raise InputError(
-                f"{targets.rejects}: with --scheduler, rejected rows go to a .csv file"
-            )
-        check_output(targets.rejects)
+    if targets.rejects and targets.rejects.suffix.lower() != ".csv":
+        raise InputError(f"{targets.rejects}: with --scheduler, rejected rows go to a .csv file")
     beside = output.resolve() if output.name in ("", "..") else output
     return output, targets.rejects or beside.with_name(f"{beside.stem}.rejects.csv")
 
@@ -143,7 +136,7 @@ def _write_rejects(run: "Run", path: Path) -> None:
         for rejects in run.rejects():
             file.writelines(islice(csv_chunks(rejects), 1, None))
     first = (reject for rejects in run.rejects() for reject in rejects.itertuples())
-    for reject in islice(first, _SHOWN_REJECTS):
+    for reject in islice(first, SHOWN_REJECTS):
         say(f"  line {reject.line} rejected: {reject.cause}")
     if count := run.row_counts.counts["rejected"]:
         say(f"  {counted(count, 'rejected row')}, with line and cause: {path}")

@@ -35,6 +35,7 @@ def crawl(
     from netspam.reading.writing import check_output, write_table
 
     read_options = options.read_options(column, rating_scale, date_order, encoding)
+    options.check_targets((), rejects, output)
     check_output(output)
     with progress("Fetching the first page") as step:
         found = crawler.crawl(

@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from netspam.cli.console import say
+from netspam.cli.console import progress, say
+from netspam.cli.options import report_reading
+from netspam.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from netspam.reading import ReadOptions
+    from netspam.scoring.detector import SpamDetector
     from netspam.settings import Settings
 
 
@@ -69,14 +72,36 @@ def settings_from(
     )
 
 
-def with_labels(table: "pd.DataFrame", path: Path | None, options: "ReadOptions") -> "pd.DataFrame":
-    """The table with the labels of a file, which win over its own."""
-    if path is None:
-        return table
-    from netspam.errors import InputError
+def detector_from(settings: "Settings", model: Path | None) -> "SpamDetector":
+    """A new detector, or a saved one with those of the given settings that may override its own."""
+    from netspam.scoring.detector import OVERRIDABLE, SpamDetector
+
+    if not model:
+        return SpamDetector(**settings.for_detector())
+    given = settings.model_dump(include=OVERRIDABLE & settings.model_fields_set)
+    return SpamDetector.load(model, **given)
+
+
+def read_table(
+    file: Path,
+    labels: Path | None,
+    options: "ReadOptions",
+    rejects: Path | None,
+    output: Path | None = None,
+) -> "pd.DataFrame":
+    """Read the reviews and say how. The labels of the file `labels` win over their own."""
+    from netspam.reading import read_file
+
+    with progress(f"Reading {file.name}"):
+        reading = read_file(file, options)
+    report_reading(reading, rejects, output)
+    return _with_labels(reading.table, labels, options) if labels else reading.table
+
+
+def _with_labels(table: "pd.DataFrame", path: Path, options: "ReadOptions") -> "pd.DataFrame":
     from netspam.reading import read_labels
 
-    labels = read_labels(path, options).dropna().drop_duplicates("review_id", keep="last")
+    labels = read_labels(path, options)
     given = table["review_id"].map(labels.set_index("review_id")["label"]).astype("str")
     unknown = len(labels) - int(given.notna().sum())
     if unknown and unknown == len(labels):

@@ -7,6 +7,7 @@ import typer
 
 from netspam.cli import engine, options
 from netspam.cli.console import progress
+from netspam.errors import InputError
 
 _FIGURES = {
     "auc": ("AUC", ".3f"),
@@ -52,19 +53,16 @@ def evaluate(
     config: options.Config = None,
 ) -> None:
     """Measure accuracy on a labelled file, with labelled and judged reviewers kept apart."""
-    from netspam.errors import InputError
-    from netspam.reading import read_file
     from netspam.scoring import evaluation
 
     settings = engine.settings_from(config, mode, method, lexicon, weak_labels, extra_column)
+    options.check_targets((file, labels, relations, lexicon, weak_labels), rejects)
     if replay and method not in (None, "combined"):
         raise InputError(f"--replay: arrivals are judged by the combined method, not by {method}")
     reading_options = options.read_options(
         column, rating_scale, date_order, encoding, spam_value, settings.extra_columns
     )
-    reading = read_file(file, reading_options)
-    options.report_reading(reading, rejects)
-    table = engine.with_labels(reading.table, labels, reading_options)
+    table = engine.read_table(file, labels, reading_options, rejects)
     links, chosen = engine.relations_in(relations), settings.for_detector()
     with progress("Measuring") as step:
         if replay:

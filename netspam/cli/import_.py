@@ -49,6 +49,7 @@ def import_(
     from netspam.service.moderation.mode import in_shadow
     from netspam.settings import load_settings
 
+    options.check_targets((file, labels, relations), rejects)
     flags: dict[str, Any] = {"database_url": database_url, "extra_columns": extra_column or None}
     extra_columns = load_settings(config, **flags).extra_columns
     how = options.read_options(

@@ -11,6 +11,7 @@ import typer
 
 import netspam.cli
 from netspam import __version__
+from netspam.cli.console import say
 from netspam.errors import NetSpamError
 
 USAGE_ERROR = 2
@@ -49,9 +50,9 @@ def main() -> None:
     try:
         build_app()(prog_name="netspam")
     except NetSpamError as error:
-        print(f"netspam: {error}", file=sys.stderr)
+        say(f"netspam: {error}")
         sys.exit(USAGE_ERROR)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        print(f"netspam: {place}{error.strerror or error}", file=sys.stderr)
+        say(f"netspam: {place}{error.strerror or error}")
         sys.exit(USAGE_ERROR)

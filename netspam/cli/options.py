@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from netspam.reading import Reading, ReadOptions
 
 _PANEL = "Reading the file"
-_SHOWN_REJECTS = 3
+SHOWN_REJECTS = 3
 
 
 def _option(flag: str, metavar: str, meaning: str) -> typer.models.OptionInfo:
@@ -56,7 +56,7 @@ def read_options(
     date_order: str | None = None,
     encoding: str | None = None,
     spam_value: str | None = None,
-    extra_columns: Sequence[str] | None = None,
+    extra_columns: Sequence[str] = (),
 ) -> "ReadOptions":
     from netspam.reading import ReadOptions
 
@@ -67,9 +67,25 @@ def read_options(
             raise InputError(f"--column {pair}: write it as FIELD=HEADER, such as text=Comment")
         columns[name.strip()] = header
     order = date_order and date_order.lower()
-    return ReadOptions(
-        columns, rating_scale, order, encoding, spam_value, (*(extra_columns or ()),)
-    )
+    return ReadOptions(columns, rating_scale, order, encoding, spam_value, tuple(extra_columns))
+
+
+def check_targets(
+    inputs: Sequence[Path | None], rejects: Path | None, *outputs: Path | None
+) -> None:
+    """Refuse, before any work, to write where a run reads, twice to one place, or to no folder."""
+    from netspam.reading.writing import check_output
+
+    taken = {path.resolve() for path in inputs if path}
+    for target in (*outputs, rejects):
+        if target and str(target) != "-":
+            if target.resolve() in taken:
+                raise InputError(f"{target}: writing there would replace a file of this same run")
+            if not target.parent.is_dir():
+                raise InputError(f"{target}: the folder {target.parent} does not exist")
+            taken.add(target.resolve())
+    if rejects:
+        check_output(rejects)
 
 
 def report_reading(
@@ -92,7 +108,7 @@ def report_reading(
         say(f"  rating scale: {reading.rating_scale}")
     for note in reading.notes:
         say(f"  {note}")
-    for reject in reading.rejects.head(_SHOWN_REJECTS).itertuples():
+    for reject in reading.rejects.head(SHOWN_REJECTS).itertuples():
         say(f"  line {reject.line} rejected: {reject.cause}")
     if len(reading.rejects) or rejects_path:
         _write_rejects(reading, rejects_path, beside)

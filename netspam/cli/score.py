@@ -13,7 +13,6 @@ from netspam.errors import InputError
 if TYPE_CHECKING:
     from netspam.scoring.detector import SpamDetector
     from netspam.scoring.results import Assessment
-    from netspam.settings import Settings
 
 _CLUSTER = "On a cluster"
 
@@ -72,17 +71,19 @@ def score(
     ] = None,
 ) -> None:
     """Score the reviews in a file, and explain each one that is hidden."""
-    from netspam.reading import read_file
     from netspam.reading.writing import check_output, write_table
 
     settings = engine.settings_from(config, mode, method, lexicon, weak_labels, extra_column)
-    _check_targets(file, [output, campaigns, save_model])
+    inputs = file, labels, relations, lexicon, weak_labels
+    options.check_targets(inputs, rejects, output, campaigns, save_model)
     if partitions and scheduler is None:
         raise InputError("--partitions needs --scheduler")
     for target in (output, campaigns) if scheduler is None else (campaigns,):
         if target:
             check_output(target)
-    detector = _detector(settings, model, method)
+    detector = engine.detector_from(settings, model)
+    if method and method != detector.settings.method:
+        raise InputError(f"{model}: it was fitted with --method {detector.settings.method}")
     reading_options = options.read_options(
         column, rating_scale, date_order, encoding, spam_value, detector.settings.extra_columns
     )
@@ -96,10 +97,7 @@ def score(
             scheduler, detector, file, labels, reading_options, targets, partitions, not model
         )
         return
-    with progress(f"Reading {file.name}"):
-        reading = read_file(file, reading_options)
-    options.report_reading(reading, rejects, output)
-    table = engine.with_labels(reading.table, labels, reading_options)
+    table = engine.read_table(file, labels, reading_options, rejects, output)
     links = engine.relations_in(relations)
     with progress("Scoring") as step:
         if model:
@@ -116,29 +114,6 @@ def score(
     _summarise(detector, assessment, output)
 
 
-def _check_targets(file: Path, targets: list[Path | None]) -> None:
-    taken = {file.resolve()}
-    for target in targets:
-        if target and str(target) != "-":
-            if target.resolve() in taken:
-                raise InputError(f"{target}: writing there would replace a file of this same run")
-            if not target.parent.is_dir():
-                raise InputError(f"{target}: the folder {target.parent} does not exist")
-            taken.add(target.resolve())
-
-
-def _detector(settings: "Settings", model: Path | None, method: str | None) -> "SpamDetector":
-    from netspam.scoring.detector import OVERRIDABLE, SpamDetector
-
-    if not model:
-        return SpamDetector(**settings.for_detector())
-    given = settings.model_dump(include=OVERRIDABLE & settings.model_fields_set)
-    detector = SpamDetector.load(model, **given)
-    if method and method != detector.settings.method:
-        raise InputError(f"{model}: it was fitted with --method {detector.settings.method}")
-    return detector
-
-
 def _summarise(detector: "SpamDetector", assessment: "Assessment", output: Path | None) -> None:
     import numpy as np
 
@@ -146,8 +121,7 @@ def _summarise(detector: "SpamDetector", assessment: "Assessment", output: Path 
         detector, np.bincount(assessment.verdicts, minlength=3).tolist(), assessment.signals_off
     )
     if detector.settings.method == "combined":
-        found = assessment.campaigns
-        summarise_campaigns(found)
+        summarise_campaigns(assessment.campaigns)
     if output is None:
         say("Add -o results.csv to get every review's score, verdict and reasons.")
     elif str(output) != "-":
