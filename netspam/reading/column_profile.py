@@ -31,6 +31,7 @@ _PRIVATE_SHARE = 0.3
 _PROSE_WORDS = 3.5
 """Names and places average two or three words, and even terse reviews more."""
 _NAME_CHARACTERS = 100
+_NAME = rf"^(?!https?:)(?=.*[^\W\d]).{{2,{_NAME_CHARACTERS}}}(?<![.!?。])$"
 _ROWS_PER_NAME = 2.5
 _UNSPACED = "[\u0e00-\u0e7f\u3040-\u9fff]"
 _PRIVATE = (
@@ -179,9 +180,8 @@ class ColumnProfile:
         if self.words < _PROSE_WORDS or not self.is_wording:
             return False
         words = [word for cell in self.cells for word in cell.split()]
-        return sum(
-            word[0].isalpha() and not word[0].isupper() for word in words
-        ) > _LOWER_CASE_SHARE * len(words)
+        lower_case = sum(word[0].isalpha() and not word[0].isupper() for word in words)
+        return lower_case > _LOWER_CASE_SHARE * len(words)
 
     @property
     def is_answer(self) -> bool:
@@ -199,10 +199,7 @@ class ColumnProfile:
 
     @cached_property
     def is_names(self) -> bool:
-        if (
-            self.share(rf"^(?!https?:)(?=.*[^\W\d]).{{2,{_NAME_CHARACTERS}}}(?<![.!?。])$")
-            < _NAME_SHARE
-        ):
+        if self.share(_NAME) < _NAME_SHARE:
             return False
         return self.is_identifier and self.is_wording and not self.is_prose
 

@@ -15,10 +15,11 @@ from netspam.errors import InputError
 from netspam.findings import counted
 from netspam.reading import ratings, values
 from netspam.reading.cells import distinct, quoted, strings
+from netspam.reading.choices import columns_of
 from netspam.reading.dates import Dates, read_dates
 from netspam.reading.header_words import header_words
 from netspam.reading.headers import key, stated_top
-from netspam.reading.mapping import RESOURCE_NAME, columns_of
+from netspam.reading.mapping import RESOURCE_NAME
 from netspam.reading.options import FIELDS, ReadOptions
 from netspam.reading.shared_ids import blank_shared_ids
 from netspam.reviews import (
@@ -93,9 +94,12 @@ class Conversion:
             blank_shared_ids(frame, self._mapping, self._notes)
         return frame
 
-    def _cells(self, header: str, joint: str = " ") -> pa.ChunkedArray:
-        parts = [self._table[name] for name in columns_of(header, self._table.column_names)]
-        return parts[0] if len(parts) == 1 else _joined([_tidy(strings(p)) for p in parts], joint)
+    def _parts(self, header: str) -> list[pa.ChunkedArray]:
+        return [self._table[name] for name in columns_of(header, self._table.column_names)]
+
+    def _cells(self, header: str) -> pa.ChunkedArray:
+        parts = self._parts(header)
+        return parts[0] if len(parts) == 1 else _joined([_tidy(strings(p)) for p in parts], " ")
 
     def _reject(self, bad: np.ndarray, header: str, cause: str) -> None:
         rows = np.flatnonzero(bad)
@@ -135,9 +139,7 @@ class Conversion:
             cells = strings(self._cells(header))
             return _blanked(cells, pc.equal(cells, ""))
         if field == "text":
-            parts = [
-                _tidy(strings(self._table[n])) for n in columns_of(header, self._table.column_names)
-            ]
+            parts = [_tidy(strings(part)) for part in self._parts(header)]
             placeholders = pa.array(_NO_TEXT, pa.large_string())
             return _joined([_blanked(part, pc.is_in(part, placeholders)) for part in parts], "\n")
         cells = _tidy(strings(self._cells(header)))
@@ -186,9 +188,10 @@ class Conversion:
             h for h in self._table.column_names if key(header) in (f"{key(h)}gmt", f"{key(h)}utc")
         )
         twin = next(twins, None)
-        if twin is None or not len(
-            rows := np.flatnonzero(np.isnat(dates.times) & ~dates.unreadable)
-        ):
+        if twin is None:
+            return
+        rows = np.flatnonzero(np.isnat(dates.times) & ~dates.unreadable)
+        if not len(rows):
             return
         local = read_dates(self._table[twin].take(rows), self.options.date_order or dates.order)
         dates.times[rows] = local.times
@@ -250,7 +253,7 @@ class Conversion:
         self._reject(off_scale, header, f"is off the scale {self.scale} (see --rating-scale)")
         self._columns |= {"rating": marks, "rating_scale": scales}
 
-    def _scales(self, marks: np.ndarray, stated_top: float | None) -> pd.Categorical:
+    def _scales(self, marks: np.ndarray, top: float | None) -> pd.Categorical:
         if not self.options.rating_scale and "rating_scale" in self._mapping:
             codes, names, bad = self._parsed(self._mapping["rating_scale"], values.parse_scale)
             self._reject(bad, self._mapping["rating_scale"], "is not a scale such as 1-10")
@@ -259,7 +262,7 @@ class Conversion:
                 self.scale = RatingScale.parse(scales.mode().iloc[0])
                 return scales.fillna(str(self.scale)).array
         if not self.options.rating_scale:
-            self.scale = RatingScale.infer(marks, stated_top or _tenfold_top(marks))
+            self.scale = RatingScale.infer(marks, top or _tenfold_top(marks))
             self.options = replace(self.options, rating_scale=str(self.scale))
             if self.scale.low > 1:
                 self._notes.append(f"ratings are out of {self.scale.high:g}, in steps of one star")
@@ -312,9 +315,8 @@ def _extra_number(cell: str) -> float | None:
 
 def _tidy(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     """Text that is the same however it was saved: trimmed, composed, with one kind of line end."""
-    if all(map(_is_plain, cells.chunks)):
-        return _blanked(cells, pc.equal(cells, ""))
-    cells = pa.chunked_array(threads.each(_tidy_chunk, cells.chunks), cells.type)
+    if not all(map(_is_plain, cells.chunks)):
+        cells = pa.chunked_array(threads.each(_tidy_chunk, cells.chunks), cells.type)
     return _blanked(cells, pc.equal(cells, ""))
 
 

@@ -21,13 +21,14 @@ from netspam.reading.cells import (
     column_names,
     spread_limit,
 )
-from netspam.reading.headers import find_header, header_strength, is_data
+from netspam.reading.headers import NO_HEADER, find_header, header_strength, is_data
 from netspam.reading.writing import unguard
 
 _SEPARATORS = ",;\t|"
 _NO_SEPARATOR = "\x1f"
 _HEAD_LINES = 50
 _QUOTED_ROWS = 3
+_WIDE_HEADER = 20
 _HEAD_BYTES = 2**20
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|\Z)")
 
@@ -56,16 +57,15 @@ def read_delimited(data: bytes, named: Sequence[str] = ()) -> Cells:
     body = pa.py_buffer(data)[sum(map(len, head[:place])) :]
     cells = None
     # Arrow makes a row of every empty line, which only a wide header can make costly.
-    sparse = len(headers) > 20 and CELL_BYTES * len(headers) * max(
-        map(data.count, b"\r\n")
-    ) > spread_limit(len(data))
+    line_ends = max(map(data.count, b"\r\n")) if len(headers) > _WIDE_HEADER else 0
+    sparse = CELL_BYTES * len(headers) * line_ends > spread_limit(len(data))
     if not padded and not sparse and (b'"' not in data or _quotes_are_sound(body, separator)):
         cells = _read_clean(body, headers, separator, place + 1)
     if cells is None:
         cells = _read_untidy(body, headers, separator, place + 1, padded)
     cells.table = pa.table(list(map(unguard, cells.table.columns)), cells.table.column_names)
     if headerless:
-        cells.notes.append("no header: the columns go by number")
+        cells.notes.append(NO_HEADER)
     return cells
 
 
@@ -90,11 +90,7 @@ def _has_single_quotes(lines: list[str], separator: str) -> bool:
 
 def _double_quoted(data: bytes, separator: str) -> bytes:
     ends = re.escape(separator).encode() + rb"\r\n"
-    cell = rb"(?<![^%b])'((?:[^'\\\r\n]|\\.?|''(?![%b]|\Z)|'(?![%b]|\Z))*+)(')?" % (
-        ends,
-        ends,
-        ends,
-    )
+    cell = rb"(?<![^%b])'((?:[^'\\\r\n]|\\.?|''(?![%b]|\Z)|'(?![%b]|\Z))*+)(')?" % ((ends,) * 3)
 
     def requoted(found: re.Match[bytes]) -> bytes:
         text = re.sub(rb"['\\]'", b"'", found[1]).replace(b'"', b'""')

@@ -144,15 +144,13 @@ class Guesser:
             sure = self.unfamiliar or not column.is_numeric or len(set(column.marks)) >= 3
             return _BY_VALUES if sure else _DOUBTFUL, not column.is_numeric
 
-        def polarity(header: str, words: HeaderWords) -> Merit | None:
+        def merit_or_polarity(header: str, words: HeaderWords) -> Merit | None:
+            if found := merit(header, words):
+                return found
             fits = _may_be_feedback(header, words) and self.profile(header).share(_POLARITY) >= MOST
             return (_DOUBTFUL, -2) if fits else None
 
-        return self._best(
-            lambda header, words: merit(header, words) or polarity(header, words),
-            "rating",
-            refuse_ties=True,
-        )
+        return self._best(merit_or_polarity, "rating", refuse_ties=True)
 
     def date(self) -> Guess:
         def merit(header: str, words: HeaderWords) -> Merit | None:
@@ -250,9 +248,8 @@ class Guesser:
         Tables of features have hundreds of them, too many to profile.
         """
         if header not in self._measurements:
-            cells = (
-                [] if header_words(header).has(*_NUMERIC_TOPICS) else self._sample.glimpse(header)
-            )
+            named = header_words(header).has(*_NUMERIC_TOPICS)
+            cells = [] if named else self._sample.glimpse(header)
             others = [c for c in cells if _NUMBER.fullmatch(c) and not _MARK_OR_TIME.fullmatch(c)]
             self._measurements[header] = 2 * len(others) > len(cells)
         return self._measurements[header]

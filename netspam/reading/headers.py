@@ -12,6 +12,7 @@ PARENT = "parent."
 """Begins the columns that a JSON record inherits from the object around it."""
 FILE_COLUMN = "(file)"
 """Names each row's file, where several are read as one."""
+NO_HEADER = "no header: the columns go by number"
 
 # Best first. Names between two bars are equally plain, so two of them in one file may conflict.
 # Case, accents, spaces and punctuation do not count.
@@ -131,9 +132,9 @@ _ELEMENT = re.compile(
 _SECOND_OF_ITS_NAME = re.compile(r"(?:[_ ][xy]|\.\d| \(\d+\))$", re.I)
 _INHERITED = {"id": "product_id", "title": "product_title", "name": "product_name"}
 _INHERITABLE = {"product_id", "reviewer_id", "name", "city", "address", "latitude", "longitude"}
-_INHERITABLE |= {"region", "country"}
+_INHERITABLE |= {"region", "country", "amenities"}
 _LONGEST = 80
-_SEARCHED_ROWS = 50
+SEARCHED_ROWS = 50
 _CONVINCING = 4
 """No row of data has this many listed names, so the search for the header may stop."""
 _NAMED_WEIGHT = 10
@@ -170,8 +171,7 @@ def meanings(header: str) -> dict[str, Rank]:
     if header.startswith(PARENT):
         inner = header.removeprefix(PARENT)
         found = meanings(_INHERITED.get(key(inner), inner))
-        kept = (*_INHERITABLE, "amenities")
-        return {field: Rank(r.tier + 1, r.place) for field, r in found.items() if field in kept}
+        return {f: Rank(r.tier + 1, r.place) for f, r in found.items() if f in _INHERITABLE}
     plain = header[:_LONGEST].strip()
     for ending in (_SECOND_OF_ITS_NAME, _STATED_TOP, _DECORATION):
         plain = ending.sub("", plain)
@@ -223,7 +223,7 @@ def is_data(row: Sequence[str]) -> bool:
 def find_header(rows: Sequence[Sequence[str]], named: Sequence[str]) -> tuple[int, tuple[int, int]]:
     """The place of the header among a file's first rows, and how convincing it is."""
     best, found = (0, 0), 0
-    for place, row in enumerate(rows[:_SEARCHED_ROWS]):
+    for place, row in enumerate(rows[:SEARCHED_ROWS]):
         merit = header_strength(row, named), sum(bool(cell.strip()) for cell in row)
         # One known word in a row of data, such as the label "spam", does not make it the header.
         # Nor does a value under an unnamed column, such as the index that pandas writes.

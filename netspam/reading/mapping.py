@@ -38,7 +38,9 @@ _AREAS_PER_PRODUCT = 1.2
 """On average. Above one, since a chain's name may stand for hotels in several regions."""
 RESOURCE_NAME = r"^(?P<product>(?:\w+/[^/]+/)*\w+/[^/]+)/reviews/[^/]+$"
 """How Google's APIs name a review: `accounts/1/locations/20/reviews/r0`."""
-_VAGUE, _VARIETY_OF_IDS = {"device", "card", "booking", "reservation"}, 0.3
+_VAGUE = {"device", "card", "booking", "reservation"}
+_VARIETY_OF_IDS = 0.3
+"""Under a vague header, fewer distinct values per row are kinds, such as "iPhone", not ids."""
 _LAST_RESORTS = {"posted_at": 2, "text": 3}
 """The tier of each field's vaguest listed headers."""
 _DISTINCT_IDS, _DISTINCT_BARE_IDS = 0.5, 0.8
@@ -123,11 +125,9 @@ class _Chooser(Choices):
                 self.chosen[field] = header
 
     def _guess_product(self) -> None:
-        if "product_id" in self.chosen:
+        if self.chosen.keys() & {"product_id", "name"}:
             return
         ids = self.cells_of("review_id")
-        if "name" in self.chosen:
-            return
         if ids is not None and ids.count() and ids.dropna().str.match(RESOURCE_NAME).all():
             self.chosen["product_id"] = self.chosen["review_id"]
         elif self._guess("product_id", self.guesser.product):
@@ -257,20 +257,15 @@ class _Chooser(Choices):
 
     def _review_id(self) -> str | None:
         """A bare "id" that many different reviews share is the product's, as in Datafiniti."""
-        found = None
+        found, texts, names = None, self.cells_of("text"), self.chosen.get("name", "")
         for header, rank in self.candidates("review_id").items():
             if header == "review_id":
                 return header
-            ids, texts, names = (
-                self.sample[header],
-                self.cells_of("text"),
-                self.chosen.get("name", ""),
-            )
+            ids = self.sample[header]
             reviews = pd.DataFrame({"id": ids, "text": ids.index if texts is None else texts})
             reviews = reviews.dropna(subset="id").drop_duplicates()
-            if reviews["id"].nunique() >= (
-                _DISTINCT_IDS if rank.tier < 2 else _DISTINCT_BARE_IDS
-            ) * len(reviews):
+            least = _DISTINCT_IDS if rank.tier < 2 else _DISTINCT_BARE_IDS
+            if reviews["id"].nunique() >= least * len(reviews):
                 found = found or (header if len(reviews) else None)
             elif names in self.headers and self.sample.agreement(names, ids) >= AGREED:
                 self.chosen.setdefault("product_id", header)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from netspam.errors import InputError
-from netspam.identifiers import INSIDERS
+from netspam.fields import INSIDERS
 from netspam.reviews import OPTIONAL_COLUMNS, PRODUCT_COLUMNS, REVIEW_COLUMNS, RatingScale
 
 FIELDS = (*REVIEW_COLUMNS, *OPTIONAL_COLUMNS, *PRODUCT_COLUMNS, "rating_scale", INSIDERS)

@@ -116,9 +116,8 @@ def parse_page(data: bytes, url: str = "") -> Page:
     import lxml.html
     from extruct.w3cmicrodata import MicrodataExtractor
 
-    data = re.sub(
-        rb"(?i)</(?:html|body)\s*>", b"", data
-    )  # lxml drops what follows; browsers do not
+    # lxml drops what follows these tags; browsers do not.
+    data = re.sub(rb"(?i)</(?:html|body)\s*>", b"", data)
     try:
         tree = lxml.html.document_fromstring(data, lxml.html.HTMLParser(encoding="utf-8"))
     except (lxml.etree.LxmlError, ValueError):

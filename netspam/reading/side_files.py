@@ -48,7 +48,7 @@ def read_labels(path: str | Path, options: ReadOptions = DEFAULTS) -> pd.DataFra
 def read_relations(path: str | Path) -> pd.DataFrame:
     """`source_id`, `kind` and `target_id`."""
     with naming(path):
-        cells = read_cells(path, ReadOptions())
+        cells = read_cells(path, DEFAULTS)
         headers = {key(header): header for header in cells.table.column_names}
         columns = {}
         for field, names in _RELATION_HEADERS.items():

@@ -9,7 +9,7 @@ from typing import Any
 from netspam.errors import InputError
 from netspam.reading import sources
 from netspam.reading.cells import Cells, TableBuilder
-from netspam.reading.headers import find_header, is_data
+from netspam.reading.headers import NO_HEADER, SEARCHED_ROWS, find_header, is_data
 
 MAX_CELLS = 30_000_000
 _ERROR_CELL = re.compile(rb"""(<(?:\w{1,20}:)?c\s[^<>]{0,200}?\bt=)["']e["']""")
@@ -49,7 +49,7 @@ def read_workbook(data: bytes, named: Sequence[str]) -> Cells:
     """The sheet that looks most like a table of reviews."""
     sheets = _sheets(data)
     found = {
-        name: find_header([list(map(_cell, row)) for row in rows[:50]], named)
+        name: find_header([list(map(_cell, row)) for row in rows[:SEARCHED_ROWS]], named)
         for name, rows in sheets.items()
     }
     if not any(merit[1] for _, merit in found.values()):
@@ -64,7 +64,7 @@ def read_workbook(data: bytes, named: Sequence[str]) -> Cells:
         builder.add(line, list(map(_cell, row)))
     cells = builder.finish()
     if headerless:
-        cells.notes.append("no header: the columns go by number")
+        cells.notes.append(NO_HEADER)
     if others := [repr(name) for name in sheets if name != chosen]:
         cells.notes.append(f"read the sheet {chosen!r}, and not {', '.join(others)}")
     return cells

@@ -99,9 +99,8 @@ def unguard(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     """Text as it was before `csv_chunks` guarded it."""
     guarded = f"^'({_FORMULA[1:]})"
     # Few texts start with an apostrophe, and fewer with a guard: that spares a copy of them all.
-    if not pc.any(
-        pc.match_substring_regex(cells.filter(pc.starts_with(cells, "'")), guarded)
-    ).as_py():
+    candidates = cells.filter(pc.starts_with(cells, "'"))
+    if not pc.any(pc.match_substring_regex(candidates, guarded)).as_py():
         return cells
     return pc.replace_substring_regex(cells, guarded, r"\1", max_replacements=1)
 
