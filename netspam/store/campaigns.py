@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Row, Select, delete, func, insert, or_, select, update
+from sqlalchemy import Connection, Row, Select, case, delete, func, insert, or_, select, update
 
 from netspam.findings import Campaign, CampaignAction, CampaignKind
 from netspam.store import cursors, outbox, state
 from netspam.store.database import in_parts, upsert
 from netspam.store.records import Label, Page
+from netspam.store.schema.moderation import policy
 from netspam.store.tables import campaign_members as members
 from netspam.store.tables import campaigns, review_time, reviews
 
@@ -28,7 +29,11 @@ _AWAITED = _UNDECIDED & or_(
 )
 _SAME_RUSH = timedelta(days=7)
 """An alert this close to a settled one continues it. Reviews come in a weekly rhythm."""
-_SHOWN = [column for column in campaigns.c if column.name not in ("settled_seq", "decision_id")]
+_WEIGHT = case((select(policy.c.shadow).scalar_subquery(), 1.0), else_=campaigns.c.member_weight)
+_SHOWN = [
+    *(c for c in campaigns.c if c.name not in ("settled_seq", "decision_id", "member_weight")),
+    _WEIGHT.label("member_weight"),
+]
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ class StoredCampaign:
     """Members that await a moderator. The campaign is open while there are any."""
     action: CampaignAction
     member_weight: float
-    """What a trusted member without a label weighs in its product's `ranking_rating`."""
+    """What a trusted member without a label weighs in `ranking_rating`; 1 in shadow mode."""
     settled_as: Label | None
     """The moderator's decision on an alert."""
     review_ids: list[str]

@@ -1,10 +1,11 @@
 import pandas as pd
 from sqlalchemy import update
 
+from netspam.findings import Campaign
 from netspam.service import exporting, rescoring
 from netspam.service.context import Service
 from netspam.service.moderation import mode
-from netspam.store import rules, tables
+from netspam.store import campaigns, rules, tables
 from tests.moderation.steps import ids, items, label, ok, post, post_copies, read, rule
 from tests.service.steps import TEXT, assert_consistent, import_frame, rows_of, submit, world
 from tests.store.databases import settings_for
@@ -65,6 +66,24 @@ def test_a_command_without_the_setting_leaves_the_store_in_shadow(database_url):
         pass
     with Service(settings_for(database_url)) as service:
         assert submit(service, review_id="one", rating=3).shadow_verdict == "trusted"
+
+
+def test_an_alert_states_no_lower_weight_while_weights_are_off(client, service):
+    post(client, "alerted")
+    facts = {"started_at": None, "ended_at": None, "rating_effect": None, "message": "a rush"}
+    alert = Campaign(
+        kind="boost",
+        product_ids=("inn",),
+        review_ids=("alerted",),
+        action="alert",
+        member_weight=0.25,
+        **facts,
+    )
+    with service.database.write() as connection:
+        campaigns.note(connection, alert, {1: "inn"})
+    for shadow, weight in ((True, 1), (False, 0.25)):
+        mode.switch(service, to_shadow=shadow)
+        assert [one["member_weight"] for one in items(client, "/v1/campaigns")] == [weight]
 
 
 def test_an_interrupted_switch_is_finished_and_an_alert_weighs_fully_in_shadow(client, service):
