@@ -1,4 +1,4 @@
-"""What a server does beside its requests, on threads that no job can hold up."""
+"""What a server does beside its requests, each task on a thread of its own."""
 
 import logging
 import threading
@@ -22,12 +22,13 @@ log = logging.getLogger("netspam.background")
 
 @contextmanager
 def running(service: Service) -> Iterator[None]:
-    """Deliver webhooks and end rules on time, until the block ends."""
+    """Deliver webhooks, and apply and end rules, until the block ends."""
     stop = threading.Event()
     dispatcher = Dispatcher(service, stop)
     tasks = {
         "webhooks": (dispatcher.start_due, WEBHOOK_POLL_SECONDS),
-        "rules": (partial(rules.catch_up, service), RULE_POLL_SECONDS),
+        "ending-rules": (partial(rules.end_expired, service), RULE_POLL_SECONDS),
+        "applying-rules": (partial(rules.apply_remaining, service), RULE_POLL_SECONDS),
     }
     threads = [
         threading.Thread(target=_repeat, args=[*task, stop], name=name, daemon=True)

@@ -16,8 +16,6 @@ Action = Literal["allow", "hold", "block"]
 Field = Literal[
     "reviewer_id", "ip", "device_id", "email", "payment_id", "booking_id", "domain", "phrase"
 ]
-Stage = Literal["applying", "applied", "ending"]
-"""Stored reviews follow a rule in many transactions. After a crash, this says what is left."""
 _TEXTS_AT_ONCE = 5000
 _POLICY = select(*policy.c["version", "shadow", "applied"])
 
@@ -36,6 +34,8 @@ class Rule:
 
 
 _RULES = select(*(rules.c[name] for name in Rule.__annotations__))
+# Stored reviews follow a rule in many transactions. Its stage says what is left to do: it goes
+# from "applying" to "applied" to "ending".
 _STANDING = rules.c.stage != "ending"
 
 
@@ -109,9 +109,8 @@ def remove_on_author(connection: Connection, reviewer_id: str) -> int:
     return removed
 
 
-def unapplied(connection: Connection, created_before: datetime) -> list[Rule]:
-    waiting = (rules.c.stage == "applying") & (rules.c.created_at < created_before)
-    return _fetch(connection, _RULES.where(waiting))
+def unapplied(connection: Connection) -> list[Rule]:
+    return _fetch(connection, _RULES.where(rules.c.stage == "applying"))
 
 
 def over(connection: Connection) -> list[int]:
@@ -129,13 +128,12 @@ def seqs_with(connection: Connection, column: str, value: object) -> list[int]:
     return list(connection.scalars(select(reviews.c.seq).where(reviews.c[column] == value)))
 
 
-def texts(connection: Connection) -> Iterator[tuple[Any, ...]]:
-    """The `seq`, title and text of every review, in short reads."""
+def texts(connection: Connection, after: int) -> Iterator[tuple[Any, ...]]:
+    """The `seq`, title and text of every review beyond that `seq`, in short reads."""
     query = select(*reviews.c["seq", "title", "text"]).order_by(reviews.c.seq).limit(_TEXTS_AT_ONCE)
-    last = 0
-    while rows := bulk.plain_rows(connection, query.where(reviews.c.seq > last)):
+    while rows := bulk.plain_rows(connection, query.where(reviews.c.seq > after)):
         yield from rows
-        last = rows[-1][0]
+        after = rows[-1][0]
 
 
 def _fetch(connection: Connection, query: Any) -> list[Rule]:

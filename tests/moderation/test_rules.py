@@ -113,6 +113,29 @@ def test_the_server_ends_rules_on_time_and_finishes_interrupted_ones(client, ser
     assert [one["value"] for one in items(client, "/v1/rules")] == ["by-missed"]
 
 
+def test_a_rule_on_text_reaches_older_reviews_after_its_request(client, service, monkeypatch):
+    monkeypatch.setattr(use_cases, "SEARCHED_IN_REQUEST", 1)
+    post(client, "older", text="A free gift.")
+    post(client, "linked", text="See https://deals.example/rooms")
+    post(client, "newer", text="Another free gift.")
+    body = {"action": "block", "field": "phrase", "value": "free gift"}
+    assert ok(client.post("/v1/rules/preview", json=body))["review_count"] == 2
+    added = rule(client, **body)
+    assert (added["review_count"], added["verdicts_changed"], added["applied"]) == (1, 1, False)
+    assert not rule(client, "hold", "domain", "deals.example")["applied"]
+    assert rule(client, "hold", "reviewer_id", "nobody")["applied"]
+    assert verdicts(client, "older", "newer") == ["trusted", "spam"]
+
+    with service.database.job_lock() as held:
+        assert held
+        monkeypatch.setattr(use_cases, "_LEFT_UNAPPLIED_AFTER", timedelta(0))
+        use_cases.apply_remaining(service)
+        assert verdicts(client, "older") == ["trusted"]
+    eventually(lambda: all(one["applied"] for one in items(client, "/v1/rules")))
+    assert verdicts(client, "older", "linked", "newer") == ["spam", "suspect", "spam"]
+    assert_consistent(service)
+
+
 def test_a_bad_rule_is_refused_with_its_cause(client, monkeypatch):
     good = {"action": "hold", "field": "phrase", "value": "cheap"}
     for change, cause in [

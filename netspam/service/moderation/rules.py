@@ -13,7 +13,7 @@ from netspam.service.context import Service
 from netspam.service.errors import ConflictError, NotFoundError
 from netspam.service.moderation import policy, verdicts
 from netspam.service.moderation.policy import TEXT_FIELDS, Policy, words_of
-from netspam.store import reviews, rules
+from netspam.store import reviews, rules, state
 from netspam.store.database import in_parts
 from netspam.store.records import JudgedReview, Page
 from netspam.store.rules import Action, Field, Rule
@@ -23,6 +23,8 @@ from netspam.text.disguises import plain
 MAX_RULES = 10_000
 MAX_PHRASES = 500
 """Every review is searched for each phrase; the other rules are looked up."""
+SEARCHED_IN_REQUEST = 50_000
+"""The latest reviews. Text has no index, so older ones are left to `apply_remaining`."""
 _PER_TRANSACTION = 500
 _LEFT_UNAPPLIED_AFTER = timedelta(seconds=30)
 """A younger rule is probably still being applied by the request that made it."""
@@ -51,6 +53,8 @@ class Effect:
 @dataclass(frozen=True, kw_only=True)
 class CountedRule(Rule):
     review_count: int
+    applied: bool
+    """False while some stored reviews have yet to be searched for it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +70,7 @@ def preview(service: Service, *, wanted: RuleRequest) -> Effect:
         standing = policy.current(service, connection)
         rule = replace(rule, rule_id=max(standing.rules, default=0) + 1)
         with_it = Policy([*standing.rules.values(), rule], shadow=standing.shadow)
-        for part in in_parts(_matching(connection, rule), _PER_TRANSACTION):
+        for part in in_parts(_matching(connection, [rule]), _PER_TRANSACTION):
             pairs = _changes(service, connection, with_it, part)
             count += sum(after.rule_id == rule.rule_id for _, after in pairs)
             changed += _verdicts_changed(pairs)
@@ -74,13 +78,15 @@ def preview(service: Service, *, wanted: RuleRequest) -> Effect:
 
 
 def add(service: Service, *, wanted: RuleRequest, by: str) -> AddedRule:
-    """New reviews follow it at once, and stored ones by the time this returns."""
+    """New reviews follow it at once, and stored ones as far as the reply's `applied` says."""
     rule = _checked(service, wanted, by)
     with service.database.write() as connection:
         _check_room(connection, rule)
         rule = replace(rule, rule_id=rules.add(connection, rule))
+        last_seq = state.read(connection).last_seq
     policy.forget(service)
-    changed = _apply(service, rule, by)
+    after = max(last_seq - SEARCHED_IN_REQUEST, 0) if rule.field in TEXT_FIELDS else 0
+    changed = _apply(service, [rule], by, after)
     with service.database.read() as connection:
         return AddedRule(**vars(_counted(connection, [rule])[0]), verdicts_changed=changed)
 
@@ -104,15 +110,29 @@ def remove(service: Service, *, rule_id: int, by: str) -> None:
     _end(service, rule_id, by)
 
 
-def catch_up(service: Service) -> None:
-    """End the rules whose time is over, and finish what a crash has interrupted."""
+def end_expired(service: Service) -> None:
+    """Also finishes a removal that a crash has interrupted."""
     with service.database.read() as connection:
         over = rules.over(connection)
-        unapplied = rules.unapplied(connection, now() - _LEFT_UNAPPLIED_AFTER)
     for rule_id in over:
         _end(service, rule_id, None)
-    for rule in unapplied:
-        _apply(service, rule, rule.created_by)
+
+
+def apply_remaining(service: Service) -> None:
+    """Apply the rules that a request, an import or a crash has left unfinished."""
+    if not _left_unapplied(service):
+        return
+    # The search may read the whole store, so only one process makes it.
+    with service.database.job_lock() as held:
+        left = _left_unapplied(service) if held else []
+        for by in {rule.created_by for rule in left}:
+            _apply(service, [rule for rule in left if rule.created_by == by], by)
+
+
+def _left_unapplied(service: Service) -> list[Rule]:
+    with service.database.read() as connection:
+        waiting = rules.unapplied(connection)
+    return [rule for rule in waiting if rule.created_at < now() - _LEFT_UNAPPLIED_AFTER]
 
 
 def _checked(service: Service, wanted: RuleRequest, by: str) -> Rule:
@@ -150,24 +170,35 @@ def _check_room(connection: Connection, rule: Rule) -> None:
 
 def _counted(connection: Connection, found: Sequence[Rule]) -> list[CountedRule]:
     counts = rules.review_counts(connection, [rule.rule_id for rule in found])
-    return [CountedRule(**vars(r), review_count=counts.get(r.rule_id, 0)) for r in found]
+    left = {rule.rule_id for rule in rules.unapplied(connection)}
+    return [
+        CountedRule(**vars(r), review_count=counts.get(r.rule_id, 0), applied=r.rule_id not in left)
+        for r in found
+    ]
 
 
-def _matching(connection: Connection, rule: Rule) -> list[int]:
-    if rule.field not in TEXT_FIELDS:
-        return rules.seqs_with(connection, rule.field, rule.value)
-    alone = Policy([rule])
-    texts = rules.texts(connection)
-    return [seq for seq, title, text in texts if alone.rule_for({"title": title, "text": text})]
+def _matching(connection: Connection, found: Sequence[Rule], after: int = 0) -> list[int]:
+    """The `seq` of the reviews that match any of the rules. Texts are read beyond `after`."""
+    exact = (rule for rule in found if rule.field not in TEXT_FIELDS)
+    seqs = {seq for rule in exact for seq in rules.seqs_with(connection, rule.field, rule.value)}
+    on_text = Policy(rule for rule in found if rule.field in TEXT_FIELDS)
+    if on_text.rules:
+        for seq, title, text in rules.texts(connection, after):
+            if on_text.rule_for({"title": title, "text": text}):
+                seqs.add(seq)
+    return sorted(seqs)
 
 
-def _apply(service: Service, rule: Rule, by: str) -> int:
-    # The search may take long, so it holds up no writer. What arrives meanwhile sees the rule.
+def _apply(service: Service, found: Sequence[Rule], by: str, after: int = 0) -> int:
+    """Returns how many verdicts changed. A search that skips texts leaves the rules unapplied."""
+    # The search may take long, so it holds up no writer. What arrives meanwhile sees the rules.
     with service.database.read() as connection:
-        seqs = _matching(connection, rule)
+        seqs = _matching(connection, found, after)
     changed = _follow_rules(service, seqs, by)
-    with service.database.write() as connection:
-        rules.mark_applied(connection, rule.rule_id)
+    if not after:
+        with service.database.write() as connection:
+            for rule in found:
+                rules.mark_applied(connection, rule.rule_id)
     return changed
 
 
