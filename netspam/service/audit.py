@@ -141,7 +141,7 @@ def of_product(service: Service, *, product_id: str) -> ProductAudit:
         rows = snapshot.latest_rows(connection, "product_id", product_id, INSPECTED)
         found = campaigns.listed(connection, product_id=product_id, limit=_CAMPAIGNS_LISTED)
         text_models = service.detector(connection, totals.live_model).fitted.text_models
-        declared = periods.read_all(connection)
+        declared = periods.read_of(connection, [product_id])
     table = snapshot.with_expected(snapshot.to_table(rows, products.as_frame([product])), declared)
     table = table.join(rows["earlier_by_author"]).assign(verdict=shadow.judged_in(rows))
     inspection = inspect_product(product_id, table, text_models=text_models)

@@ -7,12 +7,12 @@ from typing import Any
 from sqlalchemy import Connection, Row, func, select, tuple_
 
 from netspam.findings import CampaignAction
-from netspam.store import campaigns, cursors
+from netspam.store import campaigns, cursors, shadow
 from netspam.store.campaigns import StoredCampaign
-from netspam.store.listing import HIDDEN, QueueFilter
+from netspam.store.listing import QueueFilter
 from netspam.store.records import JudgedReview, Page
 from netspam.store.schema.moderation import notes
-from netspam.store.tables import UNDECIDED, audits, campaign_members, events, reviews
+from netspam.store.tables import audits, campaign_members, events, reviews
 from netspam.store.tables import campaigns as campaigns_table
 
 DECISIONS_SEARCHED = 2000
@@ -88,11 +88,11 @@ def memberships(connection: Connection, seqs: Iterable[int]) -> list[tuple[int, 
 def hidden_members(connection: Connection, campaign_ids: Sequence[int]) -> dict[int, int]:
     """For each campaign that has any, how many members without a label are judged hidden."""
     key = campaign_members.c.campaign_id
-    judged = func.coalesce(reviews.c.shadow_verdict, reviews.c.verdict)
+    hidden = shadow.JUDGED_VERDICT != "trusted"
     query = (
         select(key, func.count())
         .join(reviews, reviews.c.seq == campaign_members.c.seq)
-        .where(key.in_(campaign_ids), judged != "trusted", reviews.c.label.is_(None))
+        .where(key.in_(campaign_ids), hidden, reviews.c.label.is_(None))
     )
     return {row[0]: row[1] for row in connection.execute(query.group_by(key))}
 
@@ -107,10 +107,7 @@ def note_counts(connection: Connection, found: Sequence[JudgedReview]) -> dict[i
 
 
 def count_undecided(connection: Connection, in_shadow: bool, at_most: int) -> int:
-    withheld = reviews.c.shadow_verdict.in_(HIDDEN) & reviews.c.label.is_(None)
-    waiting = (
-        select(reviews.c.seq).where(withheld if in_shadow else UNDECIDED).limit(at_most).subquery()
-    )
+    waiting = select(reviews.c.seq).where(shadow.undecided(in_shadow)).limit(at_most).subquery()
     return connection.scalar(select(func.count()).select_from(waiting)) or 0
 
 

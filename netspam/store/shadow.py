@@ -4,11 +4,20 @@ from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Row, null, select, update
+from sqlalchemy import Connection, Row, func, null, select, update
 
-from netspam.store import bulk
+from netspam.store import snapshot
 from netspam.store.listing import HIDDEN
 from netspam.store.tables import UNDECIDED, reviews
+
+JUDGED_VERDICT = func.coalesce(reviews.c.shadow_verdict, reviews.c.verdict)
+"""`JudgedReview.judged_verdict` as SQL. No index serves it."""
+
+
+def undecided(shadow: bool) -> Any:
+    """Without a label and hidden, or in shadow mode to be hidden. An index serves either."""
+    withheld = reviews.c.shadow_verdict.in_(HIDDEN) & reviews.c.label.is_(None)
+    return withheld if shadow else UNDECIDED
 
 
 def switch_unaffected(connection: Connection, shadow: bool, first: int, last: int) -> list[int]:
@@ -25,20 +34,14 @@ def switch_unaffected(connection: Connection, shadow: bool, first: int, last: in
 
 
 def judged_hidden(connection: Connection, shadow: bool) -> Iterator[Row[Any]]:
-    """The reviews without a label that are hidden, or in shadow mode would be."""
     query = select(*reviews.c["product_id", "stars", "reasons"])
-    if shadow:
-        query = query.where(reviews.c.shadow_verdict.in_(HIDDEN), reviews.c.label.is_(None))
-    else:
-        query = query.where(UNDECIDED)
-    yield from connection.execute(query)
+    yield from connection.execute(query.where(undecided(shadow)))
 
 
 def judged_verdicts(connection: Connection, seqs: pd.Series) -> pd.Series:
-    """For each `seq`, the verdict, or in shadow mode the one that it would be."""
-    columns = [reviews.c[name] for name in ("seq", "verdict", "shadow_verdict")]
-    rows = bulk.read_all(connection, columns).set_index("seq")
-    return seqs.map(judged_in(rows))
+    """`judged_in` for those of the reviews that are stored."""
+    names = "seq", "verdict", "shadow_verdict"
+    return judged_in(snapshot.rows_with(connection, "seq", seqs.tolist(), *names))
 
 
 def judged_in(rows: pd.DataFrame) -> pd.Series:

@@ -7,15 +7,14 @@ from datetime import datetime
 
 from sqlalchemy import Connection, bindparam, delete, func, select, update
 
-from netspam.store import state
+from netspam.store import rules, shadow, state
 from netspam.store.database import in_parts, upsert
 from netspam.store.records import JudgedReview
 from netspam.store.schema.moderation import spot_checks
 from netspam.store.tables import now, reviews
 
 _GUESSES = 2000
-"""So many random `seq` are tried before the whole table is read."""
-_JUDGED = func.coalesce(reviews.c.shadow_verdict, reviews.c.verdict)
+"""So many random `seq` are tried first. If too few fit, such reviews are rare and all are read."""
 _OPEN = spot_checks.c.label.is_(None)
 _ANSWER = update(spot_checks).where(spot_checks.c.seq == bindparam("target"))
 
@@ -23,13 +22,16 @@ _ANSWER = update(spot_checks).where(spot_checks.c.seq == bindparam("target"))
 def draw(connection: Connection, hidden: bool, count: int, chance: random.Random) -> list[int]:
     """A uniform sample of the hidden, or the shown, reviews that no person has decided."""
     drawn = select(spot_checks.c.seq).where(spot_checks.c.seq == reviews.c.seq).exists()
+    shown = shadow.JUDGED_VERDICT == "trusted"
     eligible = select(reviews.c.seq).where(
-        _JUDGED != "trusted" if hidden else _JUDGED == "trusted", reviews.c.label.is_(None), ~drawn
+        ~shown if hidden else shown, reviews.c.label.is_(None), ~drawn
     )
     last = state.read(connection).last_seq
     guesses = chance.sample(range(1, last + 1), min(_GUESSES, last))
     found = sorted(connection.scalars(eligible.where(reviews.c.seq.in_(guesses))))
     if len(found) < count and last > _GUESSES:
+        if hidden:
+            eligible = eligible.where(shadow.undecided(rules.read_policy(connection).shadow))
         found = sorted(connection.scalars(eligible))
     return chance.sample(found, min(count, len(found)))
 
