@@ -10,6 +10,7 @@ from netspam.findings import Verdict
 from netspam.identifiers.links import LINKS
 from netspam.service.context import Service
 from netspam.service.errors import NotFoundError
+from netspam.service.reviews import stored_review
 from netspam.store import campaigns, links, reviews
 from netspam.store.records import JudgedReview
 from netspam.store.tables import campaign_members
@@ -63,10 +64,7 @@ class LinkGraph:
 
 def of_review(service: Service, *, review_id: str) -> LinkGraph:
     with service.database.read() as connection:
-        review = reviews.get(connection, review_id)
-        if review is None:
-            raise NotFoundError("review", review_id)
-        return _graph(connection, [review])
+        return _graph(connection, [stored_review(connection, review_id)])
 
 
 def of_campaign(service: Service, *, campaign_id: int) -> LinkGraph:

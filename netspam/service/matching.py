@@ -15,10 +15,7 @@ from netspam.service.labels import with_label
 from netspam.service.moderation import policy
 from netspam.service.moderation.policy import Policy
 from netspam.service.results import in_turns
-from netspam.store import (
-    reviews,
-    snapshot,
-)
+from netspam.store import reviews, snapshot
 from netspam.store.records import JudgedReview
 from netspam.store.snapshot import Snapshot, unequal
 

@@ -19,7 +19,7 @@ _PRODUCTS_AT_ONCE = 500
 _SECONDS_PER_TURN = 1
 _IDLE_SECONDS = 5
 _REST_PER_SECOND = 4
-"""The worker shares a process with requests, so it reads for at most a fifth of the time."""
+"""Requests need the processor too, so the worker reads for at most a fifth of the time."""
 
 
 class BackgroundReader:

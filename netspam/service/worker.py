@@ -9,6 +9,8 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
+from sqlalchemy import Connection
+
 from netspam.errors import NetSpamError
 from netspam.service.context import Progress, Service
 from netspam.service.jobs import due, queue
@@ -76,7 +78,7 @@ def in_turn(service: Service, progress: Progress) -> Iterator[None]:
         time.sleep(POLL_SECONDS)
 
 
-def _falls_due(service: Service, connection: Any) -> Job | None:
+def _falls_due(service: Service, connection: Connection) -> Job | None:
     kind = due(service.settings, state.read(connection))
     if kind is None:
         return None

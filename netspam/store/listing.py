@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Select, case, func, literal_column, select, t
 
 from netspam.findings import Direction, Verdict
 from netspam.store import cursors
-from netspam.store.records import CLOCK_SLACK, JudgedReview, Page
+from netspam.store.records import CLOCK_SLACK, JudgedReview, Page, whole_star
 from netspam.store.tables import (
     UNDATED,
     UNDECIDED,
@@ -52,7 +52,7 @@ class QueueFilter:
             return False
         if self.looks_like and row.looks_like != self.looks_like:
             return False
-        if self.star and int((row.stars or 0) + 0.5) != self.star:
+        if self.star and whole_star(row.stars) != self.star:
             return False
         if self.reason and all(found["code"] != self.reason for found in row.reasons or ()):
             return False

@@ -42,16 +42,15 @@ def announce(
 
 def announce_campaign(connection: Connection, campaign_id: int, campaign: Campaign) -> None:
     """It names no review or author: verdicts have their own events, which heed shadow mode."""
-    action = getattr(campaign, "action", "hide")
     data = {
         "campaign_id": campaign_id,
         "kind": campaign.kind,
-        "action": action,
+        "action": campaign.action,
         "product_ids": campaign.product_ids,
         "size": len(campaign.review_ids),
         "shadow": connection.scalar(select(policy.c.shadow)),
     }
-    announce(connection, "alert.raised" if action == "alert" else "campaign.found", data)
+    announce(connection, "alert.raised" if campaign.action == "alert" else "campaign.found", data)
 
 
 def last_change_id(connection: Connection) -> int:

@@ -14,6 +14,11 @@ CLOCK_SLACK = timedelta(hours=14)
 """A time further ahead is in the future. A local time read as UTC can be ahead by this much."""
 
 
+def whole_star(stars: float | None) -> int:
+    """Halves round up; 0 without a rating."""
+    return int((stars or 0) + 0.5)
+
+
 @dataclass(frozen=True)
 class Page(Generic[Item]):
     items: list[Item]

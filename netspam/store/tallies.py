@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Double, bindparam, case, cast, func, select, 
 from netspam.products.rating import shrunk_rating
 from netspam.store import state, topics
 from netspam.store.database import in_parts, upsert
-from netspam.store.records import JudgedReview
+from netspam.store.records import JudgedReview, whole_star
 from netspam.store.state import MILLION
 from netspam.store.tables import products, verdict_counts
 
@@ -47,7 +47,7 @@ class Tally:
             self._outdated.append(review.seq)
         stars, posted_at = review.stars or 0, review.posted_at
         day = NO_DAY if posted_at is None else int(posted_at.timestamp() // _DAY)
-        self._days[day, int(stars + 0.5), review.verdict] += sign
+        self._days[day, whole_star(stars), review.verdict] += sign
         applies = review.label is None and review.shadow_verdict is None
         amounts = map(round, _amounts(stars, review.rating_weight, applies))
         self._add_product(review.product_id, review.verdict, sign, *amounts)

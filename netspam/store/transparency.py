@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, func, select, union
 
+from netspam.store.records import whole_star
 from netspam.store.schema.moderation import appeals, reports
 from netspam.store.tables import events, reviews
 
@@ -65,7 +66,7 @@ def _by_star(connection: Connection, condition: Any) -> Counter[int]:
     query = select(reviews.c.stars, func.count()).where(condition).group_by(reviews.c.stars)
     counts: Counter[int] = Counter()
     for stars, count in connection.execute(query):
-        counts[int((stars or 0) + 0.5)] += count
+        counts[whole_star(stars)] += count
     return counts
 
 

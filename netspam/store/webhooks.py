@@ -107,9 +107,9 @@ def with_work(connection: Connection) -> list[int]:
 
 def claim(connection: Connection, webhook_id: int, until: datetime) -> Row[Any] | None:
     """Take the webhook's turn, unless another thread or replica has it."""
-    free = webhooks.c.ended_at.is_(None) & (webhooks.c.busy_until <= now())
-    taking = update(webhooks).where(webhooks.c.webhook_id == webhook_id, free)
-    return connection.execute(taking.values(busy_until=until).returning(webhooks)).first()
+    taking = update(webhooks).where(webhooks.c.webhook_id == webhook_id, _FREE)
+    taken = taking.values(busy_until=until).returning(webhooks)
+    return connection.execute(taken, {"now": now()}).first()
 
 
 def due(connection: Connection, webhook_id: int, limit: int) -> Sequence[Row[Any]]:

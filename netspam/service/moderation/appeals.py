@@ -63,11 +63,6 @@ def listed(
         return appeals.listed(connection, status, cursor, limit)
 
 
-def count_open(service: Service) -> int:
-    with service.database.read() as connection:
-        return appeals.count_open(connection)
-
-
 def of_review(service: Service, *, review_id: str) -> list[Appeal]:
     with service.database.read() as connection:
         return appeals.of_review(connection, stored_review(connection, review_id).seq)

@@ -7,6 +7,7 @@ from netspam.products.rating import mean_rating
 from netspam.service.context import Service
 from netspam.service.moderation.grounds import NAMES, Ground, grounds_of
 from netspam.store import products, rules, shadow, tallies
+from netspam.store.records import whole_star
 from netspam.store.state import MILLION
 
 PRODUCTS_LISTED = 50
@@ -56,7 +57,7 @@ def summary(service: Service) -> ShadowSummary:
     with service.database.read() as connection:
         in_shadow: bool = rules.read_policy(connection).shadow
         for row in shadow.judged_hidden(connection, in_shadow):
-            stars[int((row.stars or 0) + 0.5)] += 1
+            stars[whole_star(row.stars)] += 1
             kinds.update(grounds_of(row.reasons or ()))
             hidden[row.product_id] += 1
             rated[row.product_id] += row.stars is not None
