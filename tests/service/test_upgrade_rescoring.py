@@ -26,6 +26,7 @@ def test_a_full_rescoring_follows_an_upgrade_by_itself_and_once(database_url, tm
     with Service(settings_for(database_url, train_interval_seconds=1e12)) as service:
         earlier = len(jobs.latest(service, limit=99))
         cursor = reviews.changes(service, cursor=None, limit=1000).next_cursor
+        before = {row.review_id: row.verdict for row in rows_of(service, tables.reviews)}
         run_jobs(service)
         done, *others = jobs.latest(service, limit=99)
         assert len(others) <= earlier and done.kind == "rescore" and done.result["full"]
@@ -33,4 +34,8 @@ def test_a_full_rescoring_follows_an_upgrade_by_itself_and_once(database_url, tm
         changes = reviews.changes(service, cursor=cursor, limit=1000).items
         assert len(changes) == done.result["verdicts_changed"] > 1
         assert {change.cause for change in changes} == {"rescored"}
+        verdicts = {row.review_id: row.verdict for row in rows_of(service, tables.reviews)}
+        assert {change.review_id: change.verdict for change in changes} == dict(
+            verdicts.items() - before.items()
+        )
         assert_consistent(service)
