@@ -4,7 +4,7 @@ import errno
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 from fastapi import FastAPI, Request, Response
@@ -19,13 +19,10 @@ from netspam.service.errors import ConflictError, NotFoundError, StoredModelErro
 from netspam.store.database import StoreUnavailableError
 
 MEDIA_TYPE = "application/problem+json"
-_STATUSES = {
-    NotFoundError: 404,
-    ConflictError: 409,
-    TooLargeError: 413,
-    StoreUnavailableError: 503,
-    StoredModelError: 503,
-}
+_STATUSES = {NotFoundError: 404, ConflictError: 409, TooLargeError: 413}
+EXPECTED = (NetSpamError, RequestValidationError, HTTPException, ClientDisconnect, OSError)
+"""The errors that `refusal` takes."""
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _ERRORS_LISTED = 20
 _DETAIL_CHARACTERS = 2000
 
@@ -43,12 +40,13 @@ class Problem(BaseModel):
     errors: list[FieldError] | None = None
 
 
+class Refusal(NamedTuple):
+    problem: Problem
+    headers: Mapping[str, str] | None = None
+
+
 def problem(status: int, detail: str, errors: list[FieldError] | None = None) -> Problem:
     return Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=errors)
-
-
-def status_of(error: NetSpamError) -> int:
-    return _STATUSES.get(type(error), 422)
 
 
 def invalid(errors: Sequence[Mapping[str, Any]]) -> Problem:
@@ -71,37 +69,40 @@ def response(body: Problem, headers: Mapping[str, str] | None = None) -> Respons
 
 
 def install(app: FastAPI) -> None:
-    @app.exception_handler(NetSpamError)
-    async def refused(request: Request, error: NetSpamError) -> Response:
-        status = status_of(error)
-        if status != 503:
-            return response(problem(status, _sendable(str(error))))
-        # Where the database is and why it failed is for the log, not for the caller.
-        request.state.cause = str(error)
-        part = "live model" if isinstance(error, StoredModelError) else "database"
-        return response(problem(503, f"the {part} is unavailable"), {"Retry-After": "2"})
+    for kind in EXPECTED:
+        app.add_exception_handler(kind, answer)
 
-    @app.exception_handler(OSError)
-    async def no_room(request: Request, error: OSError) -> Response:
-        """A large upload waits in a temporary file."""
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise error
-        request.state.cause = str(error)
-        return response(problem(503, "the server's disk is full"), {"Retry-After": "60"})
 
-    @app.exception_handler(RequestValidationError)
-    async def malformed(request: Request, error: RequestValidationError) -> Response:
-        return response(invalid(error.errors()))
+async def answer(request: Request, error: Exception) -> Response:
+    return response(*refusal(request, error))
 
-    @app.exception_handler(HTTPException)
-    async def plain(request: Request, error: HTTPException) -> Response:
-        wrong_method = error.status_code == HTTPStatus.METHOD_NOT_ALLOWED
-        headers = {"Allow": _allowed_methods(request)} if wrong_method else error.headers
-        return response(problem(error.status_code, _sendable(error.detail)), headers)
 
-    @app.exception_handler(ClientDisconnect)
-    async def gone(request: Request, error: ClientDisconnect) -> Response:
-        return response(problem(400, "the request was cut off"))
+def refusal(request: Request, error: Exception) -> Refusal:
+    """What the API and the dashboard say of an error. Any other is raised again, as a crash."""
+    match error:
+        case StoreUnavailableError():
+            return _outage(request, error, "the database is unavailable", seconds=2)
+        case StoredModelError():
+            return _outage(request, error, "the live model is unavailable", seconds=2)
+        case OSError() if error.errno in _DISK_FULL:  # A large upload waits in a temporary file.
+            return _outage(request, error, "the server's disk is full", seconds=60)
+        case NetSpamError():
+            return Refusal(problem(_STATUSES.get(type(error), 422), _sendable(str(error))))
+        case RequestValidationError():
+            return Refusal(invalid(error.errors()))
+        case HTTPException():
+            wrong_method = error.status_code == HTTPStatus.METHOD_NOT_ALLOWED
+            headers = {"Allow": _allowed_methods(request)} if wrong_method else error.headers
+            return Refusal(problem(error.status_code, _sendable(error.detail)), headers)
+        case ClientDisconnect():
+            return Refusal(problem(400, "the request was cut off"))
+    raise error
+
+
+def _outage(request: Request, error: Exception, detail: str, *, seconds: int) -> Refusal:
+    # Where the database is and why it failed is for the log, not for the caller.
+    request.state.cause = str(error)
+    return Refusal(problem(503, detail), {"Retry-After": str(seconds)})
 
 
 def _allowed_methods(request: Request) -> str:

@@ -1,3 +1,4 @@
+import errno
 import re
 from datetime import datetime
 
@@ -5,6 +6,8 @@ import pytest
 
 from netspam.service import campaigns, catalogue, reviews, status
 from netspam.service.dashboard.campaigns import largest
+from netspam.service.errors import StoredModelError
+from netspam.store.database import StoreUnavailableError
 from netspam_api.dashboard.links import link
 from tests.dashboard.scenes import (
     ARABIC,
@@ -227,6 +230,24 @@ def test_a_bad_address_gets_a_page_that_says_why(client):
         shown = client.get(address, headers={"accept": "text/html"})
         assert (shown.status_code, 'role="alert"' in shown.text) == (code, True), address
     assert "No such campaign" in client.get("/queue?campaign=999&done=%00").text
+
+
+@pytest.mark.parametrize(
+    ("error", "saying"),
+    [
+        (StoreUnavailableError("/secret/path"), "The database is unavailable"),
+        (StoredModelError("/secret/path"), "The live model is unavailable"),
+        (OSError(errno.ENOSPC, "/secret/path"), "The server's disk is full"),
+    ],
+)
+def test_an_outage_gets_a_page_that_names_the_part(client, monkeypatch, error, saying):
+    def fail(*arguments, **named):
+        raise error
+
+    monkeypatch.setattr(catalogue, "top_hotels", fail)
+    shown = client.get("/find")
+    assert shown.status_code == 503 and 'role="alert"' in shown.text
+    assert saying in words_of(shown) and "/secret/path" not in shown.text
 
 
 @pytest.mark.parametrize(("path", "accept"), [("/v1/nothing", "text/html"), ("/nothing", "*/*")])

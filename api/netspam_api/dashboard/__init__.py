@@ -25,7 +25,7 @@ __all__ = ["install", "sign_in_link"]
 
 
 def install(app: FastAPI) -> None:
-    """Serve the dashboard at `/`. Call it once the API's error handlers are in place."""
+    """Serve the dashboard at `/`."""
     moderating = queue, decisions, review, notes, appeals, campaigns
     setting_up = rules, model, webhooks, imports
     for module in (warming, assets, signing, overview, hotels, *moderating, *setting_up):

@@ -6,12 +6,10 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, FastAPI, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from fastapi.exceptions import RequestValidationError
 from fastapi.responses import RedirectResponse
 from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
-from netspam.errors import NetSpamError
 from netspam.service import access
 from netspam.store.keys import Scope
 from netspam.store.tables import MAX_ID_LENGTH
@@ -78,7 +76,7 @@ class PageRoute(APIRoute):
         async def answered(request: Request) -> Response:
             try:
                 response = await guarded(request)
-            except (HTTPException, NetSpamError, RequestValidationError) as error:
+            except problems.EXPECTED as error:
                 response = _error_page(request, error)
             return _with_headers(response)
 
@@ -87,13 +85,12 @@ class PageRoute(APIRoute):
 
 def show_missing_pages(app: FastAPI) -> None:
     """A browser that asks for no known address gets a page; other clients get a JSON problem."""
-    as_problem: Any = app.exception_handlers[HTTPException]
 
     @app.exception_handler(HTTPStatus.NOT_FOUND)
-    async def missing(request: Request, error: HTTPException) -> Any:
+    async def missing(request: Request, error: HTTPException) -> Response:
         browsing = "text/html" in request.headers.get("accept", "")
         if not browsing or request.scope["path"].startswith("/v1/"):
-            return await as_problem(request, error)
+            return await problems.answer(request, error)
         return _with_headers(_error_page(request, HTTPException(404, "there is no such page")))
 
 
@@ -115,17 +112,10 @@ def _to_sign_in(request: Request) -> Response:
 
 
 def _error_page(request: Request, error: Exception) -> Response:
-    headers = None
-    if isinstance(error, HTTPException):
-        status, detail, headers = error.status_code, error.detail, error.headers
-    elif isinstance(error, NetSpamError):
-        status, detail = problems.status_of(error), str(error)
-    else:
-        assert isinstance(error, RequestValidationError)
-        status, detail = 422, problems.invalid(error.errors()).detail
-    if status == HTTPStatus.SERVICE_UNAVAILABLE:
-        request.state.cause, detail = detail, "the database is unavailable; try again in a moment"
-    response = page(request, "error", status, title=HTTPStatus(status).phrase, detail=detail)
+    problem, headers = problems.refusal(request, error)
+    advice = "; try again in a moment" if problem.status == HTTPStatus.SERVICE_UNAVAILABLE else ""
+    detail = problem.detail + advice
+    response = page(request, "error", problem.status, title=problem.title, detail=detail)
     response.headers.update(headers or {})
     return response
 
