@@ -15,7 +15,7 @@ from netspam.service.context import Service
 from netspam.service.logs import log_as_json
 from netspam.service.moderation import mode
 from netspam.settings import Settings, load_settings
-from netspam_api import api_pages, dashboard, openapi_errors, problems, threads
+from netspam_api import api_pages, assets, dashboard, openapi_errors, problems, threads
 from netspam_api.guard import RateLimit
 from netspam_api.middleware import RequestMiddleware
 from netspam_api.routes import (
@@ -70,11 +70,10 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.rate_limit = RateLimit(settings.requests_per_second)
     app.add_middleware(RequestMiddleware, settings=settings)
     problems.install(app)
-    for module in (health, reviews, products, moderation, reviewers, audit, jobs, models):
+    core = health, reviews, products, moderation, reviewers, audit, jobs, models
+    moderating = rules, reports, appeals, notes, transparency, webhooks
+    for module in (*core, *moderating, api_pages, assets):
         app.include_router(module.router)
-    for module in (rules, reports, appeals, notes, transparency, webhooks):
-        app.include_router(module.router)
-    app.include_router(api_pages.router)
     dashboard.install(app)
     return app
 

@@ -4,7 +4,7 @@ from fastapi import FastAPI
 
 from netspam.service import access
 from netspam.service.context import Service
-from netspam_api.dashboard import assets, routing, warming
+from netspam_api.dashboard import routing, warming
 from netspam_api.dashboard.pages import (
     appeals,
     campaigns,
@@ -28,7 +28,7 @@ def install(app: FastAPI) -> None:
     """Serve the dashboard at `/`."""
     moderating = queue, decisions, review, notes, appeals, campaigns
     setting_up = rules, model, webhooks, imports
-    for module in (warming, assets, signing, overview, hotels, *moderating, *setting_up):
+    for module in (warming, signing, overview, hotels, *moderating, *setting_up):
         app.include_router(module.router)
     routing.show_missing_pages(app)
 

@@ -10,8 +10,8 @@ from netspam.report.formats import Noun
 from netspam.report.templating import environment
 from netspam.service.dashboard import queue
 from netspam.settings import Settings
+from netspam_api.assets import asset
 from netspam_api.dashboard import explaining, graph_layout, navigation, sessions
-from netspam_api.dashboard.assets import asset
 from netspam_api.dashboard.links import here, link
 from netspam_api.guard import service_of
 
