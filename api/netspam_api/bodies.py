@@ -20,7 +20,16 @@ from pydantic import (
 from netspam.fields import OPTIONAL_FIELDS
 from netspam.reading.side_files import KIND_ALIASES
 from netspam.store.records import Label
-from netspam_api.fields import FIELD_TYPES, Amenities, Id, Moment, Number, ShortText, Text
+from netspam_api.fields import (
+    FIELD_TYPES,
+    INTEGER_BOUND,
+    Amenities,
+    Id,
+    Moment,
+    Number,
+    ShortText,
+    Text,
+)
 
 MAX_RELATIONS = 10_000
 UNREADABLE = object()
@@ -178,4 +187,6 @@ class TrainingBody(BaseModel):
 
 
 class RestoreBody(BaseModel):
-    version: int | None = Field(None, ge=0, lt=2**31, description="By default the previous one.")
+    version: int | None = Field(
+        None, ge=0, lt=INTEGER_BOUND, description="By default the previous one."
+    )

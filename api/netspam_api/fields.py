@@ -12,6 +12,8 @@ from netspam.store.tables import MAX_ID_LENGTH
 
 MAX_LIMIT = 500
 DEFAULT_LIMIT = 50
+INTEGER_BOUND = 2**31
+"""Serial ids and versions lie below it, as in PostgreSQL's `integer`."""
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _EARLIEST, _LATEST = datetime(1900, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC)
 
@@ -54,6 +56,9 @@ def _as_list(value: Any) -> Any:
 Storable = BeforeValidator(_storable)
 Text = Annotated[str, Storable]
 ShortText = Annotated[str, Field(max_length=1000), Storable]
+Message = Annotated[str, Field(max_length=5000), Storable]
+"""What a person writes to another, such as the reason of a report."""
+Url = Annotated[str, Field(max_length=2000), Storable]
 Id = Annotated[
     str,
     Field(min_length=1, max_length=MAX_ID_LENGTH),
@@ -86,7 +91,7 @@ FIELD_TYPES: dict[Kind, Any] = {
 """How a request gives each kind of optional review field."""
 
 PathId = Annotated[str, Path(max_length=MAX_ID_LENGTH), Storable]
-PathNumber = Annotated[int, Path(ge=0, lt=2**31)]
+PathNumber = Annotated[int, Path(ge=0, lt=INTEGER_BOUND)]
 QueryText = Annotated[str | None, Query(max_length=MAX_ID_LENGTH), Storable]
 Limit = Annotated[int, Query(ge=1, le=MAX_LIMIT)]
 Cursor = Annotated[str | None, Query(max_length=200, description="From the previous page.")]

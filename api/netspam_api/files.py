@@ -6,12 +6,13 @@ from contextlib import asynccontextmanager
 from typing import IO, Any, NamedTuple
 
 import pandas as pd
-from fastapi import Request
+from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
 from starlette.datastructures import ImmutableMultiDict, UploadFile
 
 from netspam.errors import InputError
 from netspam.reading.writing import csv_chunks
+from netspam.service.moderation import transparency
 
 _BINARY = {"type": "string", "format": "binary"}
 UPLOAD_BODY = {
@@ -55,5 +56,13 @@ async def upload_of(request: Request) -> AsyncIterator[Upload]:
 
 
 def csv_download(frame: pd.DataFrame, name: str) -> StreamingResponse:
-    disposition = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return StreamingResponse(csv_chunks(frame), media_type="text/csv", headers=disposition)
+    return StreamingResponse(csv_chunks(frame), media_type="text/csv", headers=_saved_as(name))
+
+
+def transparency_download(report: transparency.TransparencyReport) -> Response:
+    headers = _saved_as(transparency.file_name(report))
+    return Response(transparency.as_csv(report), media_type="text/csv", headers=headers)
+
+
+def _saved_as(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{name}"'}

@@ -17,6 +17,7 @@ from netspam.store.keys import Scope
 from netspam_api.middleware import allow_upload
 
 MAX_NESTING = 32
+Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 
 def needs(scope: Scope, *, upload: bool = False, **more: Any) -> dict[str, Any]:
@@ -40,18 +41,20 @@ def caller_of(request: Request) -> Caller:
     return caller
 
 
-class GuardedRoute(APIRoute):
-    """A route that names no scope is for admins."""
+def admit(request: Request, caller: Caller, extra: dict[str, Any]) -> None:
+    """Check the rate and the scope that `needs` gave. A route that names none is for admins."""
+    request.state.caller = caller
+    request.app.state.rate_limit.admit(caller.key_digest)
+    if not caller.may(scope := extra.get("x-scope", "admin")):
+        raise HTTPException(403, f"this needs a key with the scope {scope} or above")
 
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+
+class GuardedRoute(APIRoute):
+    def get_route_handler(self) -> Handler:
         handler, extra = super().get_route_handler(), self.openapi_extra or {}
-        scope: Scope = extra.get("x-scope", "admin")
 
         async def guarded(request: Request) -> Response:
-            request.state.caller = caller = await _identify(request)
-            request.app.state.rate_limit.admit(caller.key_digest)
-            if not caller.may(scope):
-                raise HTTPException(403, f"this needs a key with the scope {scope} or above")
+            admit(request, await _identify(request), extra)
             if extra.get("x-upload"):
                 allow_upload(request.scope)
             elif self.body_field:

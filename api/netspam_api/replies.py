@@ -1,12 +1,13 @@
 """What replies carry, where that differs from the service's own records."""
 
 from datetime import datetime
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from netspam.fields import OPTIONAL_FIELDS, Audience, OptionalFields
 from netspam.findings import Direction, Verdict
+from netspam.service.labels import Decision
 from netspam.store.history import Cause
 from netspam.store.jobs import JobKind, JobStatus
 from netspam.store.records import Label
@@ -44,9 +45,7 @@ _ShownToVisitors: Any = _fields_shown_to("visitors")
 _ShownToSite: Any = _fields_shown_to("site")
 
 
-class TrustedReview(_ShownToVisitors):
-    """What a visitor may see: nothing to tune spam against."""
-
+class ReviewContent(Reply):
     review_id: str
     reviewer_id: str | None
     product_id: str
@@ -55,6 +54,11 @@ class TrustedReview(_ShownToVisitors):
     posted_at: datetime | None
     title: str | None
     text: str | None
+
+
+class TrustedReview(ReviewContent, _ShownToVisitors):
+    """What a visitor may see: nothing to tune spam against."""
+
     verdict: Verdict
 
 
@@ -125,6 +129,11 @@ class Filtered(Reply):
 class DecisionReply(Reply):
     decision_id: str | None = Field(description="To undo it by; null if nothing changed.")
     review_ids: list[str]
+
+    @classmethod
+    def of(cls, decision: Decision) -> Self:
+        review_ids = [review.review_id for review in decision.reviews]
+        return cls(decision_id=decision.decision_id, review_ids=review_ids)
 
 
 class JobReply(Reply):

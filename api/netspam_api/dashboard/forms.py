@@ -9,9 +9,10 @@ from pydantic import BaseModel, Field, ValidationError, model_validator
 from netspam.errors import InputError
 from netspam_api.dashboard.links import local
 from netspam_api.dashboard.routing import field_of, redirect
+from netspam_api.fields import INTEGER_BOUND
 
 Day = Annotated[date, Field(ge=date(1900, 1, 1), lt=date(2200, 1, 1))]
-QueryNumber = Annotated[int, Query(alias="id", ge=0, lt=2**31)]
+QueryNumber = Annotated[int, Query(alias="id", ge=0, lt=INTEGER_BOUND)]
 
 
 class Form(BaseModel):

@@ -1,6 +1,5 @@
 """Around every page: who may see it, the check of its form, its headers, and errors as pages."""
 
-from collections.abc import Callable, Coroutine
 from http import HTTPStatus
 from typing import Annotated, Any
 
@@ -11,19 +10,17 @@ from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
 from netspam.service import access
-from netspam.store.keys import Scope
 from netspam.store.tables import MAX_ID_LENGTH
 from netspam_api import problems
 from netspam_api.dashboard import sessions
-from netspam_api.dashboard.links import here, link, local
+from netspam_api.dashboard.links import here, link
 from netspam_api.dashboard.rendering import page
 from netspam_api.fields import Storable
-from netspam_api.guard import service_of
+from netspam_api.guard import Handler, admit, service_of
 from netspam_api.middleware import allow_upload
 
 # Ids travel in the query: in a path, a browser would resolve an id such as "..".
 QueryId = Annotated[str, Query(alias="id", min_length=1, max_length=MAX_ID_LENGTH), Storable]
-Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 PUBLIC: dict[str, Any] = {"x-public": True}
 HEADERS = {
@@ -54,16 +51,20 @@ def field_of(request: Request, name: str) -> str:
 
 
 class PageRoute(APIRoute):
-    """As in the API, `needs` names the scope, and a route that names none is for admins."""
+    """As in the API, `needs` names the scope. The session cookie takes the place of the key."""
 
     def get_route_handler(self) -> Handler:
         handler, extra = super().get_route_handler(), self.openapi_extra or {}
 
         async def guarded(request: Request) -> Response:
             public = extra.get("x-public")
-            cookie = request.cookies.get(sessions.VISIT if public else sessions.SESSION)
-            if not public and not await _admit(request, extra.get("x-scope", "admin")):
-                return _to_sign_in(request)
+            cookie = request.cookies.get(sessions.VISIT if public else sessions.SESSION, "")
+            if not public:
+                service = service_of(request)
+                caller = await run_in_threadpool(access.session_caller, service, token=cookie)
+                if caller is None:
+                    return _to_sign_in(request)
+                admit(request, caller, extra)
             if request.method != "POST":
                 return await handler(request)
             if extra.get("x-upload"):
@@ -94,20 +95,8 @@ def show_missing_pages(app: FastAPI) -> None:
         return _with_headers(_error_page(request, HTTPException(404, "there is no such page")))
 
 
-async def _admit(request: Request, scope: Scope) -> bool:
-    token = request.cookies.get(sessions.SESSION, "")
-    caller = await run_in_threadpool(access.session_caller, service_of(request), token=token)
-    if caller is None:
-        return False
-    request.state.caller = caller
-    request.app.state.rate_limit.admit(caller.key_digest)
-    if not caller.may(scope):
-        raise HTTPException(403, f"this needs a key with the scope {scope} or above")
-    return True
-
-
 def _to_sign_in(request: Request) -> Response:
-    wanted = here(request) if request.method == "GET" else local(request.query_params.get("back"))
+    wanted = here(request) if request.method == "GET" else "/"
     return redirect(link("/sign-in", back=None if wanted == "/" else wanted))
 
 

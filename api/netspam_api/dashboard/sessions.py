@@ -13,7 +13,7 @@ def csrf_token(cookie: str) -> str:
     return hmac.new(cookie.encode(errors="replace"), b"csrf", "sha256").hexdigest()
 
 
-def csrf_holds(cookie: str | None, given: object) -> bool:
+def csrf_holds(cookie: str, given: object) -> bool:
     if not cookie or not isinstance(given, str):
         return False
     return hmac.compare_digest(csrf_token(cookie).encode(), given.encode(errors="replace"))

@@ -13,7 +13,7 @@ from netspam.service.moderation.statements import (
     StatementTemplate,
 )
 from netspam.store.appeals import Appeal, AppealStatus, Ruling
-from netspam_api.fields import DEFAULT_LIMIT, Cursor, Limit, PathId, PathNumber, Storable
+from netspam_api.fields import DEFAULT_LIMIT, Cursor, Limit, Message, PathId, PathNumber, Storable
 from netspam_api.guard import caller_of, guarded_router, needs, service_of
 from netspam_api.replies import Listing, Reply
 
@@ -27,7 +27,7 @@ class AppealBody(BaseModel):
 
 class RulingBody(BaseModel):
     decision: Ruling
-    reason: Annotated[str, Field(max_length=5000), Storable] | None = Field(
+    reason: Message | None = Field(
         None, description="The answer for the author. Without one, a standard sentence is given."
     )
 

@@ -3,21 +3,20 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from fastapi import Path, Query, Request, Response
+from fastapi import Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel
 
 from netspam.service import jobs, models
 from netspam.store.models import ModelInfo
 from netspam_api.bodies import RestoreBody, TrainingBody
-from netspam_api.fields import DEFAULT_LIMIT, Limit
+from netspam_api.fields import DEFAULT_LIMIT, Limit, PathNumber
 from netspam_api.files import UPLOAD_BODY, upload_of
 from netspam_api.guard import caller_of, guarded_router, needs, service_of
 from netspam_api.replies import JobReply, Listing, Reason
 from netspam_api.routes.jobs import accepted
 
 router = guarded_router("models")
-Version = Annotated[int, Path(ge=0, lt=2**31)]
 Force = Annotated[bool, Query(description="Go live even if it hides markedly more.")]
 _AWAITS = {"model": ModelInfo, "description": "It would hide markedly more, and awaits approval."}
 
@@ -89,7 +88,7 @@ def restore_model(request: Request, body: RestoreBody | None = None) -> ModelInf
 
 
 @router.get("/models/{version}/trial", openapi_extra=needs("moderate"), responses={404: {}})
-def model_trial(request: Request, version: Version) -> TrialReply:
+def model_trial(request: Request, version: PathNumber) -> TrialReply:
     """A model with the counts of its trial and, while it awaits approval, up to 20 examples."""
     service = service_of(request)
     examples = [
@@ -102,7 +101,7 @@ def model_trial(request: Request, version: Version) -> TrialReply:
 @router.put(
     "/models/{version}/approval", openapi_extra=needs("admin"), responses={404: {}, 409: {}}
 )
-def decide_model(request: Request, version: Version, body: ApprovalBody) -> ModelInfo:
+def decide_model(request: Request, version: PathNumber, body: ApprovalBody) -> ModelInfo:
     """Approve a model that awaits approval, which makes it live and rescores, or reject it."""
     decide = models.approve if body.decision == "approved" else models.reject
     return decide(service_of(request), version=version, by=caller_of(request).name)

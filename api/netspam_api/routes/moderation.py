@@ -7,13 +7,20 @@ from pydantic import BeforeValidator
 
 from netspam.findings import CampaignAction, Direction, Verdict
 from netspam.service import campaigns, labels, periods, reviews
-from netspam.service.labels import Decision
 from netspam.store.campaigns import StoredCampaign
 from netspam.store.listing import HIDDEN, VERDICTS, QueueFilter
 from netspam.store.periods import ExpectedPeriod
 from netspam.store.records import Label
 from netspam_api.bodies import LabelBody, PeriodBody
-from netspam_api.fields import DEFAULT_LIMIT, Cursor, Limit, PathId, PathNumber, QueryText
+from netspam_api.fields import (
+    DEFAULT_LIMIT,
+    INTEGER_BOUND,
+    Cursor,
+    Limit,
+    PathId,
+    PathNumber,
+    QueryText,
+)
 from netspam_api.guard import caller_of, guarded_router, needs, service_of
 from netspam_api.replies import DecisionReply, Event, FullReview, LabelledReview, Listing
 
@@ -33,7 +40,7 @@ def list_reviews(
     labelled: bool | None = None,
     product_id: QueryText = None,
     reviewer_id: QueryText = None,
-    campaign_id: Annotated[int | None, Query(ge=0, lt=2**31)] = None,
+    campaign_id: Annotated[int | None, Query(ge=0, lt=INTEGER_BOUND)] = None,
     looks_like: Direction | None = None,
     star: Annotated[int | None, Query(ge=1, le=5)] = None,
     reason: QueryText = None,
@@ -110,7 +117,8 @@ def read_campaign(request: Request, campaign_id: PathNumber) -> StoredCampaign:
 def label_campaign(request: Request, campaign_id: PathNumber, body: LabelBody) -> DecisionReply:
     """Label every member that has no label, and never the source of copies. Settles an alert."""
     service, by = service_of(request), caller_of(request).name
-    return _reply(labels.label_campaign(service, campaign_id=campaign_id, label=body.label, by=by))
+    decision = labels.label_campaign(service, campaign_id=campaign_id, label=body.label, by=by)
+    return DecisionReply.of(decision)
 
 
 @router.post(
@@ -148,15 +156,10 @@ def remove_period(request: Request, period_id: PathNumber) -> None:
 def undo_decision(request: Request, decision_id: PathId) -> DecisionReply:
     """Put back the labels that a decision replaced."""
     by = caller_of(request).name
-    return _reply(labels.undo(service_of(request), decision_id=decision_id, by=by))
+    return DecisionReply.of(labels.undo(service_of(request), decision_id=decision_id, by=by))
 
 
 def _label(request: Request, review_id: str, label: Label | None) -> LabelledReview:
     by = caller_of(request).name
     decision = labels.label_review(service_of(request), review_id=review_id, label=label, by=by)
     return LabelledReview(**vars(decision.reviews[0]), decision_id=decision.decision_id)
-
-
-def _reply(decision: Decision) -> DecisionReply:
-    review_ids = [review.review_id for review in decision.reviews]
-    return DecisionReply(decision_id=decision.decision_id, review_ids=review_ids)

@@ -20,6 +20,10 @@ _Interests = Annotated[list[ShortText] | None, Query(description="Parted by comm
 _Cursor = Annotated[str | None, Query(max_length=3000, description="From the previous page.")]
 
 
+class ProductEntry(ProductBody):
+    insiders: Insiders | None = None
+
+
 @router.get("/products", openapi_extra=_READ, response_model=Listing[Product])
 def list_products(
     request: Request,
@@ -36,10 +40,6 @@ def list_products(
     return catalogue.list_products(
         service_of(request), search=search, location=location, cursor=cursor, limit=limit
     )
-
-
-class ProductEntry(ProductBody):
-    insiders: Insiders | None = None
 
 
 @router.get("/products/{product_id:id}", openapi_extra=_READ)

@@ -1,13 +1,13 @@
 """Readers' and businesses' reports of reviews."""
 
-from typing import Annotated, Any
+from typing import Any
 
 from fastapi import Request, Response
 from pydantic import BaseModel, Field
 
 from netspam.service.moderation import reports
 from netspam.store.reports import Report
-from netspam_api.fields import DEFAULT_LIMIT, Cursor, Id, Limit, PathId, Storable
+from netspam_api.fields import DEFAULT_LIMIT, Cursor, Id, Limit, Message, PathId
 from netspam_api.guard import guarded_router, needs, service_of
 from netspam_api.replies import FullReview, Listing, Reply
 
@@ -17,7 +17,7 @@ _MODERATE = needs("moderate")
 
 class ReportBody(BaseModel):
     reporter_id: Id
-    reason: Annotated[str, Field(max_length=5000), Storable] | None = None
+    reason: Message | None = None
 
 
 class ReportedReview(Reply):

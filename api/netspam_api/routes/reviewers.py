@@ -28,8 +28,7 @@ def label_reviewer(request: Request, reviewer_id: PathId, body: LabelBody) -> De
     """Label each of the author's reviews that has no label. A rule covers their future ones."""
     service, by = service_of(request), caller_of(request).name
     decision = labels.label_author(service, reviewer_id=reviewer_id, label=body.label, by=by)
-    review_ids = [review.review_id for review in decision.reviews]
-    return DecisionReply(decision_id=decision.decision_id, review_ids=review_ids)
+    return DecisionReply.of(decision)
 
 
 @router.delete("/reviewers/{reviewer_id:id}", openapi_extra=needs("admin"), status_code=204)

@@ -1,32 +1,24 @@
 """Accounting for what is hidden: the shadow summary, spot checks and the transparency report."""
 
-from datetime import date, datetime
+from datetime import date
 from typing import Annotated, Any, Literal
 
-from fastapi import Query, Request, Response
+from fastapi import Query, Request
 
 from netspam.service.moderation import shadow_summary, spot_checks, transparency
 from netspam.service.moderation.shadow_summary import ShadowSummary
 from netspam.service.moderation.spot_checks import ErrorRates
 from netspam.service.moderation.transparency import TransparencyReport
+from netspam_api.files import transparency_download
 from netspam_api.guard import guarded_router, needs, service_of
-from netspam_api.replies import Reply
+from netspam_api.replies import Reply, ReviewContent
 
 router = guarded_router("transparency")
 _MODERATE = needs("moderate")
 
 
-class ReviewToCheck(Reply):
+class ReviewToCheck(ReviewContent):
     """Without its verdict, which would sway the answer."""
-
-    review_id: str
-    reviewer_id: str | None
-    product_id: str
-    rating: float | None
-    rating_scale: str
-    posted_at: datetime | None
-    title: str | None
-    text: str | None
 
 
 class SpotChecks(Reply):
@@ -61,7 +53,4 @@ def read_transparency_report(
 ) -> Any:
     """What was submitted, hidden, appealed and overturned. By default, in the year up to today."""
     report = transparency.report(service_of(request), since=since, until=until)
-    if file_format == "json":
-        return report
-    saved = {"Content-Disposition": f'attachment; filename="{transparency.file_name(report)}"'}
-    return Response(transparency.as_csv(report), headers=saved, media_type="text/csv")
+    return report if file_format == "json" else transparency_download(report)

@@ -9,7 +9,7 @@ from netspam.service.webhooks import subscriptions
 from netspam.service.webhooks.subscriptions import NewWebhook
 from netspam.store.outbox import EventType
 from netspam.store.webhooks import Webhook
-from netspam_api.fields import PathNumber, Storable
+from netspam_api.fields import PathNumber, Url
 from netspam_api.guard import guarded_router, needs, service_of
 from netspam_api.replies import Listing
 
@@ -20,7 +20,7 @@ _ADMIN = needs("admin")
 class WebhookBody(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    url: Annotated[str, Field(max_length=2000), Storable]
+    url: Url
     events: Annotated[list[EventType], Field(min_length=1, max_length=20)] | None = Field(
         None, description="By default, every type."
     )

@@ -1,9 +1,8 @@
 """What people send in, and its answers: appeals, reports, and the statement that authors get."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
 from fastapi import Request, Response
-from pydantic import Field
 
 from netspam.service.dashboard import review_details
 from netspam.service.moderation import appeals, reports, statements
@@ -13,7 +12,7 @@ from netspam_api.dashboard.links import link
 from netspam_api.dashboard.pages.decisions import notice_of
 from netspam_api.dashboard.rendering import page
 from netspam_api.dashboard.routing import QueryId, page_router, redirect
-from netspam_api.fields import Cursor, Storable, Text
+from netspam_api.fields import Cursor, Message, Text
 from netspam_api.guard import caller_of, needs, service_of
 
 router = page_router()
@@ -23,7 +22,7 @@ _PER_PAGE, _OTHER_REVIEWS = 20, 3
 
 class AppealForm(Form):
     decision: Ruling
-    reason: Annotated[str, Field(max_length=5000), Storable]
+    reason: Message
 
 
 class TemplateForm(Form):

@@ -24,7 +24,7 @@ from netspam_api.fields import Id
 from netspam_api.guard import caller_of, needs, service_of
 
 router = page_router()
-UNDO_DEPTH = 10
+_UNDO_DEPTH = 10
 _MODERATE = needs("moderate")
 _DECISION_ID = re.compile("[0-9a-f]{32}")
 _LABELS: dict[str, Label | None] = {"spam": "spam", "genuine": "genuine", "none": None}
@@ -45,12 +45,12 @@ class Notice:
 
 def notice_of(request: Request) -> Notice | None:
     service, query = service_of(request), request.query_params
-    latest, undone = (_valid(query.getlist(name))[-1:] for name in ("done", "undone"))
-    outcomes = [
-        review_details.outcome_of(service, decision_id=ids[0]) if ids else None
-        for ids in (undone, latest)
-    ]
-    return Notice(outcomes[0], outcomes[1], next(iter(latest), None)) if any(outcomes) else None
+    done_id, undone_id = (_last(query.getlist(name)) for name in ("done", "undone"))
+    done, undone = (
+        review_details.outcome_of(service, decision_id=one) if one else None
+        for one in (done_id, undone_id)
+    )
+    return Notice(undone, done, done_id) if done or undone else None
 
 
 @router.post("/review/label", openapi_extra=_MODERATE)
@@ -109,8 +109,12 @@ def _back(
     address = local(field_of(request, "back"), "/queue")
     earlier = _valid(parse_qs(address.partition("?")[2]).get("done", []))
     stack = [one for one in (*earlier, done) if one and one != drop]
-    return redirect(link(address, done=stack[-UNDO_DEPTH:], undone=undone))
+    return redirect(link(address, done=stack[-_UNDO_DEPTH:], undone=undone))
 
 
 def _valid(decision_ids: list[str]) -> list[str]:
     return list(filter(_DECISION_ID.fullmatch, decision_ids))
+
+
+def _last(decision_ids: list[str]) -> str | None:
+    return next(reversed(_valid(decision_ids)), None)

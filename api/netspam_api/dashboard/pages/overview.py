@@ -12,6 +12,7 @@ from netspam_api.dashboard.forms import Day, Form
 from netspam_api.dashboard.pages.hotels import reasons_for
 from netspam_api.dashboard.rendering import page
 from netspam_api.dashboard.routing import page_router, redirect
+from netspam_api.files import transparency_download
 from netspam_api.guard import caller_of, needs, service_of
 
 router = page_router()
@@ -68,5 +69,4 @@ def transparency_report(request: Request, period: Annotated[Period, Query()]) ->
 @router.get("/transparency/file", openapi_extra=needs("moderate"))
 def transparency_file(request: Request, period: Annotated[Period, Query()]) -> Response:
     report = transparency.report(service_of(request), **dict(period))
-    headers = {"Content-Disposition": f'attachment; filename="{transparency.file_name(report)}"'}
-    return Response(transparency.as_csv(report), media_type="text/csv", headers=headers)
+    return transparency_download(report)

@@ -20,11 +20,11 @@ from netspam_api.dashboard.forms import Form
 from netspam_api.dashboard.pages.decisions import notice_of
 from netspam_api.dashboard.rendering import page
 from netspam_api.dashboard.routing import page_router
-from netspam_api.fields import ShortText
+from netspam_api.fields import INTEGER_BOUND, ShortText
 from netspam_api.guard import needs, service_of
 
 router = page_router()
-PER_PAGE = 20
+_PER_PAGE = 20
 _OTHER_REVIEWS, _PRODUCTS_OFFERED, _PERIODS = 3, 5, 20
 _VIEWS: dict[str, dict[str, Any]] = {
     "held": {"verdicts": HIDDEN, "labelled": False},
@@ -44,7 +44,7 @@ class Filters(Form):
     reason: ShortText | None = None
     hotel: ShortText | None = None
     author: ShortText | None = None
-    campaign: int | None = Field(None, ge=0, lt=2**31)
+    campaign: int | None = Field(None, ge=0, lt=INTEGER_BOUND)
     cursor: ShortText | None = None
 
     def for_store(self) -> QueueFilter:
@@ -69,7 +69,7 @@ def review_list(request: Request, filters: Annotated[Filters, Query()]) -> Respo
         wanted=filters.for_store(),
         decided=filters.show == "decided",
         cursor=filters.cursor,
-        limit=PER_PAGE,
+        limit=_PER_PAGE,
     )
     shown = review_details.details_of(service, found=found.items, others=_OTHER_REVIEWS)
     about = _about_campaign(service, filters.campaign)

@@ -1,9 +1,8 @@
 """Webhooks, with their deliveries that failed."""
 
-from typing import Annotated, get_args
+from typing import get_args
 
 from fastapi import Request, Response
-from pydantic import Field
 
 from netspam.errors import InputError
 from netspam.service.webhooks import subscriptions
@@ -11,7 +10,7 @@ from netspam.store.outbox import EventType
 from netspam_api.dashboard.forms import Form, QueryNumber, posted
 from netspam_api.dashboard.rendering import page
 from netspam_api.dashboard.routing import page_router, redirect
-from netspam_api.fields import Storable
+from netspam_api.fields import Url
 from netspam_api.guard import needs, service_of
 
 router = page_router()
@@ -20,7 +19,7 @@ _EVENT_TYPES = get_args(EventType)
 
 
 class WebhookForm(Form):
-    url: Annotated[str, Field(max_length=2000), Storable]
+    url: Url
     events: list[EventType]
 
 
