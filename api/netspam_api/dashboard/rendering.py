@@ -56,6 +56,7 @@ def page(request: Request, template: str, code: int = 200, /, **values: Any) -> 
         "workload": queue.workload(service_of(request)) if any(t.count for t in tabs) else None,
         "shadow": settings.shadow,
         "notice": None,
+        "busy": False,
         "csrf": sessions.csrf_token(request.cookies.get(sessions.SESSION, "")),
         "here": here(request),
         # For links to other views of the same page, which should not repeat its notice.
