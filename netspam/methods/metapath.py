@@ -23,10 +23,12 @@ from netspam.signals.identifiers import shared_keys
 
 FEATURES = ("bst", "nr", "etf", "dev", "acs", "mcs", "pp1", "res")
 DEFAULT_DEVIATION = 0.63
+"""The threshold of `dev` until labels give a better one."""
 _BITS = 7  # a level, up to 100; eight of them make one integer signature
 _SHIFTS = np.arange(len(FEATURES)) * _BITS
 _LEVEL_MASK = 2**_BITS - 1
 _DEVIATION_STEPS = 100
+_MOST_CACHED = 100_000
 _ALL = slice(None)
 STRENGTH = "strength."
 """Begins the names under which a cluster hands a partition its `link_strengths`."""
@@ -216,9 +218,14 @@ def weights_of(network: State) -> dict[str, float]:
 
 
 def link_strengths(features: FeatureTable) -> dict[str, np.ndarray]:
-    told = {n.removeprefix(STRENGTH): v for n, v in features.values.items() if STRENGTH in n}
+    """Those that a cluster has handed over, or else those among the table's own reviews."""
+    given = {
+        name.removeprefix(STRENGTH): values
+        for name, values in features.values.items()
+        if name.startswith(STRENGTH)
+    }
     weights, size = features.network.get("links", {}), len(features.corpus)
-    return told or metapaths.strengths(features.shared(shared_keys), weights, size)
+    return given or metapaths.strengths(features.shared(shared_keys), weights, size)
 
 
 def joined(of_features: np.ndarray, strengths: dict[str, np.ndarray]) -> np.ndarray:
@@ -265,30 +272,33 @@ class FittedLinks:
         self._known: dict[int, float] = {}
 
     def spamicity(self, signature: int) -> float:
-        if signature not in self._known:
-            if len(self._known) > 100_000:
+        # Threads share the cache, and another may empty it at any time.
+        if (known := self._known.get(signature)) is None:
+            if len(self._known) > _MOST_CACHED:
                 self._known = {}
-            own = levels_of(np.array([signature]))[0]
-            strength = own / self._network["levels"] * self._network["weights"]
-            spared = np.ones(self._levels.shape[1])
-            linked = np.zeros(len(spared), bool)
-            for feature in np.flatnonzero(own):
-                shares = self._levels[feature] == own[feature]
-                spared[shares] *= 1 - strength[feature]
-                linked |= shares
-            counts = self._network["counts"]
-            self._known[signature] = float(counts @ (1 - spared) / max(counts @ linked, 1))
-        return self._known.get(signature, 0.0)
+            known = self._known[signature] = self._computed(signature)
+        return known
+
+    def _computed(self, signature: int) -> float:
+        own = levels_of(np.array([signature]))[0]
+        strength = own / self._network["levels"] * self._network["weights"]
+        spared = np.ones(self._levels.shape[1])
+        linked = np.zeros(len(spared), bool)
+        for feature in np.flatnonzero(own):
+            shares = self._levels[feature] == own[feature]
+            spared[shares] *= 1 - strength[feature]
+            linked |= shares
+        counts = self._network["counts"]
+        return float(counts @ (1 - spared) / max(counts @ linked, 1))
 
 
 def explain_links(features: FeatureTable, rows: np.ndarray) -> list[list[Reason]]:
     """Each review's spamicity, shared out over its metapaths."""
     explained, links = _explain_features(features, rows), features.shared(link_strengths)
     added = (features.shared(spamicity_of) - features.shared(feature_spamicity))[rows]
+    total = np.sum([*links.values()], axis=0)
     for link in (link for link in LINKS if link.name in links):
-        shares = (
-            added * np.nan_to_num(ratio(links[link.name], np.sum([*links.values()], axis=0)))[rows]
-        )
+        shares = added * np.nan_to_num(ratio(links[link.name], total))[rows]
         for at in np.flatnonzero(shares.round(4)):
             message = f"other accounts share its {link.noun}"
             explained[at].append(reason(f"shared_{link.name}", shares[at], message))

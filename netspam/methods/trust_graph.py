@@ -72,6 +72,7 @@ class _Windows:
             for edge in (by_time.before(reach), by_time.after(reach))
         ]
         keys = Timeline(codes * _RATING_CODES + half_stars, seconds).keys
+        # How far apart the keys of two neighbouring codes lie.
         half_star = np.diff(Timeline(np.arange(2), np.zeros(2)).keys)
         steps = range(-2, 3, 1 if (half_stars % 2).any() else 2)
         self._alike = [

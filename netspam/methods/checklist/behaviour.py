@@ -3,7 +3,7 @@
 import numpy as np
 
 from netspam.findings import counted
-from netspam.groups import DAY, Timeline, ratio
+from netspam.groups import DAY, ratio
 from netspam.methods.checklist.inputs import ChecklistInputs, Finding, where_known
 
 # The checklist's questions are put to a person and give no numbers. These are set by judgement.
@@ -89,7 +89,7 @@ def no_media(inputs: ChecklistInputs) -> Finding:
 
 def negative_burst(inputs: ChecklistInputs) -> Finding:
     corpus = inputs.features.corpus
-    line: Timeline = corpus.reviewer_timeline
+    line = corpus.reviewer_timeline
     negative = corpus.stars <= NEGATIVE_STARS
     # One review shown under several variants of a product counts once.
     share = negative / np.nan_to_num(inputs.features["times_shown"].astype(float), nan=1)

@@ -27,6 +27,8 @@ _SIGN_OF_SIDE = np.array([0, 1, -1])
 # back a negation may stand from the thing that it denies.
 _SHORT_CLAUSE = 4
 _DENIAL_REACH = 6
+# Words on either side of a match that are quoted as evidence.
+_QUOTED_REACH = 9
 
 
 class Mentions(NamedTuple):
@@ -127,12 +129,9 @@ class Remarks:
         found = self._aspects
         aspect, side = np.divmod(found.tag, len(SIDES))
         own = _SIGN_OF_SIDE[side] * np.where(self.turned[found.start], -1, 1)
-        return Mentions(found.start, aspect, np.where(side == 0, self.stance_on(found.start), own))
-
-    def stance_on(self, starts: np.ndarray, *, subjects: bool = False) -> np.ndarray:
-        """The stance on the things named at these positions. `subjects`: they are not listed."""
-        opinions = self._clause_opinions(starts) if subjects else self._listed_opinions
-        return np.where(self.denied(starts), -1, np.sign(opinions[self.clause[starts]])).astype(int)
+        of_clause = np.sign(self._clause_opinions()[self.clause[found.start]]).astype(int)
+        stance = np.where(self.denied(found.start), -1, of_clause)
+        return Mentions(found.start, aspect, np.where(side == 0, stance, own))
 
     def denied(self, starts: np.ndarray) -> np.ndarray:
         """Whether the thing is said to be absent: "no pool", "didn't have a gym or pool"."""
@@ -152,18 +151,14 @@ class Remarks:
         in_a_list = self.covers(self._aspects) & np.roll(fillers, -1)
         return self._negates | self.marks("lacking"), fillers | in_a_list
 
-    @cached_property
-    def _listed_opinions(self) -> np.ndarray:
-        return self._clause_opinions(np.empty(0, np.int64))
-
-    def _clause_opinions(self, subjects: np.ndarray) -> np.ndarray:
+    def _clause_opinions(self) -> np.ndarray:
         clause = self.clause
         first = np.flatnonzero(np.diff(clause, prepend=-1))
         opinion = np.bincount(clause, self.opinion)
         short = np.bincount(clause) <= _SHORT_CLAUSE
         named = self._aspects.start[self._aspects.tag % len(SIDES) == 0]
         has_subject = np.zeros(len(first), bool)
-        has_subject[clause[np.r_[named, self.find("details").start, subjects]]] = True
+        has_subject[clause[np.r_[named, self.find("details").start]]] = True
 
         # "The pool was big but it was filthy": a clause with no subject speaks of the last one,
         # and what follows a contrast is what the writer means.
@@ -192,7 +187,7 @@ class Remarks:
             start[opens] = at[opens]
         return Found(start, stop[positions], np.zeros(len(positions), int))
 
-    def around(self, positions: np.ndarray, reach: int = 9) -> Found:
+    def around(self, positions: np.ndarray, reach: int = _QUOTED_REACH) -> Found:
         """The words near each position, within its sentence."""
         sentence = self.sentence
         start, stop = (sentence.searchsorted(sentence[positions] + step) for step in (0, 1))

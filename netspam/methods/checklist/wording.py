@@ -18,7 +18,7 @@ from netspam.text.vocabulary import NUMBER
 
 SHORT_CHARACTERS = 135
 SHORT_WORDS = 35
-"""Keeps a text from being short just because its script packs a word into two characters."""
+"""Chinese takes few characters a word, so a short text must have few words too."""
 # The checklist's questions give no numbers. These are set by judgement.
 FEWEST_DETAILS, LONG_WORDS = 2, 120
 """A text is superficial with fewer details than the first and fewer words than the second."""

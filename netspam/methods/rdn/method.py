@@ -47,7 +47,7 @@ class RelationalDependencyNetwork(Method):
     )
 
     def links(self, features: FeatureTable) -> dict[str, Link]:
-        """The links to follow."""
+        """The links to follow. `benchmarks/rdn_links.py` overrides it to measure each kind."""
         return features.shared(links_of)
 
     def fit(self, features: FeatureTable) -> State:
@@ -65,10 +65,8 @@ class RelationalDependencyNetwork(Method):
     def assess(self, state: State, features: FeatureTable) -> Opinion:
         if not len(features.corpus):
             return Opinion(np.zeros(0), lambda rows: [])
-        network, keys = (
-            self._network(features, state["wording"], state["weak"]),
-            self._keys(features),
-        )
+        network = self._network(features, state["wording"], state["weak"])
+        keys = self._keys(features)
         found = network.infer(state["model"], blocks_of(features.corpus.by_reviewer, keys), keys)
         suspicion = found.chances
         if state["weak"]:

@@ -45,6 +45,14 @@ class Examples(NamedTuple):
     sample_weight: np.ndarray
 
 
+class Inference(NamedTuple):
+    chances: np.ndarray
+    beliefs: np.ndarray
+    """From each review's attributes alone."""
+    state: np.ndarray
+    """The chances of unlabelled reviews and the beliefs of labelled ones."""
+
+
 @dataclass(frozen=True)
 class Network:
     """One set of reviews, as the model sees it."""
@@ -110,9 +118,7 @@ class Network:
             model["labels"][SAME_REVIEWER] = float(weight[0])
         return model
 
-    def infer(
-        self, model: State, blocks: np.ndarray, keys: np.ndarray, sweeps: int = gibbs.SWEEPS
-    ) -> "Inference":
+    def infer(self, model: State, blocks: np.ndarray, keys: np.ndarray) -> Inference:
         """Sample the unlabelled reviews. A labelled one is judged as it was in training."""
         beliefs, unknown = self._beliefs(model), self.labels == UNLABELLED
         fixed = self._own_log_odds(model, model["joint"])
@@ -131,7 +137,7 @@ class Network:
         ]
         field = log_odds(np.zeros(len(beliefs)))
         blocks = np.where(unknown, blocks, -1)
-        state = gibbs.marginals(field, couplings, beliefs, blocks, keys, sweeps)
+        state = gibbs.marginals(field, couplings, beliefs, blocks, keys)
         # The neighbours' draws were conditioned on a review's label, so they would leak it.
         chances = np.where(unknown, state, sigmoid(log_odds(beliefs)))
         return Inference(chances, beliefs, state)
@@ -150,7 +156,7 @@ class Network:
             start = stop
 
     def link_contributions(
-        self, model: State, name: str, found: "Inference"
+        self, model: State, name: str, found: Inference
     ) -> tuple[np.ndarray, ...]:
         """What a link adds to the log-odds through beliefs, and through labels."""
         sampled, unsampled = (
@@ -183,11 +189,3 @@ class Network:
 
     def _divisor(self, name: str, neighbours: np.ndarray) -> np.ndarray:
         return neighbours + _PSEUDO_NEIGHBOURS.get(KINDS[name].code, _DECLARED_PSEUDO_NEIGHBOURS)
-
-
-class Inference(NamedTuple):
-    chances: np.ndarray
-    beliefs: np.ndarray
-    """From each review's attributes alone."""
-    state: np.ndarray
-    """The chances of unlabelled reviews and the beliefs of labelled ones."""
