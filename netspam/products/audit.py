@@ -16,7 +16,9 @@ from netspam.settings import DetectorSettings
 from netspam.signals import FeatureTable
 
 DEFAULT_CRITERIA = ("rps", "tr", "pps", "cps")
+"""The paper's best three, and `cps`, which catches the boosts by one-review accounts they miss."""
 FEWEST_REVIEWS = 5
+"""A product with fewer is not ranked: shares of so few reviews are mostly chance."""
 RANKED, NOT_ENOUGH_EVIDENCE = "ranked", "not enough evidence"
 
 
@@ -57,9 +59,9 @@ class Audit:
     `review_count` and `hidden_count`.
     """
     weights: dict[str, float]
-    """The criteria that were merged, each with its share."""
+    """The criteria that were merged, each with its weight. The weights add up to one."""
     left_out: dict[str, str]
-    """The criteria whose columns are missing, each with why."""
+    """The criteria whose columns are missing, each with the reason."""
     options: AuditOptions
 
 
@@ -82,7 +84,7 @@ def audit_features(
     settings: DetectorSettings | None = None,
     options: AuditOptions | None = None,
 ) -> Audit:
-    """The same from a feature table and, for each of its rows, whether the review is hidden."""
+    """The audit of a feature table. `hidden` has a flag for each of its rows."""
     settings, corpus = settings or DetectorSettings(), features.corpus
     graph = trust_graph.solve(features, settings.trust_graph_start, settings.trust_graph_rounds)
     reliability = np.zeros(len(corpus.by_product.sizes))
@@ -94,12 +96,12 @@ def audit_features(
 def measure_products(
     features: FeatureTable, hidden: np.ndarray, span: Span | None = None
 ) -> pd.DataFrame:
-    """What each product's own reviews tell, in the order of the corpus's product codes."""
+    """A row per product code, from its own reviews. `with_reliability` fills in the reliability."""
     corpus, products = features.corpus, features.corpus.by_product
-    some_row = np.zeros(len(products.sizes), np.int64)
-    some_row[corpus.product] = np.arange(len(corpus))
+    row_of_product = np.zeros(len(products.sizes), np.int64)
+    row_of_product[corpus.product] = np.arange(len(corpus))
     measures = {
-        "product_id": pd.array(corpus.strings["product_id"].take(some_row), "str"),
+        "product_id": pd.array(corpus.strings["product_id"].take(row_of_product), "str"),
         **measure_criteria(features, span),
         "reliability": np.nan,
         "raw_rating": products.means(corpus.stars).round(4),
@@ -111,6 +113,7 @@ def measure_products(
 
 
 def with_reliability(measures: pd.DataFrame, reliability: np.ndarray) -> pd.DataFrame:
+    """`reliability` is from the trust graph, by product code. An unrated product gets NaN."""
     unrated = measures["raw_rating"].isna()
     return measures.assign(reliability=np.where(unrated, np.nan, reliability.round(4)))
 

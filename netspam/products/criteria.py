@@ -15,20 +15,23 @@ from netspam.groups import DAY, Timeline, ratio
 from netspam.signals import FeatureTable
 
 POSITIVE_STARS = 4
+"""A review is positive from this rating, and negative below it."""
 REACTION_DAYS = 14
+"""A positive singleton at most this long after a negative review counts as a reaction to it."""
 TRUNCATED_SHARE = 0.2
+"""Of a product's ratings, the highest that `tr` leaves out."""
 Span = tuple[float, float]
 """The times of a site's first and last review."""
 
 
 def span_of(times: np.ndarray) -> Span:
-    return float(np.fmin.reduce(times, initial=np.nan)), float(
-        np.fmax.reduce(times, initial=np.nan)
-    )
+    """NaN for both without a date."""
+    first, last = (float(edge.reduce(times, initial=np.nan)) for edge in (np.fmin, np.fmax))
+    return first, last
 
 
 class _Reviews:
-    """What the criteria share."""
+    """The arrays and per-product sums that several criteria use."""
 
     def __init__(self, features: FeatureTable, span: Span) -> None:
         self.features = features
@@ -40,12 +43,13 @@ class _Reviews:
 
     @cached_property
     def written(self) -> np.ndarray:
-        """Reviews by the author: those at hand, or more if their profile says so."""
-        at_hand = self.features["reviewer_reviews"].astype(float)
-        return np.fmax(at_hand, self.corpus.numbers.get("reviewer_review_count", np.nan))
+        """The author's number of reviews: in the corpus or on their profile, whichever is more."""
+        in_corpus = self.features["reviewer_reviews"].astype(float)
+        return np.fmax(in_corpus, self.corpus.numbers.get("reviewer_review_count", np.nan))
 
     @cached_property
     def positive_singleton(self) -> np.ndarray:
+        """A positive review that is its author's only one."""
         return self.positive & (self.written == 1)
 
     def timeline(self, chosen: np.ndarray) -> Timeline:
@@ -63,6 +67,7 @@ def _pps(reviews: _Reviews) -> np.ndarray:
 
 
 def _cps(reviews: _Reviews) -> np.ndarray:
+    """The mean of `exp(-days)` to the nearest other positive singleton or end of the period."""
     line = reviews.timeline(reviews.positive_singleton)
     times, position = reviews.corpus.time[line.rows], np.arange(len(line.rows))
     before = np.where(position == line.group_start, reviews.first, np.roll(times, 1))
@@ -72,23 +77,27 @@ def _cps(reviews: _Reviews) -> np.ndarray:
 
 
 def _rps(reviews: _Reviews) -> np.ndarray:
-    shills = reviews.timeline(reviews.positive_singleton)
+    """`1 - prod(delay / period)` over the reactions, divided by the days that they span."""
+    singletons = reviews.timeline(reviews.positive_singleton)
     negatives = reviews.timeline(reviews.stars < POSITIVE_STARS)
-    # Keys of different products lie centuries apart, so no reaction crosses between them.
-    latest = np.r_[0, negatives.keys][negatives.keys.searchsorted(shills.keys, "right")]
-    reaction = (shills.keys - latest) / DAY
-    rows, reaction = shills.rows[reaction <= REACTION_DAYS], reaction[reaction <= REACTION_DAYS]
+    # The keys of different products lie centuries apart, so a delay across products never counts.
+    latest = np.r_[0, negatives.keys][negatives.keys.searchsorted(singletons.keys, "right")]
+    delay = (singletons.keys - latest) / DAY
+    reacts = delay <= REACTION_DAYS
+    rows = singletons.rows[reacts]
     period = max((reviews.last - reviews.first) / DAY, 1)
     count = reviews.totals(rows)
-    doubt = np.ones(len(count))
-    np.multiply.at(doubt, reviews.corpus.product[rows], reaction / period)
+    by_chance = np.ones(len(count))
+    np.multiply.at(by_chance, reviews.corpus.product[rows], delay[reacts] / period)
+    # Rows are sorted by product and time. The padding is read for products without a reaction.
     times = np.r_[reviews.corpus.time[rows], 0]
     stop = np.cumsum(count)
     elapsed = np.maximum((times[stop - 1] - times[stop - count]) / DAY, 1)
-    return (1 - doubt) / np.where(count > 1, elapsed, period)
+    return (1 - by_chance) / np.where(count > 1, elapsed, period)
 
 
 def _weighting_gap(reviews: _Reviews, weights: np.ndarray) -> np.ndarray:
+    """The plain mean rating less the weighted one."""
     known = ~np.isnan(weights + reviews.stars)
     totals = reviews.products.totals
     return reviews.mean_stars(known) - ratio(
@@ -105,8 +114,10 @@ def _cwr(reviews: _Reviews) -> np.ndarray:
 
 
 def _tr(reviews: _Reviews) -> np.ndarray:
+    """The mean rating less the mean without the highest ratings."""
     rated = np.flatnonzero(~np.isnan(reviews.stars))
     product = reviews.corpus.product
+    # By product, then from the highest rating down: 8 is more than the range of the stars.
     rows = rated[np.argsort(product[rated] * 8 - reviews.stars[rated])]
     count = reviews.totals(rows)
     from_top = np.arange(len(rows)) - (np.cumsum(count) - count)[product[rows]]
@@ -116,11 +127,13 @@ def _tr(reviews: _Reviews) -> np.ndarray:
 
 
 def _ss(reviews: _Reviews) -> np.ndarray:
+    """The mean rating in the second half of the period less that in the first."""
     middle, time = (reviews.first + reviews.last) / 2, reviews.corpus.time
     return reviews.mean_stars(time >= middle) - reviews.mean_stars(time < middle)
 
 
 def _prld(reviews: _Reviews) -> np.ndarray:
+    """The mean absolute deviation of the positive reviews' lengths."""
     characters = pc.utf8_length(reviews.corpus.text).to_numpy(zero_copy_only=False)
     lengths = np.where(reviews.positive, characters, np.nan)
     return reviews.products.means(np.abs(lengths - reviews.products.mean(lengths)))
@@ -146,7 +159,7 @@ CRITERIA = {
 
 
 def criteria_left_out(available: frozenset[str]) -> dict[str, str]:
-    """The criteria that these columns cannot give, each with why."""
+    """The criteria that these columns cannot give, each with the reason."""
     missing = {
         name: [column for column in criterion.needs if column not in available]
         for name, criterion in CRITERIA.items()
@@ -162,6 +175,7 @@ def measure_criteria(features: FeatureTable, span: Span | None = None) -> dict[s
     reviews = _Reviews(features, span or span_of(features.corpus.time))
     left_out = criteria_left_out(features.corpus.available)
     # Rounded, or the order of the rows would show in the last digits and break ties.
+    # Adding zero turns -0.0 into 0.0.
     return {
         name: criterion.compute(reviews).round(9) + 0.0
         for name, criterion in CRITERIA.items()

@@ -26,6 +26,9 @@ _KNOWN_BY_CODE_FROM = 500_000
 _MAIN_NAME = 10
 """A town known by another name must be so many times larger to come before one of that name."""
 _PARTLY_LISTED = {"JP", "NL", "PT"}
+"""Countries for which `regions.toml` gives the towns of only some regions."""
+_TOWN_FIELDS = ("geonameid", "name", "countrycode", "region", "latitude", "longitude", "population")
+"""In the order of `Town`."""
 _KIND_OF_REGION = re.compile(r" (?:shi|sheng|zizhiqu)$|(?<=..)州$")
 _loading = threading.Lock()
 
@@ -110,18 +113,11 @@ class Towns:
         order = np.argsort(hashes)
         self._hashes, self._places = hashes[order], places[order]
         regions = self._iso_regions(records)
-        fields = (
-            "geonameid",
-            "name",
-            "countrycode",
-            "admin1code",
-            "latitude",
-            "longitude",
-            "population",
-        )
-        self._columns = [[record[name] for record in records] for name in fields]
-        self._columns[3] = list(map(regions.get, zip(*self._columns[2:4], strict=True)))
-        self._points = KDTree(_on_sphere(*self._columns[4:6]))
+        for record in records:
+            record["region"] = regions.get((record["countrycode"], record["admin1code"]))
+        columns = {name: [record[name] for record in records] for name in _TOWN_FIELDS}
+        self._columns = list(columns.values())
+        self._points = KDTree(_on_sphere(columns["latitude"], columns["longitude"]))
 
     def __getitem__(self, place: int) -> Town:
         """The largest comes first."""

@@ -58,10 +58,10 @@ class ProductBurst:
     rating_effect: float | None
     """The product's mean with the burst, less its mean without."""
     suspect: bool
-    """False for a surge that leaves the rating where it was."""
+    """True only if the burst hides reviews."""
     message: str
     review_ids: list[str]
-    """The first of those that push the rating or, if none does, of all in the burst."""
+    """The oldest of those that it hides or, if it hides none, of all in the burst."""
     wording: BurstWording
 
 
@@ -134,7 +134,7 @@ def inspect_product(
 
 
 def inspect_assessed(product_id: str, assessment: Assessment) -> Inspection:
-    """The same for a product among everything that a detector has assessed."""
+    """The inspection of one product among everything that a detector has assessed."""
     own = np.flatnonzero(assessment.table["product_id"] == product_id)
     own = own[np.unique(assessment.rows[own], return_index=True)[1]]
     reviews = assessment.table.iloc[own].assign(
@@ -176,7 +176,7 @@ def _timeline(corpus: Corpus, hidden: np.ndarray) -> list[Month]:
 
 
 def _deviants(corpus: Corpus, hidden: np.ndarray) -> tuple[list[DeviantReview], float | None]:
-    """Far from the mean around their date, since a product may change, and from most others."""
+    """The ratings that lie far from the mean around their date, and the threshold for that."""
     stars, line = corpus.stars, corpus.product_timeline
     # Against trusted reviews only, or a campaign would make the honest ones look deviant.
     rated = ~np.isnan(stars)

@@ -1,6 +1,6 @@
 """The one hotel that best fits a traveller's wishes, from the tallies of what its guests said."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,20 +15,24 @@ from netspam.products.wishes import Wish
 UNDATED_YEAR = 0
 HALF_LIFE_YEARS = 3
 """A stay so many years before the place's latest counts half."""
+_LEAST_WEIGHT = 0.1
+"""Of an old stay: a hotel with only those must still be comparable."""
 PRIOR_REVIEWS = 10
-"""Imagined reviews of every hotel, so that one remark does not count as much as twenty."""
+"""Added to every hotel's count, so that one remark does not count as much as twenty."""
 COMPLAINT_WEIGHT = 3
 """Of a complaint about a quality, against praise: guests praise by habit, complain for cause."""
 BARE_MENTION, AMENITY = 0.25, 0.75
-"""In reviews that praise the thing."""
+"""What a mention without an opinion and a listed amenity weigh, where praise weighs 1."""
 JOINT_SHARE = 0.75
 """Of a wish such as "shuttle to the port": the sentences that name both, against any shuttle."""
 SUPPORT_BONUS = 0.5
 """A hotel whose guests speak for a wish beats one about which nothing is known."""
 WORTH_OF_A_STAR = 0.15
+"""Of the ranking rating, in units of fit: the rating decides between hotels that fit alike."""
 _RAREST_TOPIC = 0.02
 """Per review. Differences between hotels in a rarer topic are mostly chance."""
-_DOUBT = 2.0
+_NEUTRAL_VOTES = 2.0
+"""Added to the votes behind a score, so that a single one stays far from -1 and 1."""
 _CAUTION = 0.5
 """Standard errors that are taken off the praise of a thing."""
 
@@ -82,8 +86,7 @@ class GuestOpinions:
         self._hotel, self._topic = table[:, 0].astype(int), table[:, 1]
         self._counts, years = table[:, 3:].astype(float), table[:, 2].astype(int)
         age = np.where(years == UNDATED_YEAR, HALF_LIFE_YEARS, years.max(initial=0) - years)
-        # Old stays never vanish: a hotel with only those must still be comparable.
-        self._weights = np.maximum(0.5 ** (age / HALF_LIFE_YEARS), 0.1)[:, None]
+        self._weights = np.maximum(0.5 ** (age / HALF_LIFE_YEARS), _LEAST_WEIGHT)[:, None]
         self.reviews = self.tally("")
         self.joint: dict[Wish, Votes] = {}
         """For joint wishes, as the caller finds them."""
@@ -130,7 +133,7 @@ class GuestOpinions:
         praised, criticised, mentioned = self.own_tally(wish).counts.T
         bare = BARE_MENTION * mentioned * (not self._is_quality(wish))
         support = praised + np.minimum(bare, 1 + praised) + AMENITY * self.listed(wish)
-        return (support - criticised) / (support + criticised + _DOUBT)
+        return (support - criticised) / (support + criticised + _NEUTRAL_VOTES)
 
     def fit(self, wish: Wish) -> np.ndarray:
         """Per hotel, how well it meets the wish. Rare and common topics have the same scale."""
@@ -163,7 +166,7 @@ class GuestOpinions:
             # A hotel of which little is known is an ordinary one, not a bad or a good one.
             balance -= reviews * balance.sum() / total
         else:
-            # One guest's word is worth less than a tenth of ten guests'.
+            # Praise by few guests is less certain than praise by many.
             balance -= _CAUTION * tally.weighted[:, 0] / np.sqrt(np.maximum(tally.counts[:, 0], 1))
         share = balance / (reviews + PRIOR_REVIEWS)
         return np.asarray(
@@ -231,7 +234,7 @@ def reason_for(matches: Sequence[InterestMatch]) -> str:
 def _facts(match: InterestMatch) -> str:
     if match.understood_as is None:
         return "not understood"
-    counts: Mapping[str, int] = {
+    counts = {
         "praised in": match.praised,
         "mentioned in": 0 if match.praised else match.mentioned,
         "criticised in": match.criticised,

@@ -23,10 +23,12 @@ from netspam.products.places import Described, key, locate, may_lie_in, split_ar
 MOST_SUGGESTIONS = 5
 _MOST_NAMESAKES = 4
 _MOST_CORRECTIONS = 4
-_ONE_SLIP_FROM, _TWO_SLIPS_FROM = 5, 9
+_ONE_TYPO_FROM, _TWO_TYPOS_FROM = 5, 9
 """Letters. A shorter name with one letter changed is as often another place."""
 _ALIKE_FROM = 0.6
+"""The similarity of spelling, from 0 to 1, at which a town is suggested before nearby ones."""
 _NEARBY_KM = 150
+"""Beyond this, distance no longer orders the suggestions."""
 
 Search = tuple[frozenset[str], ...]
 """A hotel matches when it has at least one key of every set."""
@@ -48,7 +50,7 @@ class Interpretation(NamedTuple):
 
 
 def readings(location: str) -> Iterator[Interpretation]:
-    """The most exact first. None if the location holds no word."""
+    """The most exact first. Empty if the location holds no word."""
     for parts in _wordings(location):
         yield from _readings(parts)
 
@@ -56,7 +58,7 @@ def readings(location: str) -> Iterator[Interpretation]:
 def corrected_readings(
     location: str, own_towns: Callable[[], list[str]]
 ) -> Iterator[Interpretation]:
-    """For a slip of the keyboard in one name. `own_towns` gives the catalogue's."""
+    """For a typo in one name. `own_towns` gives the catalogue's."""
     known = [*spelled_alike(own_towns()), *areas().by_name, *towns().main_keys]
     for parts in _wordings(location):
         bare, _ = split_areas(parts)
@@ -64,8 +66,8 @@ def corrected_readings(
         for part in dict.fromkeys(map(tuple, (bare[0], *parts[:3]))):
             at = next(at for at in range(len(words)) if tuple(words[at:][: len(part)]) == part)
             for name in _corrections(" ".join(part), known):
-                mended = [words[:at], name.split(), words[at + len(part) :]]
-                found = _readings([piece for piece in mended if piece], strict=True)
+                corrected = [words[:at], name.split(), words[at + len(part) :]]
+                found = _readings([piece for piece in corrected if piece], strict=True)
                 yield from (one for one in found if one.place.kind != "address")
 
 
@@ -173,7 +175,7 @@ def _readings(parts: Parts, strict: bool = False) -> Iterator[Interpretation]:
     if bare != parts:
         yield Interpretation(_phrases(bare) + _inside(within, []), address)
     # What follows the first comma may be a district or a county that no list holds.
-    if bare != parts or (len(bare) > 1 and not strict and not _is_slip(" ".join(bare[1]))):
+    if bare != parts or (len(bare) > 1 and not strict and not _is_typo(" ".join(bare[1]))):
         yield from _town_readings(bare[0], within)
 
 
@@ -239,20 +241,20 @@ def _phrases(parts: Parts) -> Search:
     return tuple(frozenset({key("words", run)}) for run in dict.fromkeys(runs))
 
 
-def _is_slip(name: str) -> bool:
+def _is_typo(name: str) -> bool:
     return bool(_corrections(name, list(areas().by_name)))
 
 
 def _corrections(name: str, known: list[str]) -> list[str]:
-    """The known names within a slip or two. A name that exists is not corrected."""
+    """The known names within a typo or two. A name that exists is not corrected."""
     from rapidfuzz import process
     from rapidfuzz.distance import OSA
 
-    if len(name) < _ONE_SLIP_FROM - 1 or name in areas().by_name or towns().named(name):
+    if len(name) < _ONE_TYPO_FROM - 1 or name in areas().by_name or towns().named(name):
         return []
-    slips = 1 + (len(name) >= _TWO_SLIPS_FROM)
-    found = process.extract(name, known, scorer=OSA.distance, score_cutoff=slips, limit=20)
+    typos = 1 + (len(name) >= _TWO_TYPOS_FROM)
+    found = process.extract(name, known, scorer=OSA.distance, score_cutoff=typos, limit=20)
     names = (
-        one for one, _, _ in found if len(one) >= _ONE_SLIP_FROM or sorted(one) == sorted(name)
+        one for one, _, _ in found if len(one) >= _ONE_TYPO_FROM or sorted(one) == sorted(name)
     )
     return list(dict.fromkeys(names))[:_MOST_CORRECTIONS]

@@ -218,9 +218,8 @@ class _Reader:
         contradicted = np.where(stance < 0, praises[sentence[at]], blames[sentence[at]])
         is_explicit = (side != 0) | (judged[source] * stance > 0)
         is_own = is_explicit & ((side != 0) | (source == clause[at]))
-        clarity = (np.sum([is_explicit, is_own, ~contradicted], axis=0) + 1) * ~doubted[
-            sentence[at]
-        ]
+        points = np.sum([is_explicit, is_own, ~contradicted], axis=0)
+        clarity = (points + 1) * ~doubted[sentence[at]]
         clarity = np.where(is_explicit, clarity, clarity > 1)
         if not self._judges:
             stance, clarity = 0 * stance, np.ones_like(clarity)

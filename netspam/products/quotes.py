@@ -153,8 +153,8 @@ def quotes_on(
                 quotes.setdefault(rows[row][0], Quote(rows[row][0], wish.text, texts[row]))
         return list(quotes.values())[:QUOTES_PER_SIDE]
 
-    # Where no sentence is beyond doubt, one is enough.
     # That guests name a thing shows that it is there; that they name a quality shows nothing.
     is_quality = not wish.joint and lists.topics[wish.topics[0]].kind == "quality"
+    # Without a sentence of the highest clarity, only one less clear is quoted.
     in_favour = best(1, CLEAREST) or best(1, 1)[:1] or ([] if is_quality else best(0, 1))
     return in_favour, best(-1, CLEAREST) or best(-1, CLEAR)[:1]

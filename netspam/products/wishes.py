@@ -16,7 +16,7 @@ from netspam.text.vocabulary import NUMBER, SYMBOL
 MAX_WISHES = 8
 _LONGEST_TEXT = 1000
 _MOST_TERMS = 3
-"""More unlisted words than this are talk, not the name of a thing."""
+"""More unlisted words than this are not the name of a thing."""
 _CORRECTED_FROM = 6
 """Letters. A shorter word with one letter changed is as often another word: "bench", "beach"."""
 _ADJECTIVE_FOLLOWS = ("es", "fr", "it", "pt")
@@ -149,7 +149,7 @@ def _without_needless_hints(words: list[_Word]) -> list[_Word]:
 
 
 def _misspelled_or_borrowed(word: str, own: Glossary, lists: TopicLists) -> Entry | None:
-    """The topic of an English word in another language's wish, or of a word with one slip."""
+    """The topic of an English word in another language's wish, or of a word with one typo."""
     from rapidfuzz import process
     from rapidfuzz.distance import OSA
 
