@@ -23,10 +23,11 @@ DIGITS = 16
 FIRST_DIGIT = len(PREFIX) + 5
 _PART = f":[0-9a-f]{{{DIGITS}}}"
 _ENDINGS = {"ip": _PART, "email": f"(?:{THROWAWAY})?"}
-_FORMS = {
+FORMS = {
     field: re.compile(f"{PREFIX}[0-9a-f]{{4}}{_PART}{_ENDINGS.get(field, '')}")
     for field in IDENTIFIERS
 }
+"""What a hash of each field looks like."""
 
 
 class Hasher:
@@ -60,7 +61,7 @@ class Hasher:
         """The value as the store holds it; None if it links nothing. A hash stays as it is."""
         if not value:
             return None
-        if _FORMS[field].fullmatch(value):
+        if FORMS[field].fullmatch(value):
             return value
         if field == "ip":
             if not (found := normalising.address(value)):

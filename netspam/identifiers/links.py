@@ -1,14 +1,17 @@
 """The ways in which reviews can be linked, and the few numbers per review that linking reads."""
 
+from binascii import unhexlify
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from netspam.identifiers.hashing import DIGITS, FIRST_DIGIT, Hasher
+from netspam.identifiers.hashing import DIGITS, FIRST_DIGIT, FORMS, Hasher
 
 _IN_MEMORY = Hasher()
+_NO_DIGITS = pa.scalar(b"0" * DIGITS, pa.binary(DIGITS))
 
 
 @dataclass(frozen=True)
@@ -45,10 +48,11 @@ class Link:
     fewest: int = 3
     personal: bool = True
 
-    def part_of(self, hashed: str) -> str:
-        """The digits of a field's hash that stand for this link."""
+    @property
+    def digits(self) -> slice:
+        """The part of a field's hash that stands for this link."""
         start = FIRST_DIGIT + (DIGITS + 1) * (self.name == "ip")
-        return hashed[start : start + DIGITS]
+        return slice(start, start + DIGITS)
 
 
 # Strongest first. The more honest ways there are to share one, the more the ratings must add:
@@ -85,11 +89,21 @@ def keys_of(columns: Mapping[str, pa.Array]) -> dict[str, np.ndarray]:
     """`LinkTable.keys` for columns of raw or hashed identifiers."""
     keys = {}
     for field in dict.fromkeys(link.field for link in LINKS if link.field in columns):
-        codes, hashes = distinct_hashes(field, columns[field])
+        hashes = _hashes(field, columns[field]).cast(pa.large_binary())
         for link in (link for link in LINKS if link.field == field):
-            digits = "".join(link.part_of(hashed) if hashed else "0" * DIGITS for hashed in hashes)
-            keys[link.name] = np.frombuffer(bytes.fromhex(digits), "<i8")[codes]
+            digits = pc.binary_slice(hashes, link.digits.start, link.digits.stop)
+            packed = digits.cast(_NO_DIGITS.type).fill_null(_NO_DIGITS).buffers()[1]
+            keys[link.name] = np.frombuffer(unhexlify(packed[: len(digits) * DIGITS]), "<i8")
     return keys
+
+
+def _hashes(field: str, values: pa.Array) -> pa.Array:
+    """Nearly always the values are hashes already, and need not pass through Python."""
+    is_hash = pc.match_substring_regex(values, f"^{FORMS[field].pattern}$")
+    if not is_hash.false_count:
+        return values
+    codes, hashes = distinct_hashes(field, values)
+    return pa.array(hashes, pa.large_string()).take(codes)
 
 
 def distinct_hashes(field: str, values: pa.Array) -> tuple[np.ndarray, list[str | None]]:

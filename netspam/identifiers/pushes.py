@@ -44,7 +44,16 @@ def pair_codes(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     return codes
 
 
-def shares_of_account(group: np.ndarray, account: np.ndarray) -> np.ndarray:
+def with_several_accounts(group: np.ndarray, account: np.ndarray) -> np.ndarray:
+    """Per row, whether another account has a row in its group."""
+    some_account = np.zeros(group.max(initial=-1) + 1, account.dtype)
+    some_account[group] = account
+    several = np.zeros(len(some_account), bool)
+    several[group[some_account[group] != account]] = True
+    return several[group]
+
+
+def _shares_of_account(group: np.ndarray, account: np.ndarray) -> np.ndarray:
     """A weight per row such that each account weighs 1 in each group."""
     pair = pair_codes(group, account)
     return 1 / np.bincount(pair)[pair]
@@ -53,10 +62,10 @@ def shares_of_account(group: np.ndarray, account: np.ndarray) -> np.ndarray:
 def pushes_of(table: LinkTable, rows: np.ndarray, owner: np.ndarray) -> Pushes:
     """`owner` is a code per row for what links it: a key, or a set of linked accounts."""
     group = pair_codes(owner, table.product[rows])
-    share = shares_of_account(group, table.account[rows])
-    several = (np.bincount(group, share) > 1.5)[group]
-    rows, owner, share = rows[several], owner[several], share[several]
+    several = with_several_accounts(group, table.account[rows])
+    rows, owner = rows[several], owner[several]
     group, distinct = pd.factorize(group[several])
+    share = _shares_of_account(group, table.account[rows])
     size, stars = len(distinct), table.stars[rows]
     owners, products = np.zeros((2, size), np.int64)
     owners[group], products[group] = owner, table.product[rows]
@@ -68,7 +77,7 @@ def pushes_of(table: LinkTable, rows: np.ndarray, owner: np.ndarray) -> Pushes:
     praise, attack = _evidence(given, as_usual), _evidence(given[:, ::-1], as_usual)
     is_praise = (praise >= attack)[group]
     takes_part = np.isnan(stars) | np.where(is_praise, stars >= 3.5, stars < 2.5)
-    taking = shares_of_account(group[takes_part], table.account[rows[takes_part]])
+    taking = _shares_of_account(group[takes_part], table.account[rows[takes_part]])
     accounts = np.bincount(group[takes_part], taking, size).round().astype(np.int64)
     cost = _COST_OF_SIZE * np.log(np.maximum(accounts / _USUAL_ACCOUNTS, 1))
     # Rounded, so that the order of the rows decides nothing.

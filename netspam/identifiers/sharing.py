@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from netspam.identifiers.links import LINKS, Link, LinkTable
-from netspam.identifiers.pushes import pair_codes, pushes_of
+from netspam.identifiers.pushes import pair_codes, pushes_of, with_several_accounts
 
 # One value under most of a site's reviews is the site's own: its proxy's address, or a default.
 # A device or a mailbox is given the doubt only from this many accounts.
@@ -52,11 +52,11 @@ def sharings_of(table: LinkTable) -> list[Sharing]:
 def _sharing(table: LinkTable, link: Link) -> Sharing | None:
     rows = np.flatnonzero(table.keys[link.name])
     key = pd.factorize(table.keys[link.name][rows])[0]
-    holder = pair_codes(key, table.account[rows])
-    shared = (_holders_per_key(key, holder) > 1)[key]
+    shared = with_several_accounts(key, table.account[rows])
     if not shared.any():
         return None
-    rows, key, holder = rows[shared], pd.factorize(key[shared])[0], pd.factorize(holder[shared])[0]
+    rows, key = rows[shared], pd.factorize(key[shared])[0]
+    holder = pair_codes(key, table.account[rows])
 
     pushes = pushes_of(table, rows, key)
     is_related = table.label == 1

@@ -1,9 +1,10 @@
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from netspam.identifiers import IDENTIFIERS, Hasher
-from netspam.identifiers.links import LINKS
+from netspam.identifiers.links import LINKS, keys_of
 from tests.identifiers.cases import RAW
 
 HASHER = Hasher("one secret")
@@ -54,8 +55,23 @@ def test_private_and_placeholder_values_link_nothing(field, values):
 def test_neighbouring_addresses_share_only_the_wider_network():
     own, wider = (link for link in LINKS if link.field == "ip")
     one, near, far = (HASHER.hash("ip", ip) for ip in ("192.0.2.1", "192.0.2.2", "203.0.113.1"))
-    assert own.part_of(one) != own.part_of(near)
-    assert wider.part_of(one) == wider.part_of(near) != wider.part_of(far)
+    assert one[own.digits] != near[own.digits]
+    assert one[wider.digits] == near[wider.digits] != far[wider.digits]
+
+
+@pytest.mark.parametrize("link", LINKS, ids=lambda link: link.name)
+def test_keys_are_the_same_for_raw_and_hashed_values(link):
+    raw = RAW[link.field]
+    hashed = Hasher().hash(link.field, raw)
+    key = int.from_bytes(bytes.fromhex(hashed[link.digits]), "little", signed=True)
+
+    def keys(*values):
+        column = pa.array([None, *values], pa.large_string())[1:]
+        return keys_of({link.field: column})[link.name].tolist()
+
+    assert keys(hashed, None, hashed) == keys(raw, "unknown", hashed) == [key, 0, key]
+    assert keys(hashed) == [key] and keys(None) == [0] and keys() == []
+    assert keys(f"{hashed}\n") != [key], "only a whole hash stands as it is"
 
 
 def test_hashes_depend_on_the_secret_and_the_field():
