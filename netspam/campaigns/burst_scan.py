@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netspam.campaigns.counts import poisson_llr
+from netspam.campaigns.ratings import ANY, BOTTOM, HIGH, LOW, TOP
 from netspam.campaigns.tally import Tally
 from netspam.corpus import Corpus
 from netspam.groups import DAY, Groups, Timeline
@@ -35,27 +36,9 @@ _PRIOR_SITE_REVIEWS = 15
 _STARTS_AT_ONCE = 50_000
 
 
-class Side(NamedTuple):
-    """Ratings that push one way, and their share on a typical product."""
-
-    low: float
-    high: float
-    typical: float
-
-    def holds(self, stars: np.ndarray) -> np.ndarray:
-        return ~((stars < self.low) | (stars > self.high)) if self is ANY else _within(stars, self)
-
-
-TOP, HIGH = Side(4.5, 5, 0.5), Side(3.75, 5, 0.75)
-BOTTOM, LOW = Side(1, 1.5, 0.1), Side(1, 2.25, 0.17)
-ANY = Side(1, 5, 1)
 SIDES = (TOP, BOTTOM, HIGH, LOW, ANY)
 _TYPICAL_SHARES = np.array([[side.typical] for side in SIDES])
 _WINDOW_SECONDS = np.array([[days * DAY] for days in WINDOW_DAYS])
-
-
-def _within(stars: np.ndarray, side: Side) -> np.ndarray:
-    return (stars >= side.low) & (stars <= side.high)
 
 
 def timing_explained(corpus: Corpus) -> np.ndarray:

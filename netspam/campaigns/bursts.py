@@ -11,25 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from netspam.campaigns.burst_scan import (
-    ANY,
-    BOTTOM,
     FEWEST_MEMBERS,
-    HIGH,
     INPUTS,
     SIDES,
     SURGE,
-    TOP,
     WINDOW_DAYS,
     Scan,
-    Side,
     Windows,
     possible_starts,
     reviews_by_day,
     timing_explained,
 )
 from netspam.campaigns.counts import beta_binomial_tail, poisson_llr
-from netspam.campaigns.description import days_spanned, rating_words
+from netspam.campaigns.description import days_spanned
 from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step, usual_share
+from netspam.campaigns.ratings import ANY, BOTTOM, HIGH, TOP, RatingRange, rating_words
 from netspam.campaigns.registry import Context, Kind
 from netspam.campaigns.tally import Tally
 from netspam.corpus import Corpus
@@ -91,7 +87,7 @@ class Burst:
     usual_per_month: float
     usual_stars: float
     stars: float
-    side: Side
+    side: RatingRange
     """The ratings that best account for the excess."""
     expected: float
     """How many reviews with those ratings there would have been anyway."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from netspam.campaigns.burst_scan import HIGH, LOW
 from netspam.campaigns.counts import poisson_llr
-from netspam.campaigns.description import days_spanned, oldest_first, rating_words
+from netspam.campaigns.description import days_spanned, oldest_first
 from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step
+from netspam.campaigns.ratings import HIGH, LOW, is_middling, rating_words
 from netspam.campaigns.registry import Context, Kind
 from netspam.findings import counted
 from netspam.groups import DAY, Groups, Timeline, grouped, mix
@@ -25,6 +25,7 @@ _SPREES = ((12, 10), (20, 30), (30, 90))
 _FEWEST_MOMENTS = 4
 # Honest people do tap stars, or type "good", for a dozen purchases in a row.
 _WRITTEN_WORDS = 15
+_ALERT_WEIGHT = 1.0
 
 
 class Floods(Kind):
@@ -46,17 +47,23 @@ class Floods(Kind):
         found, silent = [], []
         for rows in _stays(features, np.flatnonzero(repeats)):
             if len(rows) >= _FEWEST_IN_FLOOD:
-                sides = (rows[side.holds(corpus.stars[rows])] for side in (LOW, HIGH))
-                pushing = max(sides, key=len)
+                stars = corpus.stars[rows]
+                pushing = max((rows[side.holds(stars)] for side in (LOW, HIGH)), key=len)
+                agreeing = _ONE_SIDED * len(rows)
                 # So many differing opinions are those of several guests under one name.
-                if len(pushing) < _ONE_SIDED * len(rows):
+                if max(len(pushing), is_middling(stars).sum()) < agreeing:
                     continue
-                if len(pushing) >= _FEWEST_IN_FLOOD and not np.isnan(corpus.time[pushing]).any():
+                dated = not np.isnan(corpus.time[pushing]).any()
+                if len(pushing) >= max(_FEWEST_IN_FLOOD, agreeing) and dated:
                     found += _flood(features, pushing)
             silent.append(rows[1:])
         if silent:
             rows = np.concatenate(silent)
-            found.append(Finding("flood", Evidence.CONDUCT, Step.RANK, rows, 0, "", False, 0))
+            found.append(
+                Finding(
+                    "flood", self.evidence, Step.RANK, rows, 0, "", group=False, member_weight=0
+                )
+            )
         return found
 
 
@@ -91,7 +98,9 @@ def _flood(features: FeatureTable, rows: np.ndarray) -> list[Finding]:
         f"{days_spanned(time)}; only its first is shown"
     )
     weight = min(len(rows) / 2 + 1, HEAVIEST)
-    return [Finding("flood", Evidence.CONDUCT, Step.SUSPECT, rows[1:], weight, message, True, 0)]
+    return [
+        Finding("flood", Evidence.CONDUCT, Step.SUSPECT, rows[1:], weight, message, member_weight=0)
+    ]
 
 
 def _rates_like_the_rest(features: FeatureTable, rows: np.ndarray) -> bool:
@@ -140,5 +149,6 @@ def _spree(features: FeatureTable, rows: np.ndarray) -> list[Finding]:
     written = (words > 0).any() and np.median(words[words > 0]) >= _WRITTEN_WORDS
     minutes = counted(np.ptp(corpus.time[rows]) // 60 + 1, "minute")
     message = f"{len(rows):,} reviews of {products:,} products by one account in {minutes}"
-    step, weight = (Step.SUSPECT, min(len(rows) / 4, HEAVIEST)) if written else (Step.ALERT, 1.0)
+    step = Step.SUSPECT if written else Step.ALERT
+    weight = min(len(rows) / 4, HEAVIEST) if written else _ALERT_WEIGHT
     return [Finding("spree", Evidence.CONDUCT, step, rows, weight, message)]

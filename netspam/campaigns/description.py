@@ -16,15 +16,6 @@ INPUTS = (*SIGNALS["reviewer_fold"].uses, "product_stars", "product_ratings")
 # A ring's visit to a product is a burst too, and a moderator need not settle it twice.
 _MOSTLY_HIDDEN = 0.7
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_STAR_WORDS = {1: "one", 2: "two", 3: "three", 4: "four", 5: "five"}
-
-
-def rating_words(stars: np.ndarray) -> str:
-    """Such as "five-star" or "one- and two-star"."""
-    low, high = (int(value + 0.5) for value in (np.nanmin(stars), np.nanmax(stars)))
-    if low == high:
-        return f"{_STAR_WORDS[low]}-star"
-    return f"{_STAR_WORDS[low]}- {'and' if high == low + 1 else 'to'} {_STAR_WORDS[high]}-star"
 
 
 def days_spanned(time: np.ndarray) -> str:

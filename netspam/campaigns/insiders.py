@@ -33,6 +33,6 @@ class Insiders(Kind):
                     marked |= np.asarray(pc.starts_with(strings[name], start).fill_null(False))
             if len(rows := np.flatnonzero(marked)):
                 found.append(
-                    Finding(code, Evidence.IDENTITY, Step.SUSPECT, rows, _WEIGHT, message, False)
+                    Finding(code, self.evidence, Step.SUSPECT, rows, _WEIGHT, message, group=False)
                 )
         return found

@@ -5,10 +5,11 @@ Early adopters are kinder and places go downhill, so this only alerts.
 
 import numpy as np
 
-from netspam.campaigns.burst_scan import TOP, timing_explained
+from netspam.campaigns.burst_scan import timing_explained
 from netspam.campaigns.counts import beta_binomial_tail
 from netspam.campaigns.description import days_spanned
 from netspam.campaigns.finding import Evidence, Finding, Step, usual_share
+from netspam.campaigns.ratings import TOP
 from netspam.campaigns.registry import Context, Kind
 from netspam.groups import DAY, Timeline, grouped
 from netspam.signals import FeatureTable, Scope
@@ -72,4 +73,6 @@ def _finding(features: FeatureTable, opening: np.ndarray, later: np.ndarray) -> 
     share = min(
         usual_share(later_pace * (np.ptp(time[opening]) + DAY), len(rows)), _HEAVIEST_MEMBER
     )
-    return Finding("launch", Evidence.TIMING, Step.ALERT, rows, _WEIGHT, message, True, share)
+    return Finding(
+        "launch", Evidence.TIMING, Step.ALERT, rows, _WEIGHT, message, member_weight=share
+    )

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from netspam.campaigns.description import accounts_and_products
 from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step
+from netspam.campaigns.ratings import stars_given
 from netspam.campaigns.registry import Candidates, Columns, Context, GroupKind
 from netspam.groups import grouped
 from netspam.identifiers import IDENTIFIERS, PAST_LINK
@@ -19,7 +20,6 @@ from netspam.identifiers.sharing import Sharing, sharings_of
 from netspam.signals import FeatureTable
 from netspam.signals.identifiers import link_table, shared_keys
 
-_STAR_WORDS = ("one", "two", "three", "four", "five")
 _WEIGHT_OF_A_SPAM_LABEL = 4.0
 
 
@@ -124,12 +124,11 @@ class LinkedAccounts(_OfLinks):
         if not message:
             target = "this product" if products == 1 else f"{products:,} products"
             stars = features.corpus.stars[rows]
-            did = (
-                f"reviewed {target}" if np.isnan(stars).all() else f"gave {target} {_given(stars)}"
-            )
+            rated = not np.isnan(stars).all()
+            did = f"gave {target} {stars_given(stars)}" if rated else f"reviewed {target}"
             message = f"{accounts:,} accounts {_tie(features, rows)} {did}"
         weight = min(2 + accounts / 2, HEAVIEST)
-        facts = self.codes[0], Evidence.IDENTITY, Step.SUSPECT, rows, weight, message
+        facts = self.codes[0], self.evidence, Step.SUSPECT, rows, weight, message
         return [Finding(*facts, is_sentence=True)]
 
 
@@ -146,17 +145,8 @@ class LinkedToSpam(_OfLinks):
             "a device, mailbox, card or booking links its author to an account "
             "whose review was marked as spam"
         )
-        weight = _WEIGHT_OF_A_SPAM_LABEL
-        return [
-            Finding(self.codes[0], Evidence.IDENTITY, Step.SUSPECT, rows, weight, message, False)
-        ]
-
-
-def _given(stars: np.ndarray) -> str:
-    low, high = (_STAR_WORDS[int(value - 0.5)] for value in (np.nanmin(stars), np.nanmax(stars)))
-    if low == high:
-        return "one star" if low == "one" else f"{low} stars"
-    return f"{low} {'or' if np.nanmax(stars) - np.nanmin(stars) < 1.5 else 'to'} {high} stars"
+        facts = self.codes[0], self.evidence, Step.SUSPECT, rows, _WEIGHT_OF_A_SPAM_LABEL, message
+        return [Finding(*facts, group=False)]
 
 
 def _tie(features: FeatureTable, rows: np.ndarray) -> str:

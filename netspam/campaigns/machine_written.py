@@ -38,7 +38,7 @@ class MachineWording(Kind):
             return []
         message = "it is worded like a language model's text"
         found = Finding(
-            self.codes[0], Evidence.CONTENT, Step.RANK, rows, _RANK_WEIGHT, message, group=False
+            self.codes[0], self.evidence, Step.RANK, rows, _RANK_WEIGHT, message, group=False
         )
         return [found]
 
@@ -54,11 +54,8 @@ class MachineWrittenRun(Kind):
 
     def tally(self, features: FeatureTable) -> Tally:
         rows = _judged(features)
-        months, like = (
-            features.corpus.time[rows] // _MONTH,
-            features["machine_written"][rows] >= MODEL_LIKE,
-        )
-        return Tally.of(months, np.ones(len(rows)), like)
+        like = features["machine_written"][rows] >= MODEL_LIKE
+        return Tally.of(features.corpus.time[rows] // _MONTH, np.ones(len(rows)), like)
 
     def find(self, features: FeatureTable, context: Context) -> list[Finding]:
         corpus, rows = features.corpus, _judged(features)

@@ -6,11 +6,12 @@ Hotels on one tour route can look like that too, so this only alerts.
 
 import numpy as np
 
-from netspam.campaigns.burst_scan import BOTTOM, TOP, timing_explained
+from netspam.campaigns.burst_scan import timing_explained
 from netspam.campaigns.counts import poisson_llr
-from netspam.campaigns.description import accounts_and_products, days_spanned, rating_words
+from netspam.campaigns.description import accounts_and_products, days_spanned
 from netspam.campaigns.finding import Evidence, Finding, Step
 from netspam.campaigns.graphs import triangle_components
+from netspam.campaigns.ratings import BOTTOM, TOP, rating_words
 from netspam.campaigns.registry import Candidates, Columns, Context, GroupKind
 from netspam.groups import DAY, Groups, Timeline, grouped, mix, ranges
 from netspam.signals import FeatureTable
@@ -23,7 +24,7 @@ _BEYOND_CHANCE = 6.0
 _FEWEST_PRODUCTS, _FEWEST_ACCOUNTS = 4, 8
 # Accounts that cover more of the products than this are a ring.
 _MOST_COVERED = 0.8
-_MEMBER_WEIGHT = 0.15
+_WEIGHT, _MEMBER_WEIGHT = 1.0, 0.15
 
 
 class Pools(GroupKind):
@@ -95,6 +96,7 @@ class Pools(GroupKind):
             f"{days_spanned(corpus.time[rows])} by {accounts:,} accounts, each on several of the "
             f"same {products:,} products"
         )
-        return [
-            Finding("pool", self.evidence, Step.ALERT, rows, 1.0, message, True, _MEMBER_WEIGHT)
-        ]
+        found = Finding(
+            "pool", self.evidence, Step.ALERT, rows, _WEIGHT, message, member_weight=_MEMBER_WEIGHT
+        )
+        return [found]

@@ -12,6 +12,7 @@ from netspam.campaigns.counts import poisson_llr
 from netspam.campaigns.description import accounts_and_products
 from netspam.campaigns.finding import HEAVIEST, Evidence, Finding, Step
 from netspam.campaigns.graphs import triangle_components
+from netspam.campaigns.ratings import is_middling
 from netspam.campaigns.registry import Candidates, Columns, Context, GroupKind
 from netspam.groups import DAY, Groups, Timeline, grouped, mix, ranges, ratio, run_edges
 from netspam.signals import FeatureTable, Scope
@@ -29,6 +30,8 @@ _MOST_REPEATS = 3
 _USUAL_CROWD = 6
 _LARGEST_CROWD = 120
 _WINDOW_DAYS = (2, 45)
+# The log-likelihood ratio that a pair needs, per log of the reviews: more pairs, more chances.
+_BEYOND_CHANCE = 0.6
 # A ring of the smallest size weighs 3.6, and one of about 40 reviews as much as any finding.
 _LEAST_WEIGHT, _REVIEWS_PER_WEIGHT = 2, 7.5
 
@@ -109,7 +112,7 @@ def meetings(features: FeatureTable) -> Meetings:
     eligible &= (features["times_shown"] == 1) & (
         features["reviews_of_same_product"] <= _MOST_REPEATS
     )
-    eligible &= ~((corpus.stars > 2.25) & (corpus.stars < 3.75))
+    eligible &= ~is_middling(corpus.stars)
     time = corpus.time if "posted_at" in corpus.available else np.zeros(len(corpus))
     side = corpus.product * 2 + (corpus.stars < 3)
     line = Timeline(side, np.where(eligible, time, np.nan))
@@ -152,7 +155,7 @@ def close_pairs(
         # On a small site everybody meets everybody, so meetings count against their chance.
         accounts, crowds = np.unique(account[account != other], return_counts=True)
         expected = crowds[accounts.searchsorted(account[rows])] * other_record[rows] / corpus_size
-        close[rows] = poisson_llr(shared[rows], expected) >= 0.6 * np.log(corpus_size)
+        close[rows] = poisson_llr(shared[rows], expected) >= _BEYOND_CHANCE * np.log(corpus_size)
     return close
 
 

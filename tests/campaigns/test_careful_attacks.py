@@ -44,6 +44,12 @@ def test_an_author_has_one_voice_for_each_stay():
     assert found.rating_weights[60:].tolist() == [1, 0, 0, 1, 0]
 
 
+def test_an_author_who_repeats_a_middling_rating_has_one_voice():
+    found = assess(steady(), reviews("x", "inn", 3, 300 + np.arange(6), "lukewarm"))
+    assert not found.verdicts.any() and not found.campaigns
+    assert found.rating_weights[60:].tolist() == [1, 0, 0, 0, 0, 0]
+
+
 VISIBLE = {
     "a guest who returns each year": [reviews("x", "inn", 5, 365 * np.arange(6), "loyal")],
     "a commuter": [reviews("x", "inn", 5, 100 + 28 * np.arange(8), "commuter")],

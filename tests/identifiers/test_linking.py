@@ -48,6 +48,11 @@ def test_a_chain_of_different_links_is_one_campaign():
     assert campaign.message.startswith("7 accounts linked by mailbox, card and device gave")
 
 
+def test_the_reason_names_fractional_ratings_by_their_nearest_stars():
+    (campaign,) = assess(site(puppets(stars=(5, 5, 5, 3.5), email=RAW["email"]))).campaigns
+    assert campaign.message.endswith("gave this product four or five stars")
+
+
 def test_accounts_may_be_linked_on_other_reviews_and_push_several_products():
     authors = sorted(named("u", 4))
     elsewhere = puppets(4, (3, 1, 4, 2), "lodge", "plain", email=RAW["email"], reviewer_id=authors)
