@@ -98,15 +98,18 @@ class Scan:
         steps = np.where(gaps > 0, gaps, np.inf)
         self._resolution = np.clip(Groups(corpus.product[line.rows]).min(steps), 1, 30)
 
-    @cached_property
-    def _by_side(self) -> np.ndarray:
-        voice, stars = self.voice * ~self.explained, self.corpus.stars
-        return np.array([self.line.running(voice * side.holds(stars)) for side in SIDES])
+    def _running_by_side(self, weights: np.ndarray | int) -> np.ndarray:
+        stars = self.corpus.stars
+        return np.array([self.line.running(weights * side.holds(stars)) for side in SIDES])
 
     @cached_property
-    def _own_by_side(self) -> np.ndarray:
-        """As `reviews_by_day` counts them."""
-        return np.array([self.line.running(side.holds(self.corpus.stars)) for side in SIDES])
+    def _voices_by_side(self) -> np.ndarray:
+        return self._running_by_side(self.voice * ~self.explained)
+
+    @cached_property
+    def _reviews_by_side(self) -> np.ndarray:
+        """As `reviews_by_day` counts them, to be taken out of the site's."""
+        return self._running_by_side(1)
 
     @cached_property
     def _explained_voices(self) -> np.ndarray:
@@ -147,14 +150,14 @@ class Scan:
         expected = self.usual_rate(start, stop) * self.days(start, stop)
         expected = expected * self._site_rise(start, stop)
         around = self.around(start, stop)
-        usual = outside(self._by_side, start, stop, around)
+        usual = outside(self._voices_by_side, start, stop, around)
         if self.explained.any():
             # Whatever brought the explained reviews, such as a sale, brings others in proportion.
             odds = (usual[-1] + 1) / (outside(self._explained_voices, start, stop, around) + 1)
             explained = between(self._explained_voices, start, stop)
             expected = np.maximum(expected, explained * np.minimum(odds, 1))
         shares = (usual + _PRIOR_RATINGS * _TYPICAL_SHARES) / (usual[-1] + _PRIOR_RATINGS)
-        return Windows(start, stop, between(self._by_side, start, stop), expected * shares)
+        return Windows(start, stop, between(self._voices_by_side, start, stop), expected * shares)
 
     def days(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
         keys = self.line.keys
@@ -182,7 +185,8 @@ class Scan:
         def others(first: np.ndarray, last: np.ndarray) -> np.ndarray:
             edges = (line.keys_of(product, DAY * day) for day in (first, last + 1))
             low, high = map(line.keys.searchsorted, edges)
-            return np.maximum(site.between(first, last) - between(self._own_by_side, low, high), 0)
+            own = between(self._reviews_by_side, low, high)
+            return np.maximum(site.between(first, last) - own, 0)
 
         days_before = np.clip(first - site.keys[0], 1, RATE_DAYS)
         days_after = np.clip(site.keys[-1] - last, _FEWEST_DAYS_AFTER, RATE_DAYS)

@@ -1,7 +1,9 @@
 """What a kind of campaign reports, and what all findings together mean for each review."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +43,19 @@ class Step(IntEnum):
     """There is no honest reading."""
 
 
+FACTS: dict[str, Any] = {
+    "code": str,
+    "evidence": Evidence,
+    "step": Step,
+    "weight": float,
+    "message": str,
+    "group": bool,
+    "member_weight": float,
+    "is_sentence": bool,
+}
+"""The types of a finding's fields that name no rows. They are stored in this order."""
+
+
 @dataclass(frozen=True)
 class Finding:
     code: str
@@ -60,6 +75,20 @@ class Finding:
     """The row that was copied."""
     is_sentence: bool = False
     """True for a group whose message is a reason as it stands."""
+
+    @classmethod
+    def from_facts(cls, facts: Iterable[Any], rows: np.ndarray) -> "Finding":
+        given = zip(FACTS.items(), facts, strict=True)
+        return cls(rows=rows, **{name: kind(value) for (name, kind), value in given})
+
+    @property
+    def facts(self) -> list[Any]:
+        return [kind(getattr(self, name)) for name, kind in FACTS.items()]
+
+    def placed(self, rows: np.ndarray) -> "Finding":
+        """In a larger table, of which `rows` are those of the table that it was found in."""
+        source = None if self.source is None else int(rows[self.source])
+        return replace(self, rows=rows[self.rows], source=source)
 
     @property
     def listed(self) -> bool:

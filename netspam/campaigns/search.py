@@ -1,20 +1,19 @@
 """Running every kind on one feature table: a whole corpus, or new reviews and their neighbours."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from netspam.campaigns.finding import Campaigns, Evidence, Finding
+from netspam.campaigns.finding import Campaigns, Evidence
 from netspam.campaigns.registry import KINDS, Context, Kind
 from netspam.signals import FeatureTable, Scope
 
 
-class Neighbourhood(NamedTuple):
-    """One new review and its neighbours as a table of their own, cut from a batch's at `start`."""
+class TiedTable(NamedTuple):
+    """One new review and its neighbours as a table of their own, cut from a batch's `rows`."""
 
-    start: int
+    rows: np.ndarray
     features: FeatureTable
 
 
@@ -41,7 +40,7 @@ def find_campaigns(features: FeatureTable) -> Campaigns:
 
 
 def find_on_arrival(
-    features: FeatureTable, context: Context, tied: Sequence[Neighbourhood]
+    features: FeatureTable, context: Context, tied: Sequence[TiedTable]
 ) -> Campaigns:
     """The findings about the new reviews. Kinds that span the corpus see only the `tied` ones."""
     found = []
@@ -49,14 +48,9 @@ def find_on_arrival(
         if kind.on_arrival and kind.scope is not Scope.CORPUS:
             found += kind.find(features, context)
         elif kind.on_arrival:
-            for start, own in tied:
+            for rows, own in tied:
                 alone = Context(len(own.corpus), context.available, None, np.zeros(1, np.int64))
-                found += [_moved(each, start) for each in kind.find(own, alone)]
+                found += [each.placed(rows) for each in kind.find(own, alone)]
     is_new = np.zeros(len(features.corpus), bool)
     is_new[context.new_rows] = True
     return Campaigns([each for each in found if is_new[each.rows].any()], len(is_new))
-
-
-def _moved(found: Finding, by: int) -> Finding:
-    source = None if found.source is None else found.source + by
-    return replace(found, rows=found.rows + by, source=source)

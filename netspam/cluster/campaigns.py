@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from netspam.campaigns import Campaigns, Context, Evidence, Finding, GroupKind, Kind, Step
+from netspam.campaigns import Campaigns, Context, Finding, GroupKind, Kind
 from netspam.campaigns.description import INPUTS, describe, worth_listing
+from netspam.campaigns.finding import FACTS
 from netspam.campaigns.search import kinds_for
 from netspam.campaigns.tally import Tally
 from netspam.cluster.job import Job, PartitionFeatures
@@ -23,23 +24,17 @@ from netspam.groups import grouped, mix, spread
 from netspam.signals import SIGNALS, Scope
 
 _CANDIDATES, _CONFIRMED, _GROUPS, _MEMBERS = "candidates", "confirmed", "groups", "members"
-_FINDINGS = pa.schema(
-    {
-        "code": pa.large_string(),
-        "evidence": pa.int8(),
-        "step": pa.int8(),
-        "weight": pa.float64(),
-        "message": pa.large_string(),
-        "group": pa.bool_(),
-        "member_weight": pa.float64(),
-        "is_sentence": pa.bool_(),
-    }
-)
+_TYPES = {str: pa.large_string(), float: pa.float64(), bool: pa.bool_()}
+_FINDINGS = pa.schema({name: _TYPES.get(kind, pa.int8()) for name, kind in FACTS.items()})
 
 
 def _side_of(kind: Kind) -> Side:
     scope = kind.candidates_scope if isinstance(kind, GroupKind) else kind.scope
     return Side.PRODUCT if scope is Scope.PRODUCT else Side.REVIEWER
+
+
+def _group_kinds(job: Job) -> list[GroupKind]:
+    return [kind for kind in kinds_for(job.available) if isinstance(kind, GroupKind)]
 
 
 def _signals_of(kind: Kind) -> list[str]:
@@ -68,9 +63,6 @@ class Search:
     def kinds(self, side: Side) -> list[Kind]:
         return [kind for kind in kinds_for(self.job.available) if _side_of(kind) is side]
 
-    def group_kinds(self) -> list[GroupKind]:
-        return [kind for kind in kinds_for(self.job.available) if isinstance(kind, GroupKind)]
-
 
 def tally_all(workers: Workers, search: Search) -> dict[str, Tally]:
     parts = range(search.job.shuffle.partitions)
@@ -83,10 +75,10 @@ def find_all(workers: Workers, search: Search) -> list[Campaign]:
     job, parts = search.job, range(search.job.shuffle.partitions)
     found = [each for side in Side for each in workers.each(find, parts, search, side)]
     workers.each(confirm, parts, search)
-    workers.each(join, range(len(search.group_kinds())), search)
+    workers.each(join, range(len(_group_kinds(search.job))), search)
     workers.each(send_members, parts, search)
     found += workers.each(judge_groups, parts, search)
-    for kind in search.group_kinds():
+    for kind in _group_kinds(search.job):
         job.shuffle.discard(*(_file(n, kind) for n in (_CANDIDATES, _CONFIRMED, _GROUPS, _MEMBERS)))
     return worth_listing(campaign for part in found for campaign in part)
 
@@ -128,7 +120,7 @@ def find(search: Search, side: Side, part: int) -> list[Campaign]:
 
 def confirm(search: Search, part: int) -> None:
     shuffle = search.job.shuffle
-    for kind in search.group_kinds():
+    for kind in _group_kinds(search.job):
         shards = range(part * kind.fan_out, (part + 1) * kind.fan_out)
         received = (arrays(shuffle.receive(_file(_CANDIDATES, kind), shard)) for shard in shards)
         kept = (pa.table(kind.confirm(columns, search.context(kind))) for columns in received)
@@ -136,7 +128,7 @@ def confirm(search: Search, part: int) -> None:
 
 
 def join(search: Search, index: int) -> None:
-    shuffle, kind = search.job.shuffle, search.group_kinds()[index]
+    shuffle, kind = search.job.shuffle, _group_kinds(search.job)[index]
     parts = (shuffle.get(_file(_CONFIRMED, kind), part) for part in range(shuffle.partitions))
     confirmed = pa.concat_tables(parts)
     groups = kind.join(arrays(confirmed), search.context(kind)) if len(confirmed) else []
@@ -147,7 +139,7 @@ def join(search: Search, index: int) -> None:
 
 def send_members(search: Search, part: int) -> None:
     shuffle, features = search.job.shuffle, search.job.features(Side.REVIEWER, part)
-    for kind in search.group_kinds():
+    for kind in _group_kinds(search.job):
         members = arrays(shuffle.get(_file(_GROUPS, kind)))
         here, rows = places(features.keys["row"], members["row"])
         group = members["group"][here]
@@ -157,7 +149,7 @@ def send_members(search: Search, part: int) -> None:
 
 def judge_groups(search: Search, part: int) -> list[Campaign]:
     listed = []
-    for kind in search.group_kinds():
+    for kind in _group_kinds(search.job):
         table = search.job.shuffle.receive(_file(_MEMBERS, kind), part)
         features = search.job.features_of(table, _signals_of(kind))
         groups = grouped(table["group"].to_numpy())
@@ -181,14 +173,12 @@ def _report(
 
 def campaigns_in(job: Job, part: int, features: PartitionFeatures) -> Campaigns:
     """The findings that reach into a partition by reviewer, each with its rows there."""
-    kinds = [kind for kind in kinds_for(job.available) if isinstance(kind, GroupKind)]
-    found = []
+    kinds, found = _group_kinds(job), []
     for name in [f"found-by-{side}" for side in Side] + [_file("found", kind) for kind in kinds]:
         members = job.shuffle.receive(name, part)
         rows = features.keys["row"].searchsorted(members["row"].to_numpy())
         groups = grouped(members["finding"].to_numpy())
         firsts = members.select(_FINDINGS.names).take(np.array([at[0] for at in groups], int))
         for at, facts in zip(groups, firsts.to_pylist(), strict=True):
-            facts |= {"evidence": Evidence(facts["evidence"]), "step": Step(facts["step"])}
-            found.append(Finding(rows=rows[at], **facts))
+            found.append(Finding.from_facts(facts.values(), rows[at]))
     return Campaigns(found, len(features.corpus))

@@ -136,9 +136,8 @@ def settle_ids(job: Job, parts: Parts, labelled: bool, part: int) -> RowCounts:
     """Drop the rows whose id an earlier row has, and attach the labels of a file."""
     table = job.shuffle.receive(BY_ID, part)
     reviews, numbers = reviews_in(table), table["row"].to_numpy()
-    bare = table["unnamed"].to_numpy() & reviews[["reviewer_id", "text", "title"]].isna().all(
-        axis=1
-    )
+    blank = reviews[["reviewer_id", "text", "title"]].isna().all(axis=1)
+    bare = table["unnamed"].to_numpy() & blank
     if bare.any():
         reviews.loc[bare, "review_id"] = derive_review_ids(reviews[bare])
     rows, firsts, differs = settle_repeats(reviews)

@@ -41,9 +41,11 @@ def join(job: Job, weights: dict[str, float] | None) -> dict[str, float]:
     if weights is None:
         weights = metapath.link_weights(job.available, sharings, table.label, columns["prior"])
     found = metapaths.strengths(sharings, weights, len(table))
+    if not found:
+        return weights
     strengths = pa.table({metapath.STRENGTH + name: values for name, values in found.items()})
     starts = np.cumsum([0, *map(len, parts)])
-    for part in range(len(parts) * bool(found)):
+    for part in range(len(parts)):
         job.shuffle.put(STRENGTHS, part, strengths[starts[part] : starts[part + 1]])
     return weights
 

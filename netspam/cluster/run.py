@@ -80,11 +80,7 @@ class Run:
     """`read`, then `score`, then `publish`. All files until then lie in `work`."""
 
     def __init__(
-        self,
-        workers: Workers,
-        detector: SpamDetector,
-        order: RunOptions,
-        work: Path,
+        self, workers: Workers, detector: SpamDetector, order: RunOptions, work: Path
     ) -> None:
         check_method(detector.settings.method)
         self._workers, self._detector, self._order = workers, detector, order

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from netspam.campaigns import Campaigns, Context, describe, find_on_arrival
-from netspam.campaigns.search import Neighbourhood
+from netspam.campaigns.search import TiedTable
 from netspam.findings import Campaign, Reason
 from netspam.methods import State
 from netspam.methods.metapath import FittedLinks, joined, link_strengths, signatures_of
@@ -118,7 +118,7 @@ class OnlineScorer:
                 rating_weight=round(float(campaigns.rating_weight[row]), 4),
             )
 
-    def _spamicity(self, table: ArrivalTable, tied: dict[int, Neighbourhood]) -> list[float]:
+    def _spamicity(self, table: ArrivalTable, tied: dict[int, TiedTable]) -> list[float]:
         network = self._network
         signatures = signatures_of(table, network["deviation"], network["levels"], table.new_rows)
         found = list(map(self._links.spamicity, signatures.tolist()))

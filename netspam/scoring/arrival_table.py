@@ -16,7 +16,7 @@ import numpy as np
 import pyarrow as pa
 
 from netspam.campaigns.registry import KINDS
-from netspam.campaigns.search import Neighbourhood
+from netspam.campaigns.search import TiedTable
 from netspam.corpus import UNLABELLED, Corpus
 from netspam.groups import DAY
 from netspam.reviews import EXPECTED
@@ -162,7 +162,7 @@ class ArrivalTable(FeatureTable):
             self["product_stars"][rows] = ((mean * stored + stars) / (stored + 1))[owner[rows]]
             self["product_ratings"][rows] = (stored + 1)[owner[rows]]
 
-    def tied_neighbourhoods(self) -> dict[int, Neighbourhood]:
+    def tied_neighbourhoods(self) -> dict[int, TiedTable]:
         """By arrival, a table of its own for each that shares wording, a contact or an identifier.
 
         What spans the corpus would reach across neighbourhoods, so it is worked out in these.
@@ -187,7 +187,7 @@ class ArrivalTable(FeatureTable):
                     values["copy_resemblance"] = resemblance[part]
                 table = FeatureTable(_part(self.corpus, part), self.text_models, values=values)
                 resemblance[part] = table["copy_resemblance"]
-                tied[at] = Neighbourhood(start, table)
+                tied[at] = TiedTable(np.arange(part.start, part.stop), table)
         self.values["copy_resemblance"] = resemblance
         return tied
 

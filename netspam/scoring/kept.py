@@ -13,7 +13,7 @@ import numpy as np
 import orjson
 import pandas as pd
 
-from netspam.campaigns import Evidence, Finding, GroupKind, KeyKind, Kind, Step, description
+from netspam.campaigns import Finding, GroupKind, KeyKind, Kind, description
 from netspam.campaigns.registry import KINDS
 from netspam.campaigns.search import kinds_for
 from netspam.campaigns.tally import Tally
@@ -25,16 +25,6 @@ from netspam.signals import SIGNALS, FeatureTable, Scope
 
 OF_NETWORK = ("feature_spamicity", "link_strength")
 """Kept after the signals: the two parts of a review's spamicity."""
-_FACTS: dict[str, Any] = {
-    "code": str,
-    "evidence": Evidence,
-    "step": Step,
-    "weight": float,
-    "message": str,
-    "group": bool,
-    "member_weight": float,
-    "is_sentence": bool,
-}
 
 
 class Reach(Enum):
@@ -159,8 +149,7 @@ def kept_of(assessment: Assessment, names: list[str]) -> pd.DataFrame:
     lines, reach = defaultdict(list), reaches()
     for found in features.shared(assessment.find).found:
         if reach[found.code] is not Reach.AUTHOR:
-            facts = [kind(getattr(found, name)) for name, kind in _FACTS.items()]
-            line = orjson.dumps(facts).decode()
+            line = orjson.dumps(found.facts).decode()
             for row in found.rows.tolist():
                 lines[row].append(line)
     findings = np.full(size, None, object)
@@ -184,9 +173,4 @@ def findings_in(kept: pd.DataFrame) -> list[Finding]:
     for row in np.flatnonzero(cells).tolist():
         for line in cells[row].split("\n"):
             rows_of[line].append(row)
-    found = []
-    for line, rows in rows_of.items():
-        given = zip(_FACTS.items(), orjson.loads(line), strict=True)
-        facts = {name: kind(value) for (name, kind), value in given}
-        found.append(Finding(rows=np.array(rows), **facts))
-    return found
+    return [Finding.from_facts(orjson.loads(line), np.array(at)) for line, at in rows_of.items()]

@@ -178,16 +178,15 @@ class PartialScoring:
         if reach is Reach.ACCOUNTS:
             # A spam label holds the accounts linked to its own, which need not be among them.
             reached = reached | self._extent.linked
-        subset = {Reach.PRODUCT: self._features.products, Reach.TEXT: self._features.texts}.get(
-            reach
-        )
+        features = self._features
+        subset = {Reach.PRODUCT: features.products, Reach.TEXT: features.texts}.get(reach)
         found = []
         for kind in kinds_for(site.available):
             if kept.reach_of(kind) is reach:
                 context = Context(site.reviews, site.available, site.tallies.get(kind.codes[0]))
-                found += kind.find(subset or self._features, context)
+                found += kind.find(subset or features, context)
         if subset:
-            found = [_placed(each, subset.rows) for each in found]
+            found = [each.placed(subset.rows) for each in found]
         return [each for each in found if reached[each.rows].any()]
 
     @cached_property
@@ -276,11 +275,6 @@ class PartialScoring:
 
 def _hiding(found: Iterable[Finding]) -> list[Finding]:
     return [each for each in found if each.listed and each.action == "hide"]
-
-
-def _placed(found: Finding, rows: np.ndarray) -> Finding:
-    source = None if found.source is None else int(rows[found.source])
-    return replace(found, rows=rows[found.rows], source=source)
 
 
 def _spamicity_in(network: State, signatures: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from netspam.corpus import UNLABELLED
 from netspam.findings import Direction, Verdict
 from netspam.reviews import GENUINE, SPAM
 from netspam.settings import DetectorSettings
@@ -22,7 +23,7 @@ def verdict_codes(
 
 
 def label_code(label: str | None) -> int:
-    return _LABEL_CODES.get(label or "", -1)
+    return _LABEL_CODES.get(label or "", UNLABELLED)
 
 
 def verdict_of(score: float, label: str | None, settings: DetectorSettings) -> Verdict:

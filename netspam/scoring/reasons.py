@@ -106,9 +106,8 @@ def _merge_restatements(
                 parts[same, present[0]] += parts[same, index]
                 parts[same, index] = 0
     for suffix in _SAME_SHARE:
-        if family := [
-            index for index, name in enumerate(names) if name in SIGNALS and name.endswith(suffix)
-        ]:
+        family = [at for at, name in enumerate(names) if name in SIGNALS and name.endswith(suffix)]
+        if family:
             own = parts[:, family]
             total = own.sum(axis=1)
             strongest = (own * np.sign(total)[:, None]).argmax(axis=1)

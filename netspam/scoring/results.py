@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from netspam.campaigns import Campaigns, describe, find_campaigns
 from netspam.campaigns.description import worth_listing
+from netspam.corpus import UNLABELLED
 from netspam.findings import Campaign, Reason
 from netspam.methods import Method, Opinion
 from netspam.methods.metapath import spamicity_of
@@ -83,7 +84,7 @@ class Assessment:
     def _reasons(self, explain: Callable[[np.ndarray], list[list[Reason]]]) -> np.ndarray:
         reasons = np.empty(len(self.rows), object)
         reasons.fill([])
-        high = np.flatnonzero(self._verdicts(np.full(len(self.rows), -1, np.int8)))
+        high = np.flatnonzero(self._verdicts(np.full(len(self.rows), UNLABELLED, np.int8)))
         distinct, which = np.unique(self.rows[high], return_inverse=True)
         explained = explain(distinct) if len(distinct) else []
         for row, index in zip(high.tolist(), which.tolist(), strict=True):

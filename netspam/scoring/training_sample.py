@@ -18,6 +18,8 @@ from netspam.signals.fingerprints import fingerprints
 
 MOST_LABELLED = 300_000
 MOST_UNLABELLED = 20_000
+EXTRA = "column:"
+"""Starts the name, and the reason code, of a numeric column that the user asked for."""
 _ARRAYS = ("label", "fold", "draw", "time", "product", "campaign_weight", "campaign_step")
 
 
@@ -97,10 +99,6 @@ def _hashes(ids: pa.Array) -> np.ndarray:
     coded = ids.dictionary_encode(null_encoding="encode")
     distinct = coded.dictionary.to_numpy(zero_copy_only=False)
     return np.asarray(pd.util.hash_array(distinct, categorize=False)[coded.indices.to_numpy()])
-
-
-EXTRA = "column:"
-"""Starts the name, and the reason code, of a numeric column that the user asked for."""
 
 
 def value_of(features: FeatureTable, name: str) -> np.ndarray:

@@ -43,7 +43,7 @@ class Example(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Counts:
+class HiddenCounts:
     reviews: int
     hidden_by_live: int
     hidden_by_new: int
@@ -51,7 +51,7 @@ class Counts:
     """Hidden by the new model and shown by the live one."""
 
     @classmethod
-    def of(cls, live: np.ndarray, new: np.ndarray) -> "Counts":
+    def of(cls, live: np.ndarray, new: np.ndarray) -> "HiddenCounts":
         return cls(len(live), int(live.sum()), int(new.sum()), int((new & ~live).sum()))
 
     def markedly_more(self, tolerance: float) -> bool:
@@ -68,11 +68,11 @@ class Counts:
 
 @dataclass(frozen=True)
 class Trial:
-    stored: Counts
+    stored: HiddenCounts
     """All unlabelled reviews, as a rescoring would judge them."""
-    recent: Counts
+    recent: HiddenCounts
     """The newest of them, as they would be judged on arrival."""
-    products: dict[str, Counts]
+    products: dict[str, HiddenCounts]
     """Those that would lose most of their reviews, the largest losses first."""
     examples: list[Example]
     objection: str | None
@@ -84,7 +84,7 @@ class Comparison:
     """What two models do with some unlabelled reviews. Those of a site's partitions join up."""
 
     products: pd.DataFrame
-    """The fields of `Counts`, by product id."""
+    """The fields of `HiddenCounts`, by product id."""
     recent: pd.DataFrame
     """The newest reviews' `time`, `row`, whether `live` and `new` hide them, and an `example`."""
     examples: list[Example]
@@ -121,8 +121,8 @@ class Comparison:
 
     def trial(self, tolerance: float) -> Trial:
         """`tolerance` is the share that the new model may hide more."""
-        stored = Counts(*self.products.sum().tolist())
-        recent = Counts.of(*(self.recent[name].to_numpy(bool) for name in ("live", "new")))
+        stored = HiddenCounts(*self.products.sum().tolist())
+        recent = HiddenCounts.of(*(self.recent[name].to_numpy(bool) for name in ("live", "new")))
         products = _emptied_products(self.products, tolerance)
         objections = []
         if stored.markedly_more(tolerance):
@@ -166,13 +166,13 @@ def _on_arrival(contender: Contender, rows: np.ndarray) -> tuple[Opinion, np.nda
     return opinion, opinion.suspicion >= settings.suspect_threshold
 
 
-def _emptied_products(products: pd.DataFrame, tolerance: float) -> dict[str, Counts]:
+def _emptied_products(products: pd.DataFrame, tolerance: float) -> dict[str, HiddenCounts]:
     counts = products.to_numpy()
     more = counts[:, 2] - counts[:, 1]
     allowed = max(PRODUCT_SHARE, tolerance) * counts[:, 0]
     emptied = np.flatnonzero((more >= FEWEST_MORE_HIDDEN) & (more > allowed))
     worst = emptied[np.argsort(-more[emptied], kind="stable")[:_MOST_PRODUCTS]]
-    return {str(products.index[n]): Counts(*counts[n].tolist()) for n in worst}
+    return {str(products.index[n]): HiddenCounts(*counts[n].tolist()) for n in worst}
 
 
 def _spread(places: np.ndarray, most: int) -> np.ndarray:
