@@ -1,11 +1,16 @@
 """A small review site that uses NetSpam: reviews, reports, statements, appeals and a webhook.
 
+Run both shells in the clone's top folder, so that they use the same store. In the first:
+
     pip install standardwebhooks
     NETSPAM_WEBHOOK_PRIVATE_ADDRESSES=true netspam serve
 
-In a second shell, add the webhook `http://127.0.0.1:8001/netspam` as docs/integration.md shows:
+In the second, with ADMIN_KEY set to the key that the server printed:
 
-    export NETSPAM_URL=http://127.0.0.1:8000 SITE_WEBHOOK_SECRET=whsec_...
+    export NETSPAM_URL=http://127.0.0.1:8000
+    curl -s "$NETSPAM_URL/v1/webhooks" -H "Authorization: Bearer $ADMIN_KEY" \
+      -d '{"url": "http://127.0.0.1:8001/netspam"}'
+    export SITE_WEBHOOK_SECRET=whsec_...  # the reply's secret
     export SITE_KEY=$(netspam keys create --name site --scope submit)
     uvicorn --app-dir examples --factory review_site:from_environment --port 8001
 
