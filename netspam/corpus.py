@@ -132,7 +132,9 @@ class Corpus:
         hashes = np.zeros(len(self), np.uint64)
         if self.text.null_count < len(self):
             for start in range(0, len(self), _HASH_BATCH):
-                texts = self.text[start : start + _HASH_BATCH].to_numpy(zero_copy_only=False)
+                # As bytes, which pandas would otherwise make of each string again.
+                batch = self.text[start : start + _HASH_BATCH].cast(pa.large_binary())
+                texts = batch.to_numpy(zero_copy_only=False)
                 rows = np.flatnonzero(texts != None)  # noqa: E711
                 hashes[start + rows] = pd.util.hash_array(texts[rows], categorize=False)
         return hashes

@@ -32,6 +32,7 @@ PRODUCT_COLUMNS = (
 )
 RELATION_COLUMNS = ("source_id", "kind", "target_id")
 RELATION_KINDS = ("trust", "distrust", "helpful", "unhelpful")
+KIND_ALIASES = {"helpfulness": "helpful"}
 """The source is a reviewer. So is the target of trust and distrust; of the others, a review."""
 
 TIME_COLUMNS = ("posted_at", *fields_of("time"))

@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from netspam.fields import OPTIONAL_FIELDS
-from netspam.reading.side_files import KIND_ALIASES
+from netspam.reviews import KIND_ALIASES
 from netspam.store.records import Label
 from netspam_api.fields import (
     FIELD_TYPES,

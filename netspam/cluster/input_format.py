@@ -14,8 +14,9 @@ from netspam.cluster.parts import Parts
 from netspam.cluster.workers import Workers
 from netspam.reading import ReadOptions
 from netspam.reading.cells import strings
+from netspam.reading.choices import columns_of
 from netspam.reading.conversion import Conversion
-from netspam.reading.mapping import choose_mapping, columns_of
+from netspam.reading.mapping import choose_mapping
 from netspam.reading.reader import check_content, naming
 from netspam.reading.sample import sample_runs
 from netspam.reviews import TIME_COLUMNS, RatingScale
@@ -46,7 +47,7 @@ def infer_format(
     sample = _sample(workers, parts, runs)
     with naming(parts.folder):
         mapping = choose_mapping(sample, options, notes)
-        check_content(mapping, sample.column_names)
+        check_content(mapping, sample.column_names, notes)
     typed = {field.name for field in parts.schema if pa.types.is_temporal(field.type)}
     groups = [
         {field: mapping[field] for field in fields if field in mapping}

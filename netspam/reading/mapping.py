@@ -26,8 +26,6 @@ from netspam.reading.name_column import choose_name
 from netspam.reading.options import FIELDS, ReadOptions
 from netspam.reading.withholding import scrubbed
 
-__all__ = ["RESOURCE_NAME", "choose_mapping", "columns_of"]
-
 _DOUBTFUL_LABELS = {"filtered", "isfiltered", "flagged", "class", "category", "target"}
 """Sites also use these for other things, and export them whether or not they are in use."""
 _READABLE = 0.3

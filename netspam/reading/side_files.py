@@ -15,9 +15,8 @@ from netspam.reading.formats import read_cells
 from netspam.reading.headers import key, meanings
 from netspam.reading.options import DEFAULTS, ReadOptions
 from netspam.reading.reader import naming
-from netspam.reviews import RELATION_COLUMNS, RELATION_KINDS
+from netspam.reviews import KIND_ALIASES, RELATION_COLUMNS, RELATION_KINDS
 
-KIND_ALIASES = {"helpfulness": "helpful"}
 _RELATION_HEADERS = {
     "source_id": ("sourceid", "source", "from", "fromid", "reviewerid", "userid"),
     "kind": ("kind", "type", "relation"),

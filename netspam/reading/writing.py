@@ -17,6 +17,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from netspam import threads
 from netspam.errors import InputError
 
 _FORMATS = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".parquet": "parquet"}
@@ -90,8 +91,8 @@ def csv_chunks(frame: pd.DataFrame) -> Iterator[bytes]:
     yield ",".join(headers.to_pylist()).encode() + b"\n"
     for start in range(0, len(frame), _BATCH):
         batch = frame.iloc[start : start + _BATCH]
-        cells = [pc.fill_null(_csv_cells(values), "") for _, values in batch.items()]
-        lines = pc.binary_join_element_wise(*cells, ",")
+        cells = threads.each(_csv_cells, (values for _, values in batch.items()))
+        lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace")
         yield ("\n".join(lines.to_pylist()) + "\n").encode()
 
 

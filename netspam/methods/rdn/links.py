@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from netspam.errors import InputError
 from netspam.groups import Groups, mix
 from netspam.methods.rdn.weak_labels import writings
-from netspam.reviews import RELATION_COLUMNS, RELATION_KINDS
+from netspam.reviews import KIND_ALIASES, RELATION_COLUMNS, RELATION_KINDS
 from netspam.signals import FeatureTable
 
 
@@ -157,7 +157,7 @@ def _checked(relations: pd.DataFrame) -> pd.DataFrame:
         if column not in relations:
             raise InputError(f"relations: there is no column {column!r}")
     relations = relations[list(RELATION_COLUMNS)].dropna().astype("str")
-    kinds = relations["kind"].str.strip().str.lower().replace("helpfulness", "helpful")
+    kinds = relations["kind"].str.strip().str.lower().replace(KIND_ALIASES)
     unknown = kinds[~kinds.isin(RELATION_KINDS)]
     if len(unknown):
         raise InputError(
