@@ -100,6 +100,8 @@ def _pages(client: httpx.Client, largest: str) -> dict[str, str]:
         "Queue, the largest hotel": link("/queue", hotel=largest, show="all"),
         "Queue, a search without a match": "/queue?show=all&search=zzzz",
         "Queue, decided": "/queue?show=decided",
+        "Spot checks": "/spot-checks",
+        "Alerts": "/alerts",
         "Campaigns": "/campaigns",
         "Campaign": link("/queue", campaign=first("/v1/campaigns").get("campaign_id", 0)),
         "Review": link("/review", id=first("/v1/reviews", product_id=largest)["review_id"]),
@@ -107,6 +109,9 @@ def _pages(client: httpx.Client, largest: str) -> dict[str, str]:
         "Hotel, the largest": link("/hotel", id=largest),
         "Hotel, the most suspicious": link("/hotel", id=first("/v1/audit")["product_id"]),
         "Find a hotel": "/find?interest=quiet,breakfast&k=10",
+        "Appeals": "/appeals",
+        "Rules": "/rules",
+        "Transparency": "/transparency",
         "Model": "/model",
         "Import": "/import",
     }
