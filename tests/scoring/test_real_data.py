@@ -44,7 +44,8 @@ def test_variants_are_no_copies(data_dir):
 
 
 @pytest.mark.parametrize(
-    ("name", "most"), zip(false_alarms.HISTORIES, (0.002, 0.004, 0.003, 0.01, 0.02), strict=True)
+    ("name", "most"),
+    list(zip(false_alarms.HISTORIES, (0.002, 0.004, 0.003, 0.01, 0.02), strict=True)),
 )
 def test_real_histories_lose_next_to_nothing(name, most):
     judged = false_alarms.on_a_file(false_alarms.history(name))
