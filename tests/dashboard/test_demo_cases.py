@@ -8,8 +8,9 @@ import pytest
 from netspam.cli.demo import fill
 from netspam.service import campaigns, catalogue, reviews
 from netspam.service.context import Service
-from netspam.service.moderation import appeals
+from netspam.service.moderation import appeals, mode
 from netspam.synthetic.demo import APPEAL, APPEALED, REPORT, REPORTED, demo_data
+from netspam_api.dashboard.explaining import main_reason
 from netspam_api.dashboard.links import link
 from tests.dashboard.scenes import (
     MARKUP,
@@ -66,7 +67,21 @@ def test_an_alert_stands_apart_and_is_settled_in_one_action(client, service):
     form = link("/campaign/label", id=alert.campaign_id)
     shown = post(client, form, label="genuine", back="/alerts")
     assert address not in shown.text and label_of(service, RUSH) == "genuine"
+    for page in ("/alerts?show=decided", link("/queue", campaign=alert.campaign_id)):
+        assert "Settled as genuine" in client.get(page).text
     assert address in undo(client, shown).text
+
+
+def test_a_reviews_figures_can_be_followed(client):
+    shown = client.get(link("/review", id=APPEALED))
+    assert re.search(r"\d+ points, from a start of 95;", words_of(shown))
+    assert re.search(r'Reasons then</summary>\s*<table class="account">', shown.text)
+
+
+def test_in_shadow_mode_an_alerts_review_has_its_full_weight(service):
+    assert "though it counts for less" in main_reason(stored(service, RUSH))
+    mode.switch(service, to_shadow=True)
+    assert "outside shadow mode it would count for less" in main_reason(stored(service, RUSH))
 
 
 def test_an_expected_period_ends_the_alert_until_it_is_deleted(client, service):

@@ -120,6 +120,14 @@ def test_a_rule_is_counted_before_and_after_it_is_added(client, service):
     assert "kept only as a hash" in shown.text and "somebody" not in shown.text
 
 
+def test_a_rule_shows_that_it_is_still_being_applied(client, monkeypatch):
+    rule = {"action": "hold", "field": "phrase"}
+    assert "Still being applied" not in post(client, "/rules", **rule, value="waffles").text
+    monkeypatch.setattr("netspam.store.rules.mark_applied", lambda *_: None)
+    words = words_of(post(client, "/rules", **rule, value="unheard of"))
+    assert words.count("Still being applied") == 1 and "0 reviews so far" in words
+
+
 def test_spot_checks_withhold_the_verdict_and_give_error_rates(client, service):
     shown = client.get("/spot-checks")
     hidden = [key for key in cases_in(shown) if verdict_of(service, key) != "trusted"]

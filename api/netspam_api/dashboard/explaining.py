@@ -51,8 +51,10 @@ def main_reason(review: JudgedReview) -> str:
         if given["code"] == RULE:
             return given["message"]
     if review.judged_verdict == "trusted":
-        discounted = ", though it counts for less in the ranking" * (review.rating_weight < 1)
-        return f"nothing weighs enough to hide it{discounted}"
+        discounted = ", though it counts for less in the ranking"
+        if review.shadow_verdict:
+            discounted = "; outside shadow mode it would count for less in the ranking"
+        return f"nothing weighs enough to hide it{discounted * (review.rating_weight < 1)}"
     if not review.reasons:
         return "its score is above the threshold"
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from fastapi import Request, Response
 
-from netspam.methods.checklist.questions import DEVIATION, DEVIATION_QUESTION, QUESTIONS
+from netspam.methods.checklist.questions import DEVIATION, DEVIATION_QUESTION, QUESTIONS, START
 from netspam.service import checklist, link_graph, reviews
 from netspam.service.dashboard import review_details
 from netspam.service.errors import ConflictError
@@ -42,6 +42,7 @@ def review(request: Request, review_id: QueryId) -> Response:
         names=shown.hotel_names,
         events=reviews.history_of(service, review_id=review_id),
         checklist=checklist.of_review(service, review_id=review_id),
+        checklist_start=START,
         deviation_question=DEVIATION_QUESTION,
         notice=notice_of(request),
     )
