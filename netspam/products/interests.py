@@ -23,10 +23,13 @@ COMPLAINT_WEIGHT = 3
 """Of a complaint about a quality, against praise: guests praise by habit, complain for cause."""
 BARE_MENTION, AMENITY = 0.25, 0.75
 """What a mention without an opinion and a listed amenity weigh, where praise weighs 1."""
+FEWEST_MENTIONS = 2
+"""Bare mentions that count. A single one is too often of something else: the neighbour's dog."""
 JOINT_SHARE = 0.75
 """Of a wish such as "shuttle to the port": the sentences that name both, against any shuttle."""
 SUPPORT_BONUS = 0.5
-"""A hotel whose guests speak for a wish beats one about which nothing is known."""
+"""A hotel whose guests speak for a wish beats one about which nothing is known. That in turn
+beats one whose guests speak against a thing: a single "no pets allowed" settles it."""
 WORTH_OF_A_STAR = 0.15
 """Of the ranking rating, in units of fit: the rating decides between hotels that fit alike."""
 _RAREST_TOPIC = 0.02
@@ -58,8 +61,10 @@ class InterestMatch:
     quotes: list[Quote]
     quotes_against: list[Quote]
     understood_as: str | None = None
-    """What was looked for, in English words. None if the wish was not understood."""
+    """What was looked for, in English words. None if nothing was."""
     topics: list[str] = field(default_factory=list)
+    declined: bool = False
+    """The traveller said that they do not need it, so nothing was looked for."""
 
 
 class GuestOpinions:
@@ -131,7 +136,7 @@ class GuestOpinions:
     def scores(self, wish: Wish) -> np.ndarray:
         """Per hotel, from -1 to 1: how far those who speak of it agree."""
         praised, criticised, mentioned = self.own_tally(wish).counts.T
-        bare = BARE_MENTION * mentioned * (not self._is_quality(wish))
+        bare = _mention_weights(mentioned, wish) * mentioned * (not self._is_quality(wish))
         support = praised + np.minimum(bare, 1 + praised) + AMENITY * self.listed(wish)
         return (support - criticised) / (support + criticised + _NEUTRAL_VOTES)
 
@@ -141,11 +146,12 @@ class GuestOpinions:
         listed = self.listed(wish)
         standings = [self._topic_standing(name, listed) for name in wish.topics]
         if wish.joint:
-            joint = self._standing(self.joint[wish], listed, is_quality=False)
+            joint = self._standing(self.joint[wish], listed, is_quality=False, wish=wish)
             standing = JOINT_SHARE * joint + (1 - JOINT_SHARE) * (standings or [joint])[0]
         else:
             standing = np.mean(standings, axis=0)
-        return np.asarray(standing + SUPPORT_BONUS * (self.scores(wish) > 0))
+        side = np.sign(self.scores(wish)).clip(min=0 if self._is_quality(wish) else -1)
+        return np.asarray(standing + SUPPORT_BONUS * side)
 
     def _is_quality(self, wish: Wish) -> bool:
         return not wish.joint and self.lists.topics[wish.topics[0]].kind == "quality"
@@ -156,22 +162,31 @@ class GuestOpinions:
         weighted += sum(share * self.tally(other).weighted for other, share in topic.related)
         return self._standing(Votes(tally.counts, weighted), listed, topic.kind == "quality")
 
-    def _standing(self, tally: Votes, listed: np.ndarray, is_quality: bool) -> np.ndarray:
+    def _standing(
+        self, tally: Votes, listed: np.ndarray, is_quality: bool, wish: Wish | None = None
+    ) -> np.ndarray:
         """From -1 to 1: opinions per review, relative to how often the place's guests give one."""
         reviews = self.reviews.weighted[:, 2]
-        worth = (1, -COMPLAINT_WEIGHT, 0) if is_quality else (1, -1, BARE_MENTION)
-        balance = tally.weighted @ np.array(worth) + AMENITY * listed
+        praised, criticised, mentioned = tally.weighted.T
+        balance = praised - criticised * (COMPLAINT_WEIGHT if is_quality else 1) + AMENITY * listed
         total = reviews.sum() + PRIOR_REVIEWS
         if is_quality:
             # A hotel of which little is known is an ordinary one, not a bad or a good one.
             balance -= reviews * balance.sum() / total
         else:
+            balance += _mention_weights(tally.counts[:, 2], wish) * mentioned
             # Praise by few guests is less certain than praise by many.
-            balance -= _CAUTION * tally.weighted[:, 0] / np.sqrt(np.maximum(tally.counts[:, 0], 1))
+            balance -= _CAUTION * praised / np.sqrt(np.maximum(tally.counts[:, 0], 1))
         share = balance / (reviews + PRIOR_REVIEWS)
         return np.asarray(
             share / (np.abs(share) + max(tally.weighted.sum() / total, _RAREST_TOPIC))
         )
+
+
+def _mention_weights(counts: np.ndarray, wish: Wish | None) -> np.ndarray:
+    """Per hotel. A sentence that names several parts of a joint wish does not do so by chance."""
+    has_parts = wish is not None and wish.joint and len(wish.topics + wish.terms) > 1
+    return np.where(has_parts | (counts >= FEWEST_MENTIONS), BARE_MENTION, 0)
 
 
 def topics_needed(wishes: Sequence[Wish], lists: TopicLists) -> list[str]:
@@ -193,7 +208,7 @@ def match_of(
 ) -> InterestMatch:
     """What one hotel's guests say of a wish. `quotes` are for and against `evidence.answered`."""
     if not wish.understood:
-        return InterestMatch(wish.text, 0.0, 0, 0, 0, False, [], [])
+        return InterestMatch(wish.text, 0.0, 0, 0, 0, False, [], [], declined=wish.declined)
     answered = evidence.answered(wish)
     meaning = describe(answered, evidence.lists)
     if answered != wish:
@@ -223,17 +238,22 @@ def describe(wish: Wish, lists: TopicLists) -> str:
 
 
 def reason_for(matches: Sequence[InterestMatch]) -> str:
-    if not matches:
-        return "It has the best trusted rating."
+    fits = [match.score > 0 for match in matches if match.understood_as]
+    if not fits:
+        opening = "It has the best trusted rating"
+    elif any(fits):
+        opening = "Best fit" if all(fits) else "Best fit, but only in part"
+    else:
+        opening = "No hotel here fits well, so ratings and complaints decide"
     facts = "; ".join(f"{match.interest}: {_facts(match)}" for match in matches)
-    fits = any(match.score > 0 for match in matches)
-    opening = "Best fit" if fits else "No hotel here fits well, so ratings and complaints decide"
-    return f"{opening}. {facts}."
+    return f"{opening}. {facts}." if matches else f"{opening}."
 
 
 def _facts(match: InterestMatch) -> str:
     if match.understood_as is None:
-        return "not understood"
+        return "nothing to look for" if match.declined else "not understood"
+    if match.mentioned and not (match.score or match.praised or match.criticised):
+        return f"only named in passing, in {counted(match.mentioned, 'trusted review')}"
     counts = {
         "praised in": match.praised,
         "mentioned in": 0 if match.praised else match.mentioned,

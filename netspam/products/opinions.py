@@ -32,6 +32,8 @@ FITTED_SHARE = 0.5
 """The lexicon's weights rate whole reviews, and say less about one clause than a listed word."""
 FAINTEST_OPINION = 0.75
 """A clause with less on balance has no opinion."""
+CLOSE_REACH, GENERAL_REACH = 5, 8
+"""Tokens from a name within which any listed opinion is of it, and one without a topic: "great"."""
 _LONGEST_ITEM = 4
 """Tokens of a clause that is only an item of a list."""
 CLEAR, CLEAREST = 3, 4
@@ -50,7 +52,7 @@ class Opinions(NamedTuple):
     """1 for, -1 against, 0 for a bare mention."""
     clarity: np.ndarray
     """0 if the sentence raises a doubt. Else 1, and where a listed word judges it, a point each for
-    that, for the word standing in its own clause, and for nothing in the sentence going against."""
+    that, for the word standing close to it, and for nothing in the sentence going against."""
     by_name: np.ndarray
     """The topic is named, as in "location", and not only implied, as in "nearby"."""
 
@@ -152,6 +154,7 @@ class _Reader:
         self._weigher = table and Weigher(tokens, table, language, idioms=True)
         subjects = [topic.subject for topic in lists.topics.values()]
         self._subjects = np.array([lists.names.index(s) if s else -1 for s in subjects])
+        self._qualities = np.flatnonzero([t.kind == "quality" for t in lists.topics.values()])
 
     def read(self, part: Tokens, terms: list[list[np.ndarray]]) -> Opinions:
         glossary, size = self._glossary, len(part.ids)
@@ -182,7 +185,12 @@ class _Reader:
         in_a_list = articles | (listed & np.roll(articles, -1))
         denied = _following(negations, clause_ends, in_a_list, 2 * NEGATION_REACH)
 
-        side = np.where(negated[at], -side, side)
+        # "Kept out the noise" turns the fault as a negation would, and "didn't keep out" does not.
+        turned, is_fault = negated[at], (topic >= 0) & (side < 0) & (roles & Role.DEPENDENT == 0)
+        for works in (False, True):
+            reliefs = found.stop[(roles & Role.RELIEF > 0) & (negated[at] != works)] - 1
+            turned[is_fault & _following(reliefs, clause_ends, np.ones(size, bool))[at]] = works
+        side = np.where(turned, -side, side)
         # "The noise was no problem" speaks for quiet.
         cleared = np.bincount(stretch[at], (roles & Role.TROUBLE > 0) & (side > 0), size) > 0
         side = np.where(cleared[stretch[at]], np.abs(side), side)
@@ -194,6 +202,7 @@ class _Reader:
         topic[elsewhere], side[elsewhere] = -1, 0
 
         explicit = stressed + np.bincount(at, side, size)
+        general = stressed + np.bincount(at, side * (topic < 0), size)
         fitted = self._weigher.weights(part) * ~listed / SCALE if self._weigher else np.zeros(size)
         weights = LISTED_WEIGHT * explicit + FITTED_SHARE * fitted * (np.abs(fitted) >= 1)
 
@@ -214,10 +223,20 @@ class _Reader:
         source = _source_clauses(of_clause, clause, passage, clause[at])
         source = np.where(takes_back[clause[at] + 1], clause[at] + 1, source)
         stance = np.where(side != 0, side, np.sign(of_clause[source])).astype(np.int64)
+
+        def has_near(values: np.ndarray, reach: int) -> np.ndarray:
+            return np.asarray(_around(values, at, clause, reach) * stance > 0)
+
+        # In a long clause, an opinion that stands far from a name is mostly of something else.
+        is_lent, is_close = source != clause[at], has_near(explicit, CLOSE_REACH)
+        reaches = is_lent | is_close | has_near(general, GENERAL_REACH)
+        is_explicit = (side != 0) | (judged[source] * stance > 0) & reaches
+        is_own = is_explicit & ((side != 0) | is_close)
+        # One praise can decide who has a rare thing, so it takes a listed word and no doubt.
+        is_sure = is_explicit & ~(doubted[sentence[at]] & (stance > 0))
+        stance *= is_sure | np.isin(topic, self._qualities)
         praises, blames = (np.bincount(sentence, s) > 0 for s in (weights >= 1, weights <= -1))
         contradicted = np.where(stance < 0, praises[sentence[at]], blames[sentence[at]])
-        is_explicit = (side != 0) | (judged[source] * stance > 0)
-        is_own = is_explicit & ((side != 0) | (source == clause[at]))
         points = np.sum([is_explicit, is_own, ~contradicted], axis=0)
         clarity = (points + 1) * ~doubted[sentence[at]]
         clarity = np.where(is_explicit, clarity, clarity > 1)
@@ -243,6 +262,14 @@ def _following(
         reached[at] = True
         at = at[passable[at]]
     return reached
+
+
+def _around(values: np.ndarray, at: np.ndarray, clause: np.ndarray, reach: int) -> np.ndarray:
+    """The sum of the values within reach of each position, in its clause."""
+    sums = np.r_[0, np.cumsum(values)]
+    first = np.maximum(at - reach, clause.searchsorted(clause[at]))
+    stop = np.minimum(at + reach + 1, clause.searchsorted(clause[at], "right"))
+    return np.asarray((sums[stop] - sums[first]).round(6))
 
 
 def _starts_of(tokens: Tokens, words: list[np.ndarray]) -> np.ndarray:

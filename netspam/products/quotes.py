@@ -128,24 +128,30 @@ def quotes_on(
         readings.append(statements_on(wish, opinions, lists, together=False))
 
     writing_of = np.unique([row[0] for row in rows], return_inverse=True)[1]
-    tone = np.nan_to_num(sentiment(tokenize(texts), languages=languages).valence)
+    tone = sentiment(tokenize(texts), languages=languages).valence
+    mood = sentiment(whole, languages=codes.tolist()).valence
+    mood_of = {writing.review_id: value for writing, value in zip(writings, mood, strict=True)}
     last = readings[-1]
     balance = np.bincount(writing_of[last.text], last.stance, len(writings))
 
-    def rank(reading: int, row: int, clarity: int, emphasis: float) -> tuple[float, ...]:
+    def rank(reading: int, row: int, side: int, clarity: int, emphasis: int) -> tuple[float, ...]:
         own_words = any(name in texts[row].lower() for name in wish.names)
-        return reading, not own_words, -clarity, len(texts[row]) not in _BEST_LENGTH, -emphasis, row
+        # A pleased guest's complaint has more often been misread than a displeased one's.
+        out_of_mood = mood_of[rows[row][0]] * side < 0
+        odd_length, force = len(texts[row]) not in _BEST_LENGTH, np.nan_to_num(tone[row]) * side
+        return reading, not own_words, -clarity, out_of_mood, odd_length, -emphasis, -force, row
 
     def best(stance: int, least_clarity: int) -> list[Quote]:
         ranked = [
-            (rank(reading, row, clarity, emphasis), row)
+            (rank(reading, row, side, clarity, emphasis), row)
             for reading, found in enumerate(readings)
             for row, side, clarity, emphasis in zip(*(c.tolist() for c in found), strict=True)
             if side == stance and clarity >= least_clarity and not texts[row].endswith("?")
             # A review is not quoted against what it says on the whole.
             if balance[writing_of[row]] * stance >= 0
-            # A complaint inside a pleased sentence is mostly a concession, or has been misread.
-            if stance >= 0 or tone[row] <= 0
+            # An opinion that its sentence's tone does not bear out is mostly a concession, or has
+            # been misread. A language without a lexicon has no tone.
+            if least_clarity < CLEAR or tone[row] * stance > 0 or np.isnan(tone[row])
         ]
         quotes: dict[str, Quote] = {}
         for _, row in sorted(ranked):

@@ -7,6 +7,7 @@ for every word that begins so, and the longest phrase wins.
 |---|---|
 | `praise`, `blame` | opinions of anything |
 | `troubles` | words like "problem", whose denial also clears what they are about |
+| `reliefs` | phrases that turn the fault after them into praise: "kept out" the noise |
 | `neutral` | phrases that only look like a topic or an opinion: "pool table" |
 | `lacking`, `articles` | phrases that deny a thing, and words that may stand between |
 | `afterthoughts` | openings of a clause that takes back the praise before it: "but it" |
@@ -38,7 +39,7 @@ from netspam.text.lexicon import REVIEWS
 from netspam.text.tokens import Tokens, tokenize
 from netspam.text.vocabulary import HashIndex, WordCache, word_hash
 
-READER_VERSION = 1
+READER_VERSION = 2
 """Raise it when `opinions.py` reads a text differently: stored tallies are then built anew."""
 
 
@@ -100,6 +101,7 @@ TOPICS = {
 
 class Role(IntFlag):
     TROUBLE = auto()
+    RELIEF = auto()
     NEUTRAL = auto()
     LACKING = auto()
     AFTERTHOUGHT = auto()
@@ -124,6 +126,7 @@ _GENERAL_LISTS = {
     "praise": (1, 0),
     "blame": (-1, 0),
     "troubles": (-1, Role.TROUBLE),
+    "reliefs": (0, Role.RELIEF),
     "neutral": (0, Role.NEUTRAL),
     "lacking": (0, Role.LACKING),
     "afterthoughts": (0, Role.AFTERTHOUGHT),
@@ -236,7 +239,7 @@ class TopicLists:
         return self._glossaries[key]
 
     def _chosen(self, language: str, for_wishes: bool) -> Lists:
-        left_out = ("doubts", "afterthoughts") if for_wishes else _WISH_LISTS
+        left_out = ("doubts", "afterthoughts", "reliefs") if for_wishes else _WISH_LISTS
         return {key: found for key, found in self.lists[language].items() if key[1] not in left_out}
 
 

@@ -28,13 +28,15 @@ class Wish:
     text: str
     """As the traveller wrote it."""
     topics: tuple[str, ...] = ()
-    """The first is what is asked for. Without topics and terms, the wish was not understood."""
+    """The first is what is asked for. Without topics and terms, there is nothing to look for."""
     terms: tuple[str, ...] = ()
     """Words that no list holds, to be looked for as they are."""
     joint: bool = False
     """A sentence must name all of its topics and terms: "shuttle to the cruise port"."""
     names: tuple[str, ...] = ()
     """The traveller's own words for the first topic. Quotes that use them come first."""
+    declined: bool = False
+    """It names a topic only to do without it: "I don't need parking"."""
 
     @property
     def understood(self) -> bool:
@@ -96,10 +98,13 @@ def _wishes_in(piece: str, language: str, lists: TopicLists) -> list[Wish]:
     if any(wish.topics for wish in wishes):
         pairs = zip(wishes, groups, strict=True)
         wishes = [wish for wish, group in pairs if wish.topics or len(group) <= _MOST_TERMS]
+    declined = any(wish.declined for wish in wishes)
     wishes = [wish for wish in wishes if wish.understood]
     if len(wishes) > 1:
         return [replace(wish, text=_as_written(wish.text, piece)) for wish in wishes]
-    return [replace(wishes[0], text=piece)] if wishes else [Wish(piece)] * bool(words)
+    if wishes:
+        return [replace(wishes[0], text=piece)]
+    return [Wish(piece, declined=declined)] * bool(words)
 
 
 def _words(tokens: Tokens, language: str, lists: TopicLists) -> list[_Word]:
@@ -223,7 +228,7 @@ def _wish(group: list[_Word], lists: TopicLists, language: str) -> Wish:
         elif topic.kind == "quality" or word.entry.side or not _is_refused(group, at):
             topics.append(word.topic)
         elif len(named - {None}) == 1:
-            return Wish(text)
+            return Wish(text, declined=True)
     topics = list(dict.fromkeys(topics))
     kinds = [lists.topics[name].kind for name in topics]
     if len(topics) > 1:

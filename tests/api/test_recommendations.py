@@ -75,6 +75,32 @@ def test_amenities_single_votes_and_ratings(client):
     assert choice["reason"].startswith("No hotel here fits")
 
 
+def test_one_bare_mention_is_no_evidence(client):
+    stay(client, "best", "Very quiet.", rating=5)
+    stay(client, "poor", "Locals walk their dogs in the park.", "Very quiet.", rating=2)
+    choice = pick(client, "I travel with my dog")
+    assert (choice["product_id"], choice["quotes"]) == ("best", [])
+    assert choice["reason"].startswith("No hotel here fits")
+    assert pick(client, "my dog, quiet")["reason"].startswith("Best fit, but only in part.")
+    stay(client, "twice", "We took our dog.", "Our dog had a basket.")
+    choice = pick(client, "I travel with my dog")
+    assert choice["product_id"] == "twice" and choice["reason"].startswith("Best fit. ")
+
+
+def test_a_hotel_known_to_lack_a_thing_loses_to_an_unknown_one(client, service):
+    frame = pd.DataFrame({"product_id": ["large"] * 400 + ["small"], "city": "Nice", "rating": 5})
+    frame["text"] = ["No pets allowed."] + ["Fine."] * 400
+    import_frame(service, frame.assign(label="genuine"))
+    assert pick(client, "my dog")["product_id"] == "small"
+
+
+def test_a_thing_that_is_not_needed_is_understood(client):
+    stay(client, "inn", "Great parking.")
+    choice = pick(client, "I don't need parking")
+    assert choice["reason"].endswith("trusted rating. I don't need parking: nothing to look for.")
+    assert [(m["understood_as"], m["declined"]) for m in choice["interests"]] == [(None, True)]
+
+
 def test_a_joint_wish_needs_its_parts_in_one_sentence(client):
     stay(client, "apart", "Great shuttle. Our cruise was fun.", "Good shuttle.", rating=5)
     stay(client, "both", "Their shuttle took us to the ship.")

@@ -59,6 +59,18 @@ def stance(wished, text):
         ("near the museum", "It is not close to the museum", "against"),
         ("near the museum", "Near the station but far from the museum", "against"),
         ("near the museum", "The museum was boring", "none"),
+        ("wheelchair", "The rooms have data ports, but they appeared to be disabled.", "none"),
+        ("I am disabled", "The disabled access was excellent.", "for"),
+        ("my dog", "It made me homesick for my cat.", "bare"),
+        ("pool", "We were told that the pool was great.", "bare"),
+        ("pool", "We had a great time on the day that we walked past the town's pool", "bare"),
+        ("quiet", "Noise levels were low at night as well.", "for"),
+        ("quiet", "I am sensitive to noise, but heard nothing though we faced the street.", "for"),
+        ("quiet", "The shades insulated us from any street noise.", "for"),
+        ("quiet", "The windows kept out the noise.", "for"),
+        ("quiet", "The windows did not keep out noise.", "against"),
+        ("metro", "It is two blocks away from the metro.", "for"),
+        ("breakfast", "Breakfast was much better than average.", "for"),
         ("rooftop bar", "The rooftop bar is superb", "for"),
         ("near the hospital", "Great location and hospitality", "none"),
         ("rooftop bar", "The lobby bar is superb", "none"),
@@ -180,6 +192,13 @@ def test_the_clearest_whole_sentences_are_quoted():
     assert in_favour[0].text == "The rooftop pool was wonderful, warm and never busy."
     assert {quote.review_id for quote in in_favour} <= {"0", "1"}
     assert [quote.text for quote in against] == [texts[3]]
+
+
+def test_a_displeased_guests_complaint_is_quoted_first():
+    pleased = "Wonderful hotel, we loved it. Superb staff, a perfect stay! The room was noisy."
+    writings = [Writing("pleased", pleased), Writing("not", "Never again. Our room was noisy.")]
+    _, against = quotes_on(read_wishes("quiet", LISTS)[0], writings, LISTS)
+    assert [quote.review_id for quote in against] == ["not", "pleased"]
 
 
 WORDS = st.sampled_from(
