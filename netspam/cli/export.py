@@ -1,5 +1,6 @@
 """`netspam export` and `netspam backup`: the whole store as one file."""
 
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -42,9 +43,11 @@ def backup(
     database_url: store.DatabaseUrl = None,
     config: options.Config = None,
 ) -> None:
-    """Copy a SQLite store, also while it is being served."""
+    """Copy a SQLite store, also while it is being served. The store is not changed."""
     from netspam.service import exporting
+    from netspam.settings import load_settings
 
-    with store.open_store(config, must_exist=True, database_url=database_url) as service:
-        exporting.back_up(service, path=output)
-    say(f"Copied {service.database} to {output}")
+    settings = load_settings(config, database_url=database_url)
+    with closing(store.existing_database(settings)) as database:
+        exporting.back_up(database, path=output)
+    say(f"Copied {database} to {output}")

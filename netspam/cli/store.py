@@ -12,6 +12,8 @@ from netspam.errors import InputError
 
 if TYPE_CHECKING:
     from netspam.service.context import Progress, Service
+    from netspam.settings import Settings
+    from netspam.store.database import Database
 
 PANEL = "The service and its store"
 BY = "command line"
@@ -26,14 +28,21 @@ DatabaseUrl = Annotated[
 def open_store(config: Path | None, *, must_exist: bool = False, **flags: Any) -> "Service":
     from netspam.service.context import Service
     from netspam.settings import load_settings
-    from netspam.store.database import Database
 
     settings = load_settings(config, **flags)
     if must_exist:
-        database = Database(settings.database_url)
-        if database.is_sqlite and not Path(str(database)).exists():
-            raise InputError(f"{database}: there is no store yet; `netspam import FILE` makes one")
+        existing_database(settings).close()
     return Service(settings)
+
+
+def existing_database(settings: "Settings") -> "Database":
+    """The database as it is: unlike a `Service`, this neither makes nor migrates a store."""
+    from netspam.store.database import Database
+
+    database = Database(settings.database_url)
+    if database.is_sqlite and not Path(str(database)).exists():
+        raise InputError(f"{database}: there is no store yet; `netspam import FILE` makes one")
+    return database
 
 
 @contextmanager

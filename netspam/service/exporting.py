@@ -7,6 +7,8 @@ from netspam.reading.writing import atomic_path, check_output, write_table
 from netspam.service import export_format, export_sections
 from netspam.service.context import Service
 from netspam.store import snapshot
+from netspam.store.database import Database
+from netspam.store.migrate import holds_store
 
 
 def export(service: Service, *, path: str | Path) -> dict[str, int]:
@@ -23,12 +25,17 @@ def export(service: Service, *, path: str | Path) -> dict[str, int]:
     }
 
 
-def back_up(service: Service, *, path: Path) -> None:
-    """Copy a SQLite store with all that an export leaves out: history, models, keys and jobs."""
-    own = Path(str(service.database)).resolve()
+def back_up(database: Database, *, path: Path) -> None:
+    """Copy a SQLite store with all that an export leaves out: history, models, keys and jobs.
+
+    It takes no `Service`, which would migrate the store: the release that wrote it opens the copy.
+    """
+    own = Path(str(database)).resolve()
     if str(path.resolve()) in (f"{own}{suffix}" for suffix in ("", "-wal", "-shm", "-jobs")):
         raise InputError(f"{path}: that is the store itself")
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist")
+    if database.is_sqlite and not holds_store(database):
+        raise InputError(f"database {database} holds no NetSpam store")
     with atomic_path(path) as temporary:
-        service.database.copy_to(temporary)
+        database.copy_to(temporary)

@@ -38,6 +38,12 @@ def migrate(database: Database) -> None:
             command.upgrade(config, "head")
 
 
+def holds_store(database: Database) -> bool:
+    """Whether any release has made its tables there."""
+    with database.read() as connection:
+        return VERSION_TABLE in inspect(connection).get_table_names(store_schema(connection))
+
+
 def store_schema(connection: Connection) -> str | None:
     return postgres.store_schema(connection, VERSION_TABLE) if is_postgres(connection) else None
 
