@@ -1,26 +1,35 @@
 """Counts of what happened to reviews in a period, from their history."""
 
-from collections import Counter
-from datetime import datetime
+from collections import Counter, defaultdict
+from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, func, select, union
+from sqlalchemy import Connection, Row, bindparam, func, select, union
 
 from netspam.store.records import whole_star
 from netspam.store.schema.moderation import appeals, reports
 from netspam.store.tables import events, reviews
+
+_SLIP = timedelta(hours=1)
+"""A decision undone within this time was a slip. One that stood for longer has had its effect."""
 
 
 def counts_by_star(
     connection: Connection, start: datetime, end: datetime
 ) -> dict[str, Counter[int]]:
     """For each measure, the reviews per whole star; 0 is unrated. A review counts once in each."""
+    # Written into the statement, since they may be more than it takes parameters.
+    slips = bindparam(
+        "slips", _slips(connection, start, end), events.c.id.type, literal_execute=True
+    )
 
     def during(column: Any) -> Any:
         return (column >= start) & (column < end)
 
     def with_event(*conditions: Any) -> Any:
-        return select(events.c.seq).where(during(events.c.at), *conditions)
+        return select(events.c.seq).where(
+            during(events.c.at), events.c.id.not_in(slips), *conditions
+        )
 
     def with_appeal(time: Any, *conditions: Any) -> Any:
         return select(appeals.c.seq).where(during(time), *conditions)
@@ -48,6 +57,33 @@ def counts_by_star(
     conditions = {"submitted": during(reviews.c.stored_at)}
     conditions |= {name: reviews.c.seq.in_(seqs) for name, seqs in chosen.items()}
     return {name: _by_star(connection, condition) for name, condition in conditions.items()}
+
+
+def _slips(connection: Connection, start: datetime, end: datetime) -> list[int]:
+    """The events of decisions that were undone at once, and those of their undoing."""
+    decided = events.c.decision_id.is_not(None) & events.c.at.between(start - _SLIP, end + _SLIP)
+    undone = select(events.c.seq).where(decided, events.c.cause == "undone")
+    query = select(
+        *events.c["id", "seq", "at", "cause", "verdict", "label"],
+        *events.c["previous_verdict", "previous_label"],
+    ).where(decided, events.c.seq.in_(undone))
+    standing: defaultdict[int, list[Row[Any]]] = defaultdict(list)
+    found = []
+    for event in connection.execute(query.order_by(events.c.id)):
+        earlier = standing[event.seq]
+        if earlier and _takes_back(event, earlier[-1]):
+            found += [earlier.pop().id, event.id]
+        else:
+            earlier.append(event)
+    return found
+
+
+def _takes_back(event: Row[Any], decision: Row[Any]) -> bool:
+    return bool(
+        event.cause == "undone"
+        and event.at - decision.at <= _SLIP
+        and (event.verdict, event.label) == (decision.previous_verdict, decision.previous_label)
+    )
 
 
 def _imported_hidden(during: Any, *, labelled: bool) -> Any:

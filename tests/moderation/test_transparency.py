@@ -1,6 +1,7 @@
 import csv
 import random
 from collections import Counter
+from datetime import timedelta
 
 import pandas as pd
 import pytest
@@ -8,6 +9,7 @@ from scipy.stats import binomtest, chisquare
 
 from netspam.service.moderation.spot_checks import error_rate
 from netspam.store import spot_checks
+from netspam.store.tables import events, now
 from tests.moderation.steps import label, ok, post, read, rule
 from tests.service.steps import import_frame
 
@@ -91,3 +93,31 @@ def test_the_interval_is_wilsons(wrong, right):
     found = error_rate(wrong=wrong, right=right)
     expected = binomtest(wrong, wrong + right).proportion_ci(method="wilson")
     assert (found.low, found.high) == pytest.approx(expected, abs=1e-4)
+
+
+def decisions_counted(client):
+    total = ok(client.get("/v1/transparency"))["total"]
+    return {name: count for name, count in total.items() if count and name != "submitted"}
+
+
+def undo(client, decision):
+    return ok(client.delete(f"/v1/decisions/{decision['decision_id']}"))
+
+
+def test_a_decision_that_is_undone_at_once_is_not_counted(client, service):
+    import_held_and_shown(client, service, 1)
+    for review_id in ("held-0", "shown-0"):
+        decisions = [label(client, review_id, name) for name in ("spam", "genuine")]
+        undone = [undo(client, decision) for decision in reversed(decisions)]
+    assert decisions_counted(client) == {"hidden_automatically": 1}
+    undo(client, undone[-1])
+    assert decisions_counted(client) == {"hidden_automatically": 1, "hidden_by_people": 1}
+
+
+def test_a_decision_that_stood_for_a_while_counts_though_it_is_undone(client, service):
+    import_held_and_shown(client, service, 1)
+    decision = label(client, "shown-0", "spam")
+    with service.database.write() as connection:
+        connection.execute(events.update().values(at=now() - timedelta(hours=2)))
+    undo(client, decision)
+    assert decisions_counted(client)["hidden_by_people"] == 1
