@@ -57,31 +57,39 @@ def test_the_integration_guide_gets_the_replies_that_it_shows(start_server, tmp_
     assert len(shown) > 5 and cut_to(replies, shown) == shown
 
 
-def restore_by(heading, folder, url, **variables):
+def restore_by(heading, folder, url, wanted="NETSPAM_DATABASE_URL", **variables):
     page = (ROOT / "docs/operations.md").read_text(encoding="utf-8")
     section = page.partition(f"### {heading}\n")[2].partition("\n#")[0]
-    script = "".join(code for _, code in blocks(section)) + 'echo "$NETSPAM_DATABASE_URL"'
+    script = "".join(code for _, code in blocks(section)) + f'echo "${wanted}"'
     with Service(settings_for(url)) as service:
         submit(service, review_id="kept", text=TEXT, label="spam")
         return run_shell(script, folder, NETSPAM_DATABASE_URL=url, **variables).strip()
 
 
-def assert_restored(url):
-    with Service(settings_for(url)) as service:
+def assert_restored(url, **settings):
+    with Service(settings_for(url, **settings)) as service:
         assert reviews.get(service, review_id="kept").label == "spam"
         assert submit(service, review_id="next", rating=3).seq == 2
 
 
-def test_sqlite_is_backed_up_and_moved_as_the_page_says(tmp_path, monkeypatch):
+def test_sqlite_is_backed_up_as_the_page_says(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     restored = restore_by("SQLite", tmp_path, "sqlite:///netspam.db")
     assert restored != "sqlite:///netspam.db"
     assert_restored(restored)
-    other = "sqlite:///other.db"
-    restore_by(
-        "From one database to the other", tmp_path, "sqlite:///a.db", EMPTY_DATABASE_URL=other
-    )
-    assert_restored(other)
+
+
+def test_a_store_is_moved_with_its_secret_as_the_page_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    old, new = "sqlite:///old.db", "sqlite:///new.db"
+    heading, variable = "From one database to the other", "NETSPAM_IDENTIFIER_SECRET"
+    secret = restore_by(heading, tmp_path, old, variable, EMPTY_DATABASE_URL=new)
+    assert_restored(new, identifier_secret=secret)
+    with (
+        Service(settings_for(old)) as left,
+        Service(settings_for(new, identifier_secret=secret)) as moved,
+    ):
+        assert left.hasher.mark == moved.hasher.mark
 
 
 def test_postgresql_is_backed_up_as_the_page_says(tmp_path):
