@@ -32,3 +32,9 @@ def test_a_bad_destination_is_refused_before_any_work(tmp_path, monkeypatch, com
 def test_an_error_passes_no_control_character_to_the_terminal(run_netspam, tmp_path):
     (tmp_path / "\x1b[2J.csv").touch()
     assert run_netspam("score", ".").stderr == "netspam: .: ?[2J.csv: is empty\n"
+
+
+@pytest.mark.parametrize("command", ["", "import", "models", "models load"])
+def test_help_shows_no_value_after_a_flag(command):
+    shown = CliRunner().invoke(build_app(), [*command.split(), "--help"]).output
+    assert "Show this message" in shown and "bool" not in shown.lower()
