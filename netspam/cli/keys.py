@@ -40,8 +40,10 @@ def create(
 
     strongest = [one for one in access.SCOPES if one in (scope or [ScopeName.read])][-1]
     with store.open_store(config, database_url=database_url) as service:
+        store.tell_if_new(service)
         key, secret = access.create_key(service, name=name, scope=strongest)
-    say(f"Key {key.key_id} ({key.name}) has the scope {key.scope}. It is not shown again.")
+    named = f"Key {key.key_id} ({key.name}) of {service.database}"
+    say(f"{named} has the scope {key.scope}. It is not shown again.")
     print(secret)
 
 

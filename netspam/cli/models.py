@@ -124,6 +124,7 @@ def load(
 
     data = file.read_bytes()
     with store.open_store(config, database_url=database_url) as service:
+        store.tell_if_new(service)
         try:
             info = models.load(service, data=data, force=force, by=store.BY)
         except ModelError as error:

@@ -1,6 +1,6 @@
 """What the commands that work on the store share."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -43,6 +43,14 @@ def existing_database(settings: "Settings") -> "Database":
     if database.is_sqlite and not Path(str(database)).exists():
         raise InputError(f"{database}: there is no store yet; `netspam import FILE` makes one")
     return database
+
+
+def tell_if_new(service: "Service", tell: Callable[[str], None] = say) -> None:
+    """For commands that are meant for a server's store, and in the wrong folder make another."""
+    if service.is_new:
+        database = service.database
+        place = Path(str(database)).resolve() if database.is_sqlite else database
+        tell(f"Made a new store, {place}. To use another, pass --database-url.")
 
 
 @contextmanager

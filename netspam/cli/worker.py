@@ -40,11 +40,12 @@ def worker(
     limit_threads(spare_cores=int(supervised))
     from netspam.service.logs import log_as_json
     from netspam.service.status import check_privileges
-    from netspam.service.worker import work
+    from netspam.service.worker import log, work
 
     with store.open_store(config, database_url=database_url) as service:
         check_privileges(service)
         log_as_json(service.settings.log_level)
+        store.tell_if_new(service, log.warning)
         work(service, threading.Event())
 
 

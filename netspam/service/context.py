@@ -42,7 +42,8 @@ class Service:
         """The hash of an address that nearly all the last reviews came from."""
         self._loaded: tuple[int, SpamDetector] | None = None
         self._loading = threading.Lock()
-        migrate(self.database)
+        self.is_new = migrate(self.database)
+        """Whether opening the store has made it."""
         secret = settings.identifier_secret
         if secret and not identifier_secret.hand_over(self.database, secret):
             log.warning(identifier_secret.DIFFERS)

@@ -17,8 +17,11 @@ MIGRATIONS = Path(__file__).parent / "migrations"
 _LOG_MODE_TRIES, _LOG_MODE_PAUSE_SECONDS = 100, 0.05
 
 
-def migrate(database: Database) -> None:
-    """Safe when several processes start together: one migrates while the others wait."""
+def migrate(database: Database) -> bool:
+    """Returns whether the database held no store yet.
+
+    Safe when several processes start together: one migrates while the others wait.
+    """
     with database.read() as connection:
         if not database.is_sqlite and (fault := postgres.unsuitable(connection)):
             raise InputError(f"database {database}: {fault}")
@@ -26,7 +29,8 @@ def migrate(database: Database) -> None:
     if database.is_sqlite:
         _use_write_ahead_log(database)
     if current:
-        return
+        return False
+    is_new = not holds_store(database)
     from alembic import command
     from alembic.config import Config
 
@@ -36,6 +40,7 @@ def migrate(database: Database) -> None:
         if not _is_current(connection, database):
             config.attributes.update(connection=connection, schema=store_schema(connection))
             command.upgrade(config, "head")
+    return is_new
 
 
 def holds_store(database: Database) -> bool:

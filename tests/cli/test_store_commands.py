@@ -39,3 +39,10 @@ def test_what_is_no_store_is_not_backed_up(run_netspam, tmp_path, content, cause
     done = run_netspam("backup", "-o", "copy.db")
     assert done.returncode == 2 and cause in done.stderr
     assert not (tmp_path / "copy.db").exists()
+
+
+def test_a_new_key_names_its_store_and_says_if_that_is_new_too(run_netspam, tmp_path):
+    first, second = (run_netspam("keys", "create") for _ in range(2))
+    assert f"Made a new store, {tmp_path.resolve() / 'netspam.db'}." in first.stderr
+    assert "of netspam.db has the scope read" in second.stderr and "new store" not in second.stderr
+    assert first.stdout.startswith("nsk_") and len(first.stdout.split()) == 1
