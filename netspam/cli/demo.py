@@ -4,6 +4,7 @@ import pkgutil
 import secrets
 import shlex
 import tempfile
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote
@@ -59,7 +60,7 @@ def fill(service: "Service") -> "SyntheticData":
     from netspam.synthetic import demo as story
 
     with store.as_a_job(service, "Making synthetic hotels") as report:
-        data = story.demo_data()
+        data = story.demo_data(datetime.now(UTC))
         brought = batches.batch_of(read_frame(data.reviews))
         summary = importing.import_batch(service, brought, progress=report).summary
     appeals.add(service, review_id=story.APPEALED, text=story.APPEAL)
@@ -81,7 +82,9 @@ def _invite(url: str, key: str, sign_in: str, data: "SyntheticData") -> None:
         ],
         "The worst reviews, with their reasons": [f"{url}/v1/reviews?verdict=spam&limit=2"],
         "Campaigns whose reviews are hidden": [f"{url}/v1/campaigns?action=hide&limit=2"],
-        "An alert on an honest rush, which hides nothing": [f"{url}/v1/campaigns?action=alert"],
+        "An alert on an honest rush, which hides nothing": [
+            f"{url}/v1/campaigns?action=alert&kind=boost"
+        ],
         "An appeal that waits for a moderator": [f"{url}/v1/appeals?status=open"],
         "A boosted hotel's raw and trusted rating": [f"{url}/v1/products/{quote(hotel, safe='')}"],
         "A review of your own": [f"{url}/v1/reviews", "-d", _NEW_REVIEW % hotel],

@@ -1,15 +1,15 @@
 """The demo's synthetic site: the usual attacks, and a few cases that are written out in full."""
 
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 from random import Random
 
 import pandas as pd
 
-from netspam.synthetic import phrases
 from netspam.synthetic.attacks import Attack
+from netspam.synthetic.demo_writer import reworded
 from netspam.synthetic.identifiers import with_puppets
-from netspam.synthetic.world import SyntheticData, generate
-from netspam.synthetic.writer import Writer
+from netspam.synthetic.world import END, SyntheticData, generate
 
 APPEALED, REPORTED = "synthetic-appealed-1", "synthetic-reported-1"
 APPEAL = (
@@ -72,9 +72,14 @@ _RUSH: Written = (
 )
 
 
-def demo_data() -> SyntheticData:
-    """Boosts, a bomb, copies, a ring, puppets on one device, adverts, and three honest cases."""
-    data = with_puppets(_reworded(generate(attacks=("boost", "bomb", "copy", "ring", "boost"))))
+def demo_data(now: datetime = END) -> SyntheticData:
+    """Boosts, a bomb, copies, a ring, puppets on one device, adverts, and three honest cases.
+
+    The history ends in the week before `now`: it moves by whole weeks, and so keeps its weekdays.
+    """
+    end = now - (now - END) % timedelta(weeks=1)
+    site = generate(attacks=("boost", "bomb", "copy", "ring", "boost"), end=end)
+    data = with_puppets(reworded(site))
     reviews, boost = data.reviews, data.attacks[0]
     attacked = [product for attack in data.attacks for product in attack.product_ids]
     spared = reviews[~reviews["product_id"].isin(attacked)]
@@ -107,18 +112,3 @@ def demo_data() -> SyntheticData:
     every = pd.concat([reviews, *added]).sort_values("posted_at", kind="stable", ignore_index=True)
     advert = Attack("advert", (other,), tuple(adverts["review_id"]))
     return SyntheticData(data.hotels, every, (*data.attacks, advert))
-
-
-def _reworded(data: SyntheticData) -> SyntheticData:
-    """Boosts and bombs read like any guest's review, but for one stock phrase."""
-    writer, reviews = Writer(Random(0)), data.reviews.copy()
-    merits = dict.fromkeys(phrases.GENERAL_TOPICS, 1.0)
-    wording = {"boost": (5, phrases.HYPE), "bomb": (1, phrases.SMEAR)}
-    for attack in data.attacks:
-        if attack.kind in wording:
-            stars, stock = wording[attack.kind]
-            reviews.loc[reviews["review_id"].isin(attack.review_ids), "text"] = [
-                f"{writer.review(stars, merits)} {writer.phrase(writer.random.choice(stock))}."
-                for _ in attack.review_ids
-            ]
-    return SyntheticData(data.hotels, reviews, data.attacks)

@@ -76,6 +76,9 @@ def test_the_demos_requests_work_and_it_leaves_nothing(start_server, tmp_path):
     for _, _, _, url, *body in requests:
         reply = server.client.post(url, content=body[1]) if body else server.client.get(url)
         assert reply.is_success and all(reply.json().get(k, True) for k in ("items", "hotels")), url
+        if "action=alert" in url:
+            (rush,) = reply.json()["items"]
+            assert all(review.startswith("synthetic-rush") for review in rush["review_ids"])
     link = re.search(r"http\S+/sign-in/once\S+", server.output())[0]
     assert "Sign out" in server.client.get(link, follow_redirects=True).text
     server.process.send_signal(signal.SIGINT)
