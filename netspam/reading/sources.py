@@ -1,7 +1,6 @@
 """The bytes of a file, of standard input, or of an archive's members, within a size limit."""
 
 import bz2
-import gzip
 import io
 import lzma
 import re
@@ -13,6 +12,8 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path, PurePath
 from typing import IO, Any
 
+from isal import igzip, isal_zlib
+
 from netspam.errors import InputError
 
 FREE_EXPANSION = 256 * 2**20
@@ -21,7 +22,7 @@ MAX_RATIO = 100
 MAX_MEMBERS = 10_000
 _CHUNK = 4 * 2**20
 _OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    b"\x1f\x8b": gzip.open,
+    b"\x1f\x8b": igzip.open,  # three times as fast as the standard library's
     **{b"BZh%d1AY" % block_size: bz2.open for block_size in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.open,
 }
@@ -107,10 +108,10 @@ def _drained(stream: IO[bytes], allowance: Allowance) -> bytes:
 
 @contextmanager
 def _unpacking() -> Iterator[None]:
-    damage = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+    damage = (OSError, EOFError, ValueError, zlib.error, isal_zlib.error, lzma.LZMAError)
     try:
         yield
     except InputError:
         raise
-    except (*damage, NotImplementedError, OverflowError) as error:
+    except (*damage, zipfile.BadZipFile, NotImplementedError, OverflowError) as error:
         raise InputError(f"is damaged or cut short ({error})") from error

@@ -32,6 +32,11 @@ _ENDINGS = domains.CLEAR_ENDINGS | domains.WORD_ENDINGS | {"ee", "gl", "gd", "gy
 _LISTED = {*_ALWAYS, *_ENDINGS, *DIGIT_WORDS, *ascii_letters}
 _CHAT_PREFIXES = ("vx", "wx", "qq")
 _NOT_IN_TOKENS = "@[A-Za-z]|href="
+# Most endings and digits are a sentence's first word, a date or a time: ". TV", "10/12/2004".
+_MORE_THAN_THAT = (
+    rf"[^\x00-\x7f]|[&<]|[ \[({{]\.|\.(?i:{'|'.join(sorted(_ENDINGS))})\b"
+    r"|\d(?:[ ()._*~-]{0,3}[\doO]){5}"
+)
 _FEW_TEXTS = 16
 """Up to here a loop is quicker than setting up Arrow's search."""
 _TEXTS_AT_ONCE = 8192
@@ -67,8 +72,16 @@ def contacts_in(tokens: Tokens, texts: pa.Array) -> dict[int, list[Contact]]:
     near: dict[int, set[str]] = {row: {"@"} for row in rows_matching(texts, _NOT_IN_TOKENS)}
     for row, word in _hinted(tokens):
         near.setdefault(row, set()).add(word)
+    weak = [row for row, words in near.items() if all(map(_is_weak, words))]
+    if weak:
+        for at in set(range(len(weak))) - set(rows_matching(texts.take(weak), _MORE_THAN_THAT)):
+            del near[weak[at]]
     found = ((row, find_contacts(texts[row].as_py(), words)) for row, words in near.items())
     return {row: contacts for row, contacts in found if contacts}
+
+
+def _is_weak(hint: str) -> bool:
+    return hint.isdecimal() or (hint in _ENDINGS and hint not in _ALWAYS)
 
 
 def key_of(contact: Contact) -> int:

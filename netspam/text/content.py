@@ -126,7 +126,7 @@ class _Text(NamedTuple):
     def own_hits(self) -> list[Hit]:
         """Without the phrases that stand in quotation marks."""
         written = self.written.lower()
-        if len(self.hits) > _MOST_QUOTED or not templates.QUOTATION_MARK.search(written, 1):
+        if len(self.hits) > _MOST_QUOTED or not templates.has_quotation(written):
             return self.hits
         return [
             hit

@@ -41,9 +41,13 @@ def slots(text: str) -> dict[str, float]:
     }
 
 
-QUOTATION_MARK = re.compile(r"""[“„«「"‘]|\s'""")
 _OPEN_QUOTE = re.compile(r"""(?:[“„«「]|(?<=[\s:(])["'‘])[^"“”»」\n]{0,160}$""")
 _CLOSED_SINGLE = re.compile(r"\S['’](?!\w)")
+
+
+def has_quotation(text: str) -> bool:
+    """Whether one may open after the start. Far quicker than a pattern is."""
+    return any(text.find(opening, 1) > 0 for opening in (*'“„«「"‘', " '", "\n'"))
 
 
 def is_quoted(text: str, place: int) -> bool:

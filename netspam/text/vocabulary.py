@@ -43,6 +43,7 @@ _FACTS = np.dtype(
 )
 _PACK = struct.Struct("<8s8sHHBBIBB").pack
 _STEMMER, _STEMMER_LOCK = Stemmer("english", 0), threading.Lock()
+_HASHER = hashlib.blake2b(digest_size=8)
 _FEW_HASHES, _SPARE_BITS = 256, 2
 """`HashIndex` searches for fewer hashes than this, and keeps four slots for each of its own."""
 # Longer words are neither stemmed nor cached, and a cache is emptied when it is full.
@@ -65,7 +66,9 @@ class WordCache(dict[str, Fact]):
 
 
 def word_hash(word: str) -> bytes:
-    return hashlib.blake2b(word.encode(), digest_size=8).digest()
+    hasher = _HASHER.copy()  # quicker than making one
+    hasher.update(word.encode())
+    return hasher.digest()
 
 
 def normalise(word: str) -> str:
@@ -94,9 +97,12 @@ def _describe(word: str) -> bytes:
         if not letters:
             flags |= NUMBER if digits else SYMBOL
     own, root = word_hash(word), stem(word)
-    hashes = own, own if root == word else word_hash(root)
-    counts = min(letters, 0xFFFF), min(digits, 0xFFFF)
-    return _PACK(*hashes, *counts, flags, characters_per_word(word[0]), *language_markers(word))
+    of_root = own if root == word else word_hash(root)
+    if len(word) > 0xFFFF:
+        letters, digits = min(letters, 0xFFFF), min(digits, 0xFFFF)
+    span = 1 if word.isascii() else characters_per_word(word[0])
+    votes, english, foreign = language_markers(word)
+    return _PACK(own, of_root, letters, digits, flags, span, votes, english, foreign)
 
 
 _facts = WordCache(_describe)
