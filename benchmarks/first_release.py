@@ -25,7 +25,7 @@ from benchmarks.timing import NETSPAM, Rows, compared, run_netspam, run_parts
 HOTELS, FIRST = "histories/hotels.csv.gz", "first release"
 COLUMNS = ["review_id", "reviewer_id", "product_id", "rating", "posted_at", "text"]
 WARM_UP, CHECKS_A_TURN, CHECK_TURNS = 200, 10, 150
-BATCH, BATCH_TURNS, SCORE_TURNS = 300, 5, 3
+BATCH, BATCH_TURNS, SCORE_TURNS = 300, 5, 9
 HELD_OUT = WARM_UP + 3 * BATCH * BATCH_TURNS
 # A network of its own for each author, in the range that is kept for documentation.
 _FIRST_ADDRESS, _ADDRESS_STEP = int(IPv6Address("2001:db8::1")), 2**80
