@@ -108,7 +108,7 @@ def _drained(stream: IO[bytes], allowance: Allowance) -> bytes:
 
 @contextmanager
 def _unpacking() -> Iterator[None]:
-    damage = (OSError, EOFError, ValueError, zlib.error, isal_zlib.error, lzma.LZMAError)
+    damage: Any = (OSError, EOFError, ValueError, zlib.error, isal_zlib.error, lzma.LZMAError)
     try:
         yield
     except InputError:
