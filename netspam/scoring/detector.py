@@ -163,7 +163,9 @@ class SpamDetector:
         """Read a saved model. Keywords may change its thresholds and its `mode`."""
         try:
             with Path(path).open("rb") as file:
-                return cls.from_bytes(file.read(model_file.LARGEST_MODEL), **overrides)
+                # `read` first reserves all that it is asked for. A pipe has no size.
+                size = Path(path).stat().st_size or model_file.LARGEST_MODEL
+                return cls.from_bytes(file.read(min(size, model_file.LARGEST_MODEL)), **overrides)
         except OSError as error:
             raise ModelError(f"{path}: {error.strerror}") from None
         except ModelError as error:
