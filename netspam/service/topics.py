@@ -99,9 +99,11 @@ def _years(rows: pd.DataFrame) -> np.ndarray:
 
 
 def _marks(rows: pd.DataFrame, lists: TopicLists) -> list[str]:
+    marks = [""] * len(rows)
+    if rows["title"].isna().all() and rows["text"].isna().all():
+        return marks
     titles, texts, languages = (rows[n].fillna("").tolist() for n in ("title", "text", "language"))
     opinions = read_opinions(list(map(writing_of, titles, texts)), lists, languages=languages)
-    marks = [""] * len(rows)
     for row, topic, stance, clarity in zip(*(c.tolist() for c in votes_of(opinions)), strict=True):
         marks[row] += f" {lists.names[topic]}{'=+-'[stance]}{clarity}"
     return marks

@@ -60,6 +60,12 @@ def read(connection: Connection, columns: Sequence[Column[Any]], *conditions: An
     return _frame([_read(connection, select(*columns).where(*conditions))])
 
 
+def covering(column: Column[int], seqs: Sequence[int]) -> Any:
+    """A condition that `seqs` meet, and perhaps as many more: a range is quicker than a list."""
+    low, high = min(seqs, default=0), max(seqs, default=0)
+    return column.between(low, high) if high - low < 2 * len(seqs) else column.in_(seqs)
+
+
 def read_all(connection: Connection, columns: Sequence[Column[Any]]) -> pd.DataFrame:
     """A whole table in the order of its first column, in short reads that block no vacuum."""
     query = select(*columns).order_by(columns[0]).limit(_BATCH)

@@ -13,6 +13,12 @@ from netspam.store.tables import reviews
 
 Part = Literal["site", "network"]
 _COLUMNS = ("signals", "findings")
+_UPSERT = (
+    "INSERT INTO kept_signals (seq, signals, findings) {} ON CONFLICT (seq) DO UPDATE"
+    " SET signals = excluded.signals, findings = excluded.findings"
+    " WHERE kept_signals.signals <> excluded.signals"
+    " OR coalesce(kept_signals.findings, '') <> coalesce(excluded.findings, '')"
+)
 
 
 def read(connection: Connection, seqs: Sequence[int]) -> pd.DataFrame:
@@ -25,23 +31,17 @@ def read(connection: Connection, seqs: Sequence[int]) -> pd.DataFrame:
 def write(connection: Connection, rows: pd.DataFrame) -> None:
     """The frame's index is the `seq`, rising. Reviews that have been erased are left out."""
     for seqs in in_parts(rows.index.tolist()):
-        # A range is far quicker to match than a list, and a full rescoring has no gaps to skip.
-        chosen = select(reviews.c.seq).where(reviews.c.seq.between(seqs[0], seqs[-1]))
-        if seqs[-1] - seqs[0] > 2 * len(seqs):
-            chosen = select(reviews.c.seq).where(reviews.c.seq.in_(seqs))
+        chosen = select(reviews.c.seq).where(bulk.covering(reviews.c.seq, seqs))
         present = {row[0] for row in bulk.plain_rows(connection, chosen)}
         part = rows.loc[seqs[0] : seqs[-1]]
         cells = zip(seqs, *(part[n].to_numpy(object, na_value=None) for n in _COLUMNS), strict=True)
         if values := [row for row in cells if row[0] in present]:
-            marks = ", ".join(["%s" if is_postgres(connection) else "?"] * 3)
-            connection.exec_driver_sql(
-                f"INSERT INTO kept_signals (seq, signals, findings) VALUES ({marks})"
-                " ON CONFLICT (seq) DO UPDATE"
-                " SET signals = excluded.signals, findings = excluded.findings"
-                " WHERE kept_signals.signals <> excluded.signals"
-                " OR coalesce(kept_signals.findings, '') <> coalesce(excluded.findings, '')",
-                values,
-            )
+            if is_postgres(connection):
+                arrays = "SELECT * FROM unnest(%b::bigint[], %b::bytea[], %b::text[])"
+                columns = tuple(map(list, zip(*values, strict=True)))
+                connection.exec_driver_sql(_UPSERT.format(arrays), columns)
+            else:
+                connection.exec_driver_sql(_UPSERT.format("VALUES (?, ?, ?)"), values)
 
 
 def summary(connection: Connection, name: Part) -> bytes | None:

@@ -66,7 +66,8 @@ def untallied(connection: Connection, product_ids: Sequence[str], limit: int) ->
 
 def to_read(connection: Connection, seqs: Sequence[int]) -> pd.DataFrame:
     names = "seq", "revision", "product_id", "posted_at", "stored_at", "language", "title", "text"
-    return bulk.read(connection, [reviews.c[name] for name in names], reviews.c.seq.in_(seqs))
+    rows = bulk.read(connection, list(reviews.c[names]), bulk.covering(reviews.c.seq, seqs))
+    return rows[rows["seq"].isin(seqs)]
 
 
 def add(connection: Connection, read: pd.DataFrame) -> int:
@@ -75,7 +76,8 @@ def add(connection: Connection, read: pd.DataFrame) -> int:
     One that has changed since it was read, or that another process has tallied, is left out.
     """
     same = select(reviews.c.seq, reviews.c.revision).where(*_UNTALLIED)
-    current = dict(bulk.plain_rows(connection, same.where(reviews.c.seq.in_(read["seq"].tolist()))))
+    same = same.where(bulk.covering(reviews.c.seq, read["seq"].tolist()))
+    current = dict(bulk.plain_rows(connection, same))
     read = read[read["seq"].map(current) == read["revision"]]
     rows = read[["seq", "product_id", "year", "marks"]]
     bulk.insert(connection, review_topics, rows)
