@@ -108,7 +108,7 @@ def _pages(client: httpx.Client, largest: str) -> dict[str, str]:
         "Hotels": "/hotels",
         "Hotel, the largest": link("/hotel", id=largest),
         "Hotel, the most suspicious": link("/hotel", id=first("/v1/audit")["product_id"]),
-        "Find a hotel": "/find?interest=quiet,breakfast&k=10",
+        "Find hotels": "/find?interest=quiet,breakfast&k=10",
         "Appeals": "/appeals",
         "Rules": "/rules",
         "Transparency": "/transparency",
