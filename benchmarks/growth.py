@@ -42,7 +42,7 @@ CHANGES = 15
 """Of each kind; the same reviews at both sizes."""
 FIRST_IMPORT = 5000
 """These train the model, and are the ones that change."""
-_REPEATS = 3
+_REPEATS, _TURNS = 3, 5
 _ADVERT = " Lost your crypto? Our recovery experts get it back, WhatsApp +44 7700 900123 today"
 _COMMON_WORDS, _EXCHANGED_AMONG = 150, 200
 _COLUMNS = ["review_id", "reviewer_id", "product_id", "rating", "rating_scale", "posted_at", "text"]
@@ -150,8 +150,8 @@ def service_rows(hotels: Hotels, size: int, folder: Path) -> list[list[str]]:
     return [_row(title, small[name], large[name]) for name, title in titles.items()]
 
 
-def kind_seconds(hotels: Hotels, count: int) -> dict[str, float]:
-    """Each kind's search, given the signals that it reads; and those signals together."""
+def prepared(hotels: Hotels, count: int) -> tuple[float, Callable[[Kind], None]]:
+    """The CPU seconds of the signals that the kinds read, and a kind's search, given those."""
     frame = own_identifiers(pd.concat(hotels.between(0, count), ignore_index=True))
     # Every 200th review opens a run of five on one device, and every 1,000th is marked as spam.
     row = np.arange(count)
@@ -168,24 +168,28 @@ def kind_seconds(hotels: Hotels, count: int) -> dict[str, float]:
     names = [name for kind in KINDS.values() for name in kind.needs + kind.uses if name in SIGNALS]
     values = {name: features[name] for name in names}
     values |= {GROUP_KEYS: copy_group_keys(features)} | features.values
-    seconds = {"their signals": time.process_time() - started}
+
+    def search(kind: Kind) -> None:
+        fresh = FeatureTable(corpus, values=dict(values))
+        kind.find(fresh, Context(count, corpus.available, kind.tally(fresh)))
+
+    return time.process_time() - started, search
+
+
+def kind_rows(hotels: Hotels, size: int) -> list[list[str]]:
+    """The least of several turns. Sizes alternate, so that a slow spell hits both alike."""
+    signals, searches = zip(*(prepared(hotels, count) for count in (size, 10 * size)), strict=True)
+    rows = [_row("CPU s, their signals", *signals)]
     for name, kind in sorted(KINDS.items()):
-
-        def search(kind: Kind = kind) -> None:
-            fresh = FeatureTable(corpus, values=dict(values))
-            kind.find(fresh, Context(count, corpus.available, kind.tally(fresh)))
-
-        seconds[name] = _least_seconds(search)
-    return seconds
+        turns = [[_seconds(search, kind) for search in searches] for _ in range(_TURNS)]
+        rows.append(_row(f"CPU s, {name}", *np.min(turns, axis=0)))
+    return rows
 
 
-def _least_seconds(call: Callable[[], object]) -> float:
-    taken = []
-    for _ in range(3):
-        started = time.process_time()
-        call()
-        taken.append(time.process_time() - started)
-    return min(taken)
+def _seconds(search: Callable[[Kind], None], kind: Kind) -> float:
+    started = time.process_time()
+    search(kind)
+    return time.process_time() - started
 
 
 def _row(title: str, small: float, large: float) -> list[str]:
@@ -209,9 +213,7 @@ def main() -> None:
             show(size, service_rows(Hotels(), max(size, FIRST_IMPORT), Path(folder)))
     if size := given.in_memory:
         # Both sizes are repeats of the same reviews, so both have the same share of findings.
-        hotels = Hotels(size // _REPEATS)
-        small, large = (kind_seconds(hotels, count) for count in (size, 10 * size))
-        show(size, [_row(f"CPU s, {name}", small[name], large[name]) for name in small])
+        show(size, kind_rows(Hotels(size // _REPEATS), size))
 
 
 if __name__ == "__main__":
