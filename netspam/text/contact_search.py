@@ -33,7 +33,7 @@ _LISTED = {*_ALWAYS, *_ENDINGS, *DIGIT_WORDS, *ascii_letters}
 _CHAT_PREFIXES = ("vx", "wx", "qq")
 _NOT_IN_TOKENS = "@[A-Za-z]|href="
 # Most endings and digits are a sentence's first word, a date or a time: ". TV", "10/12/2004".
-_MORE_THAN_THAT = (
+_CONFIRMS_WEAK_HINT = (
     rf"[^\x00-\x7f]|[&<]|[ \[({{]\.|\.(?i:{'|'.join(sorted(_ENDINGS))})\b"
     r"|\d(?:[ ()._*~-]{0,3}[\doO]){5}"
 )
@@ -74,7 +74,7 @@ def contacts_in(tokens: Tokens, texts: pa.Array) -> dict[int, list[Contact]]:
         near.setdefault(row, set()).add(word)
     weak = [row for row, words in near.items() if all(map(_is_weak, words))]
     if weak:
-        for at in set(range(len(weak))) - set(rows_matching(texts.take(weak), _MORE_THAN_THAT)):
+        for at in set(range(len(weak))) - set(rows_matching(texts.take(weak), _CONFIRMS_WEAK_HINT)):
             del near[weak[at]]
     found = ((row, find_contacts(texts[row].as_py(), words)) for row, words in near.items())
     return {row: contacts for row, contacts in found if contacts}

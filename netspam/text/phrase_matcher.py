@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netspam.groups import ranges
+
 Words = Sequence[int] | None
 """The ids that a position admits. None is any word."""
 
@@ -34,8 +36,8 @@ class _Multimap:
         keys = np.concatenate([[], *(keys for keys, _ in entries)]).astype(np.intp)
         values = np.repeat([value for _, value in entries], [len(keys) for keys, _ in entries])
         self._values = values.astype(np.intp)[np.argsort(keys)]
-        self._keys, self._counts = np.unique(keys, return_counts=True)
-        self._ends = self._counts.cumsum()
+        self._keys, counts = np.unique(keys, return_counts=True)
+        self._offsets = np.append(0, counts.cumsum())
         self._listed = np.zeros(size, bool)
         self._listed[keys] = True
 
@@ -45,9 +47,8 @@ class _Multimap:
         if not len(asked):
             return asked, asked
         at = self._keys.searchsorted(keys[asked])
-        counts = self._counts[at]
-        places = (self._ends[at] - counts.cumsum()).repeat(counts)
-        return asked.repeat(counts), self._values[places + np.arange(len(places))]
+        owner, places = ranges(self._offsets[at], self._offsets[at + 1])
+        return asked[owner], self._values[places]
 
 
 class PhraseMatcher:
